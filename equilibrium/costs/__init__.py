@@ -1,0 +1,1 @@
+"""Every cost formula, written once for the solvers, the agents and the accounts."""

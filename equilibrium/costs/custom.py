@@ -1,0 +1,81 @@
+"""Costs that a user writes as Python functions."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from equilibrium.arrays import Array, Mask, frozen
+from equilibrium.costs.interface import ByPayer
+from equilibrium.costs.terms import PAYERS
+from equilibrium.errors import InputError, position, unknown
+
+
+@dataclass(frozen=True)
+class CustomCost:
+    """A cost that one carrier or organization pays, as any function of all the flows (m, n, o).
+
+    `paid_by` is "carrier" or "organization", and `payer` is its name. `gradient` returns the
+    derivative of `value` on every lane; only the payer's own lanes are used.
+    """
+
+    paid_by: str
+    payer: str
+    value: Callable[[Array], float]
+    gradient: Callable[[Array], ArrayLike]
+    name: str = ""
+
+    def __post_init__(self) -> None:
+        if self.paid_by not in PAYERS:
+            raise InputError("paid_by: " + unknown("payer", self.paid_by, PAYERS))
+        if not (callable(self.value) and callable(self.gradient)):
+            raise InputError(f"The value and the gradient of {self} must both be functions of the flows.")
+
+    def __str__(self) -> str:
+        return f"the cost {self.name or getattr(self.value, '__name__', 'custom')!r} paid by {self.payer}"
+
+
+class FunctionCost:
+    """A `CustomCost` bound to a market's names, as a coupling."""
+
+    def __init__(self, cost: CustomCost, names: Sequence[Sequence[str]]) -> None:
+        self.cost = cost
+        self._axis = PAYERS.index(cost.paid_by)
+        self._payer = position(cost.paid_by, cost.payer, names[self._axis])
+        self.own_lanes = np.zeros([len(axis) for axis in names], dtype=bool)
+        np.moveaxis(self.own_lanes, self._axis, 0)[self._payer] = True
+
+    def value(self, flows: Array) -> float:
+        value = np.asarray(self.cost.value(frozen(flows.view())), dtype=float)
+        if value.shape or not np.isfinite(value):
+            raise InputError(f"The value of {self.cost} must be one finite number, not {value}.")
+        return float(value)
+
+    def own_gradient(self, flows: Array) -> Array:
+        gradient = np.asarray(self.cost.gradient(frozen(flows.view())), dtype=float)
+        if gradient.shape != flows.shape:
+            raise InputError(f"The gradient of {self.cost} has shape {gradient.shape}, not {flows.shape}.")
+        own = np.where(self.own_lanes, gradient, 0.0)
+        if not np.isfinite(own).all():
+            raise InputError(f"The gradient of {self.cost} must be finite at all flows, zero included.")
+        return own
+
+    def totals(self, flows: Array) -> ByPayer:
+        paid = np.zeros(flows.shape[0]), np.zeros(flows.shape[1])
+        paid[self._axis][self._payer] = self.value(flows)
+        return ByPayer(carrier=paid[1], organization=paid[0])
+
+    def marginals(self, flows: Array) -> ByPayer:
+        own, other = self.own_gradient(flows), np.zeros_like(flows)
+        return ByPayer(own, other) if self.cost.paid_by == "carrier" else ByPayer(other, own)
+
+    def stiffness(self, flows: Array, moving: Mask) -> Array:
+        # Effects of opposite sign cancel in a single difference, so the lanes move in separate groups.
+        nudge = 1e-4 * (flows.sum() / max(np.count_nonzero(moving), 1) or 1.0)
+        organization, carrier, destination = np.indices(flows.shape, sparse=True)
+        parity = (organization + carrier + destination) % 2 == 0
+        here = self.own_gradient(flows)
+        groups = (moving & own & half for own in (self.own_lanes, ~self.own_lanes) for half in (parity, ~parity))
+        changes = [np.abs(self.own_gradient(flows + nudge * group) - here) for group in groups]
+        return np.sum(changes, axis=0) / nudge

@@ -1,0 +1,191 @@
+"""Terms: costs of the form coefficient·X^power·Y^with_power, where X and Y are sums of flows."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from numbers import Real
+
+import numpy as np
+
+from equilibrium.arrays import Array, Mask
+from equilibrium.costs.interface import ByPayer
+from equilibrium.errors import InputError, unknown
+from equilibrium.limits import MAX_NUMBER, MAX_POWER
+
+AXES = ("organization", "carrier", "destination")
+PAYERS = ("organization", "carrier")
+ALL = -1
+
+
+@dataclass(frozen=True)
+class Term:
+    """Adds coefficient·X^power·Y^with_power to the cost of the carrier or organization that it names.
+
+    X sums the flows that match `organization`, `carrier` and `destination`, and Y those that match
+    the `with_` names. A name left out matches all. `with_power` defaults to 1 if any `with_` name
+    is given, and otherwise to 0.
+    """
+
+    paid_by: str
+    coefficient: float
+    organization: str | None = None
+    carrier: str | None = None
+    destination: str | None = None
+    power: float = 1.0
+    with_organization: str | None = None
+    with_carrier: str | None = None
+    with_destination: str | None = None
+    with_power: float | None = None
+
+    def __post_init__(self) -> None:
+        if self.with_power is None:
+            object.__setattr__(self, "with_power", float(any(name is not None for name in self.y_names)))
+        if self.paid_by not in PAYERS:
+            raise InputError("paid_by: " + unknown("payer", self.paid_by, PAYERS))
+        if self.payer is None:
+            raise InputError(f"{self.paid_by}: a term paid by the {self.paid_by} must name that {self.paid_by}.")
+        for field, limit in (("coefficient", MAX_NUMBER), ("power", MAX_POWER), ("with_power", MAX_POWER)):
+            value = getattr(self, field)
+            if not isinstance(value, Real) or not abs(float(value)) <= limit:
+                raise InputError(f"{field}: {value!r} is not a finite number of size {limit:g} or less.")
+            object.__setattr__(self, field, float(value))
+        self._check_shape()
+
+    def _check_shape(self) -> None:
+        p, q = self.power, self.with_power or 0.0
+        y_is_own = getattr(self, "with_" + self.paid_by) in (None, self.payer)
+        if p < 1:
+            fault = "is concave" if p > 0 and self.coefficient > 0 else "has no usable slope at zero flow"
+            raise InputError(f"power: {self} {fault}. Use a power of 1 or more.")
+        if q < 0 or (0 < q < 1 and y_is_own):
+            fault = "is concave in Y" if q > 0 and self.coefficient > 0 else "has no usable slope at zero flow"
+            raise InputError(f"with_power: {self} {fault}. Use 0, or a power of 1 or more.")
+        bends = p > 1 or (q > 1 and y_is_own) or (q > 0 and self.x_names == self.y_names)
+        if self.coefficient < 0 and bends:
+            raise InputError(f"coefficient: {self} is concave. A curved cost needs a positive coefficient.")
+
+    @property
+    def payer(self) -> str | None:
+        return self.carrier if self.paid_by == "carrier" else self.organization
+
+    @property
+    def x_names(self) -> tuple[str | None, ...]:
+        return self.organization, self.carrier, self.destination
+
+    @property
+    def y_names(self) -> tuple[str | None, ...]:
+        return self.with_organization, self.with_carrier, self.with_destination
+
+    def __str__(self) -> str:
+        def factor(names: tuple[str | None, ...], power: float) -> str:
+            label = ", ".join(name for name in names if name is not None) or "all"
+            return f" * flow({label})" + ("" if power == 1 else f"^{power:g}")
+
+        second = factor(self.y_names, self.with_power) if self.with_power else ""
+        return f"the term {self.coefficient:g}{factor(self.x_names, self.power)}{second} paid by {self.payer}"
+
+
+class TermCosts:
+    """All of a market's terms, evaluated together in time proportional to lanes plus terms.
+
+    Every possible X or Y is one cell of an (m+1, n+1, o+1) table whose last index on each axis
+    stands for "all". `_sums` fills that table, and `_spread` is its transpose.
+    """
+
+    def __init__(self, terms: Sequence[Term], names: Sequence[Sequence[str]]) -> None:
+        self.terms = tuple(terms)
+        self._shape = tuple(len(axis) + 1 for axis in names)
+        lookups = [{None: ALL, **{name: index for index, name in enumerate(axis)}} for axis in names]
+
+        def locate(term: Term, selected: tuple[str | None, ...]) -> list[int]:
+            for kind, name, lookup, axis in zip(AXES, selected, lookups, names, strict=True):
+                if name not in lookup:
+                    raise InputError(f"In {term}: {unknown(kind, name, axis)}")
+            return [lookup[name] for lookup, name in zip(lookups, selected, strict=True)]
+
+        x = np.array([locate(term, term.x_names) for term in terms])
+        y = np.array([locate(term, term.y_names) for term in terms])
+        self._coefficient = np.array([term.coefficient for term in terms])
+        self._p = np.array([term.power for term in terms])
+        self._q = np.array([term.with_power for term in terms], dtype=float)
+        self._by_carrier = np.array([term.paid_by == "carrier" for term in terms])
+
+        # A payer differentiates only along its own lanes: all of X, and its own part of Y.
+        each, axis = np.arange(len(terms)), self._by_carrier.astype(int)
+        self._payer = x[each, axis]
+        self._owns_y = ((y[each, axis] == ALL) | (y[each, axis] == self._payer)) & (self._q > 0)
+        own_y = y.copy()
+        own_y[each, axis] = self._payer
+        self._x, self._y, self._own_y = (
+            np.ravel_multi_index(tuple(cells.T), self._shape, mode="wrap") for cells in (x, y, own_y)
+        )
+
+    def totals(self, flows: Array) -> ByPayer:
+        cost = self._derivative(self._factors(flows), 0, 0)
+        m, n, _ = flows.shape
+        carriers, organizations = self._by_carrier, ~self._by_carrier
+        return ByPayer(
+            np.bincount(self._payer[carriers], cost[carriers], n).astype(float),
+            np.bincount(self._payer[organizations], cost[organizations], m).astype(float),
+        )
+
+    def marginals(self, flows: Array) -> ByPayer:
+        along_x, along_y = self._slopes(flows)
+        carriers, organizations = self._by_carrier, ~self._by_carrier
+        return ByPayer(
+            self._spread(along_x * carriers, along_y * carriers),
+            self._spread(along_x * organizations, along_y * organizations),
+        )
+
+    def stiffness(self, flows: Array, moving: Mask) -> Array:
+        factors = self._factors(flows)
+        xx, xy, yy = (np.abs(self._derivative(factors, *order)) for order in ((2, 0), (1, 1), (0, 2)))
+        in_x, in_y = self._factors(moving.astype(float))
+        return self._spread(xx * in_x + xy * in_y, (xy * in_x + yy * in_y) * self._owns_y)
+
+    def monotonicity(self, start: Array, end: Array) -> Array:
+        """Each term's share of (F(end) − F(start))·(end − start), where F is the marginal cost."""
+        moved = self._sums(end - start)
+        (x0, y0), (x1, y1) = self._slopes(start), self._slopes(end)
+        return (x1 - x0) * moved[self._x] + (y1 - y0) * moved[self._own_y]
+
+    def selections(self, term: int) -> tuple[Array, Array]:
+        """Per lane, 1 where it counts toward the term's X, and 1 where it counts toward its Y."""
+        return self._to_lanes(self._x[[term]], np.ones(1)), self._to_lanes(self._y[[term]], np.ones(1))
+
+    def _slopes(self, flows: Array) -> tuple[Array, Array]:
+        factors = self._factors(flows)
+        return self._derivative(factors, 1, 0), self._derivative(factors, 0, 1) * self._owns_y
+
+    def _derivative(self, factors: tuple[Array, Array], in_x: int, in_y: int) -> Array:
+        x, y = factors
+        return self._coefficient * _power_rule(x, self._p, in_x) * _power_rule(y, self._q, in_y)
+
+    def _factors(self, flows: Array) -> tuple[Array, Array]:
+        sums = self._sums(flows)
+        return np.maximum(sums[self._x], 0), np.maximum(sums[self._y], 0)
+
+    def _sums(self, flows: Array) -> Array:
+        table = np.empty(self._shape)
+        table[:ALL, :ALL, :ALL] = flows
+        table[:ALL, :ALL, ALL] = flows.sum(axis=2)
+        table[:ALL, ALL] = table[:ALL, :ALL].sum(axis=1)
+        table[ALL] = table[:ALL].sum(axis=0)
+        return table.ravel()
+
+    def _spread(self, along_x: Array, along_y: Array) -> Array:
+        return self._to_lanes(np.concatenate([self._x, self._own_y]), np.concatenate([along_x, along_y]))
+
+    def _to_lanes(self, cells: np.ndarray, values: Array) -> Array:
+        table = np.bincount(cells, values, int(np.prod(self._shape))).reshape(self._shape)
+        table[:ALL] += table[ALL]
+        table[:ALL, :ALL] += table[:ALL, ALL:]
+        return np.add(table[:ALL, :ALL, :ALL], table[:ALL, :ALL, ALL:], dtype=float)
+
+
+def _power_rule(base: Array, power: Array, order: int) -> Array:
+    """The order-th derivative of base^power, taken as 0 where it is unbounded at base 0."""
+    factor = np.ones_like(base)
+    for lowered in range(order):
+        factor *= power - lowered
+    defined = (factor != 0) & ((base > 0) | (power >= order))
+    return factor * np.power(base, power - order, out=np.zeros_like(base), where=defined)

@@ -1,0 +1,57 @@
+"""Errors that a user can mend. Each message names the cause."""
+
+from collections.abc import Iterable, Sequence
+from difflib import get_close_matches
+
+
+class InputError(ValueError):
+    """A market, file or setting cannot be used. `problems` holds one sentence for each fault."""
+
+    def __init__(self, *problems: str) -> None:
+        super().__init__(*problems)
+        self.problems = problems
+
+    def __str__(self) -> str:
+        return "\n".join(self.problems)
+
+
+class InfeasibleError(InputError):
+    """Some demands together exceed the capacity of all the carriers that can serve them."""
+
+    def __init__(
+        self,
+        message: str,
+        demands: Sequence[tuple[str, str]] = (),
+        carriers: Sequence[str] = (),
+        shortfall: float = 0.0,
+    ) -> None:
+        super().__init__(message)
+        self.demands = tuple(demands)
+        self.carriers = tuple(carriers)
+        self.shortfall = shortfall
+
+
+class NotMonotoneWarning(UserWarning):
+    """The costs are not monotone, so convergence is not guaranteed."""
+
+
+def listing(items: Sequence[str], most: int = 8) -> str:
+    """Join the first few items for a message."""
+    more = f" and {len(items) - most:,} more" if len(items) > most else ""
+    return ", ".join(items[:most]) + more
+
+
+def unknown(kind: str, name: object, known: Iterable[str]) -> str:
+    """Say that a name is unknown, and suggest the nearest known one."""
+    names = list(known)
+    by_folded = {each.casefold(): each for each in names}
+    nearest = get_close_matches(str(name).casefold(), by_folded, n=1)
+    advice = f"Did you mean {by_folded[nearest[0]]!r}?" if nearest else f"Choose from: {listing(names)}."
+    return f"unknown {kind} {name!r}. {advice}"
+
+
+def position(kind: str, name: object, known: Sequence[str]) -> int:
+    """The index of a name, or an error that suggests the nearest."""
+    if name not in known:
+        raise InputError(unknown(kind, name, known))
+    return known.index(name)
