@@ -1,0 +1,140 @@
+"""Loading, saving and converting scenarios, in whichever format a path names."""
+
+import os
+from contextlib import suppress
+from difflib import get_close_matches
+from pathlib import Path
+
+from equilibrium.ebola import BUILT_IN, ebola
+from equilibrium.errors import InputError
+from equilibrium.files.csv_folder import read_folder
+from equilibrium.files.documents import dump_json, dump_toml, read_document
+from equilibrium.files.limits import MAX_BYTES
+from equilibrium.files.locations import (
+    FILE_SUFFIXES,
+    TABLE_SUFFIXES,
+    Location,
+    as_path,
+    check_folder_name,
+    is_built_in,
+    is_scenario,
+    table_files,
+)
+from equilibrium.files.output.guards import protect_input
+from equilibrium.files.output.replacing import atomic
+from equilibrium.files.output.spreadsheets import Tables, dump_workbook
+from equilibrium.files.output.tables import replace_csv_files
+from equilibrium.files.problems import Problems
+from equilibrium.files.raw import RawScenario, reading
+from equilibrium.files.scenario import Scenario, scenario_of
+from equilibrium.files.schema import FIELDS, FORMAT, NUMBERS
+from equilibrium.files.settings import NewerFormatError
+from equilibrium.files.validation import validate
+from equilibrium.market import Market
+
+_NAME_FIELDS = frozenset(field for fields in FIELDS.values() for field in fields) - NUMBERS
+
+
+def load(source: Location) -> Market:
+    """The market in a built-in scenario, a .json, .toml or .xlsx file, or a folder of CSV files.
+
+    Raises `InputError` with the faults found, and issues a `ScenarioWarning` for each assumption made.
+    Whether capacity suffices is checked later, when the market is solved or simulated.
+    """
+    return _read(source)[1]
+
+
+def save(market: Market, path: Location) -> None:
+    """Write a .json, .toml or .xlsx file, or else a folder of CSV files, from which `load` gives `market`.
+
+    Raises `InputError` for what no file can hold: custom costs, and names that begin or end with a
+    space or differ from another only in letter case or spacing.
+    """
+    _write(scenario_of(market), as_path(path))
+
+
+def convert(source: Location, path: Location) -> None:
+    """Check a scenario and write it in another format, row for row and with its notes columns."""
+    protect_input(source, path)
+    _write(_read(source)[0], as_path(path))
+
+
+def _read(source: Location) -> tuple[Scenario, Market]:
+    problems = Problems()
+    if is_built_in(source):
+        name = os.fspath(source)
+        if is_scenario(file.stem for file in table_files(Path(name))):
+            problems.assume(f"Using the built-in {name}. For the folder of that name, write .{os.sep}{name}.")
+        market = ebola(name)
+        read = scenario_of(market), market
+    else:
+        try:
+            read = validate(_read_raw(as_path(source), problems), problems)
+        except NewerFormatError as error:
+            raise InputError(str(error)) from None
+    problems.warn(stacklevel=3)
+    return read
+
+
+def _read_raw(path: Path, problems: Problems) -> RawScenario:
+    suffix = path.suffix.lower()
+    with reading(path):
+        try:
+            path.stat()
+        except FileNotFoundError:
+            raise InputError(_not_found(path)) from None
+    if path.is_dir():
+        return read_folder(path, problems)
+    if path.name.startswith("~$"):
+        raise InputError(
+            f"{path} is the lock file that Excel keeps for an open workbook. Use {path.name[2:]}."
+        )
+    if suffix == ".xlsx":
+        from equilibrium.files.workbook import read_workbook
+
+        return read_workbook(path, problems)
+    if suffix in FILE_SUFFIXES:
+        return read_document(path, problems)
+    if suffix in TABLE_SUFFIXES:
+        raise InputError(
+            f"{path} holds one table. Give the folder that has carriers.csv, demands.csv and lanes.csv."
+        )
+    raise InputError(
+        f"{path} is not in a known format. Save it as {', '.join(FILE_SUFFIXES)} or a folder of CSV files."
+    )
+
+
+def _not_found(path: Path) -> str:
+    known = {name: name for name in BUILT_IN}
+    with suppress(OSError):
+        for other in path.parent.iterdir():
+            if other.suffix.lower() in FILE_SUFFIXES or os.path.isfile(other / "lanes.csv"):
+                known[other.name.casefold()] = str(other)
+    nearest = get_close_matches(path.name.casefold(), known, n=1)
+    advice = f"Did you mean '{known[nearest[0]]}'? " if nearest else ""
+    return (
+        f"There is no file, folder or built-in scenario '{path}'. "
+        f"{advice}The built-in scenarios are {', '.join(BUILT_IN)}."
+    )
+
+
+def _write(scenario: Scenario, path: Path) -> None:
+    suffix = path.suffix.lower()
+    if suffix not in FILE_SUFFIXES:
+        check_folder_name(path, FILE_SUFFIXES)
+        replace_csv_files(path, _sheets(scenario), stale=table_files(path))
+        return
+    with atomic(path) as temporary:
+        with temporary.open("wb") as stream:
+            if suffix == ".xlsx":
+                dump_workbook(stream, _sheets(scenario), _NAME_FIELDS)
+            else:
+                (dump_json if suffix == ".json" else dump_toml)(stream, scenario)
+        if temporary.stat().st_size > MAX_BYTES:
+            raise InputError(f"{path} would pass the limit of {MAX_BYTES:,} bytes. Write a folder instead.")
+
+
+def _sheets(scenario: Scenario) -> Tables:
+    """Empty tables and blank settings are written too, as a form to fill in."""
+    settings = {"format": FORMAT, **scenario.settings}
+    return {**scenario.tables, "settings": {"setting": list(settings), "value": list(settings.values())}}

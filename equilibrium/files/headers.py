@@ -1,0 +1,61 @@
+"""Telling which table a sheet or file is, and which field a header is."""
+
+from collections.abc import Iterable, Sequence
+
+from equilibrium.errors import unknown
+from equilibrium.files.problems import Problems, quoted, shortened
+from equilibrium.files.schema import (
+    FIELDS,
+    REQUIRED_TABLES,
+    TABLES,
+    is_note,
+    resembled,
+    table_named,
+)
+
+
+def unknown_field(table: str, header: str) -> str:
+    advice = "" if resembled(header, FIELDS[table]) else " To keep it as a note, begin its name with #."
+    return unknown("field", shortened(header.strip()), FIELDS[table]) + advice
+
+
+def match_tables(
+    where: str, kind: str, names: Sequence[tuple[str, str]], problems: Problems
+) -> dict[str, int]:
+    """The position of each table among the sheets or files, given as (name, name without a suffix).
+
+    A misspelt optional table would silently drop costs, so it is an error. Anything else is skipped,
+    with a warning unless it is named as a note.
+    """
+    found: dict[str, int] = {}
+    strangers = []
+    for position, (name, stem) in enumerate(names):
+        if (table := table_named(stem)) is None:
+            strangers += [] if is_note(stem) else [(name, stem)]
+        elif table in found:
+            first = names[found[table]][0]
+            problems.add(f"{where}: the {kind}s {first!r} and {name!r} are both {table}. Keep one.")
+        else:
+            found[table] = position
+    absent = [table for table in TABLES if table not in found]
+    for name, stem in strangers:
+        if meant := resembled(stem.split(".")[0], absent):
+            absent.remove(meant)
+            problems.add(f"{where}: unknown {kind} {quoted(name)}. Did you mean {_spelled(meant, kind)!r}?")
+        else:
+            problems.assume(
+                f"{where}: the {kind} {quoted(name)} is not one of a scenario's tables and was skipped. "
+                "Begin its name with # if that is intended."
+            )
+    report_absent(where, kind, absent, problems)
+    return found
+
+
+def report_absent(where: str, kind: str, absent: Iterable[str], problems: Problems) -> None:
+    for table in absent:
+        if table in REQUIRED_TABLES:
+            problems.add(f"{where}: the {kind} {_spelled(table, kind)!r} is missing.")
+
+
+def _spelled(table: str, kind: str) -> str:
+    return f"{table}.csv" if kind == "file" else table

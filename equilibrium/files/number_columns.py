@@ -1,0 +1,181 @@
+"""Columns of numbers, and the evidence that settles whether 1,234 is about one or about a thousand."""
+
+import math
+import re
+from collections.abc import Sequence
+from contextlib import suppress
+from functools import lru_cache, partial
+from typing import cast
+
+import numpy as np
+
+from equilibrium.arrays import Array
+from equilibrium.errors import listing
+from equilibrium.files.names import text_of
+from equilibrium.files.numerals import read_numeral
+from equilibrium.files.problems import Problems, quoted
+from equilibrium.files.raw import RawTable, Unusable, is_blank
+from equilibrium.limits import MAX_NUMBER
+
+_BATCH = 2_000
+_BARE = re.compile(r"[0-9.,eE+\-| ]*")
+_COULD_BE_THOUSANDS = re.compile(r"\| *[-+]?[1-9][0-9]{0,2}[.,][0-9]{3} *(?=\|)")
+_MARK_NAMES = {".": "point", ",": "comma"}
+
+
+class NumberColumn:
+    """A column read under both conventions. NaN stands for a blank, or for no such reading."""
+
+    def __init__(self, table: RawTable, field: str) -> None:
+        self.table, self.field = table, field
+        self.cells = table.columns[field]
+        self.currencies: dict[str, int] = {}
+        self.blank = np.zeros(len(self.cells), bool)
+        self.readings = {mark: np.full(len(self.cells), np.nan) for mark in _MARK_NAMES}
+        self._read_numeral = lru_cache(_BATCH)(read_numeral)
+        for start in range(0, len(self.cells), _BATCH):
+            batch = slice(start, start + _BATCH)
+            for row in self._read_bare(batch):
+                self._read_cell(start + row)
+        valid = {mark: ~np.isnan(values) for mark, values in self.readings.items()}
+        only = {".": valid["."] & ~valid[","], ",": valid[","] & ~valid["."]}
+        self.evidence = {mark: int(rows.argmax()) for mark, rows in only.items() if rows.any()}
+        self.ambiguous = np.flatnonzero(valid["."] & valid[","] & (self.readings["."] != self.readings[","]))
+
+    def _read_bare(self, batch: slice) -> Sequence[int]:
+        """Read a batch in one go if it has only digits and one kind of mark. Returns the rows left."""
+        cells = cast(list[str], self.cells[batch])
+        with suppress(TypeError, ValueError):
+            joined = f"|{'|'.join(cells)}|"
+            mark, other = (",", ".") if "," in joined else (".", ",")
+            if _BARE.fullmatch(joined) and other not in joined:
+                values = np.array([float(cell.replace(",", ".") or "nan") for cell in cells])
+                has_mark = np.array([mark in cell for cell in cells])
+                self.blank[batch] = np.isnan(values)
+                self.readings[mark][batch] = values
+                self.readings[other][batch] = np.where(has_mark, np.nan, values)
+                left, row, counted = [], 0, 0
+                for match in _COULD_BE_THOUSANDS.finditer(joined):
+                    row += joined.count("|", counted, match.start())
+                    counted = match.start()
+                    left.append(row)
+                return left
+        return range(len(cells))
+
+    def _read_cell(self, row: int) -> None:
+        cell = self.cells[row]
+        if is_blank(cell):
+            self.blank[row] = True
+        elif isinstance(cell, str):
+            self.readings["."][row], self.readings[","][row], currency = self._read_numeral(cell)
+            if currency:
+                self.currencies.setdefault(currency, row)
+        elif not isinstance(cell, Unusable):
+            self.readings["."][row] = self.readings[","][row] = cell
+
+    def quote(self, row: int) -> str:
+        return f"{self.table.at(row, self.field)}: {quoted(text_of(self.cells[row]))}"
+
+
+def settle(columns: Sequence[NumberColumn], problems: Problems) -> list[Array]:
+    """The values of each column. NaN is left where a cell is blank or its fault has been reported."""
+    _note_mixtures(columns, problems)
+    settled = []
+    for column in columns:
+        values = np.where(np.isnan(column.readings["."]), column.readings[","], column.readings["."])
+        faulty = ~column.blank & ~(values <= MAX_NUMBER) | (values < _least(column.field))
+        problems.add_each(np.flatnonzero(faulty), partial(_fault, column, values))
+        if len(column.ambiguous):
+            mark = _decimal_mark(column, columns, problems)
+            values[column.ambiguous] = column.readings[mark][column.ambiguous] if mark else np.nan
+        values[faulty] = np.nan
+        settled.append(values)
+    return settled
+
+
+def _least(field: str) -> float:
+    """A term checks its own signs, and can say which would make a cost concave."""
+    return -MAX_NUMBER if field in ("coefficient", "power", "with_power") else 0.0
+
+
+def _decimal_mark(column: NumberColumn, columns: Sequence[NumberColumn], problems: Problems) -> str | None:
+    """Ask the column, then its table, then the tables written alike, and last the delimiter."""
+    table = column.table
+    neighbours = [each for each in columns if each.table.where == table.where]
+    alike = [each for each in columns if each.table.dialect == table.dialect]
+    circles = (
+        {mark for each in circle for mark in each.evidence} for circle in ([column], neighbours, alike)
+    )
+    seen = next(filter(None, circles), set[str]())
+    usual = table.dialect.usual_decimal_mark
+    first_with = {
+        mark: next((int(row) for row in column.ambiguous if mark in str(column.cells[row])), None)
+        for mark in ".,"
+    }
+
+    def assume(row: int, mark: str, reason: str) -> None:
+        problems.assume(
+            f"{column.quote(row)} was read as {text_of(column.readings[mark][row])}, because {reason}. "
+            f"If that is wrong: {_remedy(column, row)}"
+        )
+
+    if len(seen) == 1:
+        (mark,) = seen
+        if usual and usual != mark and (row := first_with[usual]) is not None:
+            assume(row, mark, f"other numbers have a decimal {_MARK_NAMES[mark]}")
+        return mark
+    if usual == "." and first_with[","] is None and not seen:
+        return "."
+    # A lone 1.234 among semicolons is as likely from a script as from a German spreadsheet.
+    if usual and table.dialect.delimiter and not seen and (usual == "." or first_with["."] is None):
+        reason = f"files separated by {table.dialect.delimiter!r} mostly have a decimal {_MARK_NAMES[usual]}"
+        assume(cast(int, first_with[","]), usual, reason)
+        return usual
+    cause = "other numbers use both marks for decimals" if seen else "no other number shows the decimal mark"
+
+    def describe(row: int) -> str:
+        small, large = sorted((values[row] for values in column.readings.values()), key=abs)
+        return (
+            f"{column.quote(row)} is ambiguous: it could be {text_of(small)} or {text_of(large)}, "
+            f"and {cause}. To settle it: {_remedy(column, row)}"
+        )
+
+    problems.add_each(column.ambiguous, describe)
+    return None
+
+
+def _remedy(column: NumberColumn, row: int) -> str:
+    small, large = sorted((values[row] for values in column.readings.values()), key=abs)
+    mark = "," if "," in str(column.cells[row]) else "."
+    return (
+        f"write it with no thousands separator ({text_of(large)}) or with four decimals "
+        f"({f'{small:.4f}'.replace('.', mark)}), or store it as a number in an .xlsx workbook."
+    )
+
+
+def _note_mixtures(columns: Sequence[NumberColumn], problems: Problems) -> None:
+    for column in columns:
+        if len(column.evidence) == 2:
+            problems.assume(
+                f"{column.quote(column.evidence[','])} was read with a decimal comma, though row "
+                f"{column.table.rows[column.evidence['.']]} has a decimal point. Use one mark in a column."
+            )
+    currencies = {sign: column.quote(row) for column in columns for sign, row in column.currencies.items()}
+    if len(currencies) > 1:
+        problems.assume(
+            f"{list(currencies.values())[-1]} is one of amounts marked {listing(list(currencies))}. "
+            "All were taken to be in one currency; nothing was converted."
+        )
+
+
+def _fault(column: NumberColumn, values: Array, row: int) -> str:
+    cell, value = column.cells[row], values[row]
+    if isinstance(cell, Unusable):
+        return f"{column.table.at(row, column.field)}: {cell.reason}"
+    if not math.isfinite(value):
+        advice = " Leave it blank for no limit." if column.field == "capacity" else ""
+        return f"{column.quote(row)} is not a finite number.{advice}"
+    if abs(value) > MAX_NUMBER:
+        return f"{column.quote(row)} is too large; the limit is {MAX_NUMBER:g}."
+    concave = ", which makes the cost concave" if column.field == "quadratic" else ""
+    return f"{column.quote(row)} is negative{concave}. It must be 0 or more."

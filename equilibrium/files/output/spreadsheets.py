@@ -1,0 +1,139 @@
+"""Tables as the bytes of a CSV file or a workbook."""
+
+import csv
+import io
+import math
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import islice
+from typing import IO, Any
+
+import numpy as np
+
+from equilibrium.errors import InputError
+from equilibrium.files.limits import CELL_LENGTH, SHEET_ROWS
+
+Columns = Mapping[str, Sequence[Any] | np.ndarray]
+Tables = Mapping[str, Columns]
+Value = str | float | bool | None
+
+# Apostrophes that were already there count too, so that a reader can always take exactly one off.
+_FORMULA_LIKE = re.compile(r"'*(?:\s*[=+\-@]|[\t\r])")
+# What XML cannot hold or would change, and text that only looks like Excel's escape for that.
+_NEEDS_ESCAPE = re.compile(r"[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4})")
+_BATCH = 10_000
+
+
+def unguarded(text: str) -> str:
+    """Undo the apostrophe that keeps a spreadsheet from running text in a CSV file as a formula."""
+    return text[1:] if text.startswith("'") and _FORMULA_LIKE.match(text) else text
+
+
+def plain(value: Any) -> Value:
+    """A value as Python's own type, with None for a blank and an int for a whole number."""
+    if isinstance(value, np.generic):
+        value = value.item()
+    if isinstance(value, float):
+        if math.isnan(value):
+            return None
+        return int(value) if value.is_integer() and abs(value) < 1e15 else value
+    return value if value is None or isinstance(value, int | str) else str(value)
+
+
+def row_count(columns: Columns) -> int:
+    lengths = {name: len(column) for name, column in columns.items()}
+    if len(set(lengths.values())) > 1:
+        raise ValueError(f"The columns differ in length: {lengths}.")
+    return max(lengths.values(), default=0)
+
+
+def rows_of(columns: Columns) -> Iterator[tuple[Value, ...]]:
+    for start in range(0, row_count(columns), _BATCH):
+        parts = (column[start : start + _BATCH] for column in columns.values())
+        lists = (part.tolist() if isinstance(part, np.ndarray) else part for part in parts)
+        yield from zip(*(map(plain, each) for each in lists), strict=True)
+
+
+def csv_bytes(columns: Columns) -> bytes:
+    """One table as CSV. None and NaN are blank, and text that looks like a formula gets an apostrophe."""
+    stream = io.BytesIO()
+    dump_csv(stream, columns)
+    return stream.getvalue()
+
+
+def dump_csv(stream: IO[bytes], columns: Columns) -> None:
+    # Without a byte-order mark, Excel reads UTF-8 as the local code page.
+    text = io.TextIOWrapper(stream, encoding="utf-8-sig", errors="backslashreplace", newline="")
+    try:
+        writer = csv.writer(text)
+        writer.writerow(map(_guarded, columns))
+        writer.writerows(map(_guarded, row) for row in rows_of(columns))
+    finally:
+        text.detach()
+
+
+def _guarded(value: Value) -> Value:
+    return "'" + value if isinstance(value, str) and _FORMULA_LIKE.match(value) else value
+
+
+def dump_workbook(stream: IO[bytes], tables: Tables, text_columns: frozenset[str] = frozenset()) -> None:
+    """One sheet for each table. What a user later types under `text_columns` stays text, as 001 must."""
+    from openpyxl import Workbook
+    from openpyxl.styles import Font
+    from openpyxl.utils import get_column_letter
+
+    for name, columns in tables.items():
+        _check_fits(name, columns)
+    book = Workbook(write_only=True)
+    for name, columns in tables.items():
+        sheet = book.create_sheet(name)
+        sheet.freeze_panes = "A2"
+        sample = [tuple(columns), *islice(rows_of(columns), 100)]
+        for number, values in enumerate(zip(*sample, strict=True), 1):
+            dimension = sheet.column_dimensions[get_column_letter(number)]
+            dimension.width = min(max(len(str(value)) for value in values) + 4, 50)
+            if values[0] in text_columns:
+                dimension.number_format = "@"
+        header = [_cell(sheet, str(title), False) for title in columns]
+        for cell in header:
+            cell.font = Font(name="Calibri", size=11, bold=True)
+        sheet.append(header)
+        as_text = [title in text_columns for title in columns]
+        for row in rows_of(columns):
+            sheet.append([_cell(sheet, *each) for each in zip(row, as_text, strict=True)])
+    book.save(stream)
+
+
+def _check_fits(name: str, columns: Columns) -> None:
+    if (rows := row_count(columns)) >= SHEET_ROWS:
+        raise InputError(
+            f"The table {name} has {rows:,} rows, and a sheet holds {SHEET_ROWS - 1:,}. "
+            "Write a folder of CSV files instead."
+        )
+    for title, column in columns.items():
+        if isinstance(column, np.ndarray) and column.dtype.kind in "biuf":
+            continue
+        texts = {value for value in column if isinstance(value, str)}
+        if any(len(_escaped(text)) > CELL_LENGTH for text in texts):
+            raise InputError(
+                f"The table {name} has text under {title!r} that is longer than the {CELL_LENGTH:,} "
+                "characters that a cell holds. Shorten it, or write a folder of CSV files instead."
+            )
+
+
+def _escaped(text: str) -> str:
+    return _NEEDS_ESCAPE.sub(lambda match: f"_x{ord(match[0]):04X}_", text)
+
+
+def _cell(sheet: Any, value: Value, as_text: bool) -> Any:
+    from openpyxl.cell import WriteOnlyCell
+
+    if value is None or isinstance(value, bool):
+        return value
+    # Left to itself, openpyxl rounds to 16 digits and takes "=A1" for a formula and "#N/A" for an error.
+    is_number = not isinstance(value, str) and math.isfinite(value)
+    cell = WriteOnlyCell(sheet, repr(value) if is_number else _escaped(str(value)))
+    cell.data_type = "n" if is_number else "s"
+    if as_text or (isinstance(value, str) and _FORMULA_LIKE.match(value)):
+        cell.number_format = "@"
+    return cell

@@ -1,0 +1,81 @@
+"""A scenario as its files hold it, before any value is interpreted."""
+
+import os
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from equilibrium.errors import InputError
+from equilibrium.files.limits import MAX_BYTES
+
+
+@dataclass(frozen=True)
+class Unusable:
+    """A cell that is neither a name nor a number, such as a date. `shown` is its text as a note."""
+
+    reason: str
+    shown: str = ""
+
+
+Cell = str | float | Unusable
+"""A blank cell is the empty string."""
+
+
+def is_blank(cell: Cell) -> bool:
+    return isinstance(cell, str) and not cell.strip()
+
+
+@dataclass(frozen=True)
+class Dialect:
+    """How a file was written, as evidence for reading its numbers. Files alike in this share evidence."""
+
+    delimiter: str | None = None
+    usual_decimal_mark: str | None = None
+
+
+@dataclass(eq=False)
+class RawTable:
+    """Cells by field. `where` names the file and sheet, and `rows` holds the numbers a user sees there."""
+
+    where: str
+    dialect: Dialect
+    rows: Sequence[int | None]
+    columns: dict[str, list[Cell]]
+    notes: dict[str, list[Cell]] = field(default_factory=dict)
+
+    def row(self, index: int) -> str:
+        number = self.rows[index]
+        return self.where if number is None else f"{self.where}, row {number}"
+
+    def at(self, index: int, name: str) -> str:
+        return f"{self.row(index)}, {name}"
+
+
+@dataclass
+class RawScenario:
+    """`tables` lacks those that could not be read. Each setting or note is a table of one cell."""
+
+    path: Path
+    tables: dict[str, RawTable] = field(default_factory=dict)
+    settings: dict[str, RawTable] = field(default_factory=dict)
+    notes: dict[str, RawTable] = field(default_factory=dict)
+
+
+@contextmanager
+def reading(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        advice = " If it is open in another program, close it." if isinstance(error, PermissionError) else ""
+        raise InputError(f"Cannot read {path}: {error.strerror or error}.{advice}") from error
+
+
+def read_bytes(path: Path) -> bytes:
+    with reading(path):
+        size = path.stat().st_size
+        if not os.path.isfile(path):
+            raise InputError(f"{path} is not an ordinary file.")
+        if size > MAX_BYTES:
+            raise InputError(f"{path} has {size:,} bytes; the limit is {MAX_BYTES:,}.")
+        return path.read_bytes()

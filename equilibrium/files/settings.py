@@ -1,0 +1,118 @@
+"""The settings, which a sheet or CSV file holds one a row or one a column."""
+
+from collections.abc import Iterable
+from itertools import islice, zip_longest
+
+from equilibrium.errors import InputError, unknown
+from equilibrium.files.grid import Row
+from equilibrium.files.limits import MAX_COLUMNS, MAX_TITLE_ROWS
+from equilibrium.files.names import text_of
+from equilibrium.files.problems import Problems, quoted, shortened
+from equilibrium.files.raw import Cell, Dialect, RawScenario, RawTable, Unusable, is_blank
+from equilibrium.files.schema import FORMAT, SETTINGS, field_named, is_note, keyword, resembled
+
+_MOST_ROWS = MAX_TITLE_ROWS + MAX_COLUMNS
+
+
+def add_setting(
+    scenario: RawScenario,
+    key: str,
+    value: Cell,
+    where: str,
+    row: int | None,
+    dialect: Dialect,
+    problems: Problems,
+) -> None:
+    setting = field_named("settings", key)
+    place = RawTable(where, dialect, [row], {setting or key: [value]})
+    if setting in scenario.settings:
+        problems.add(f"{place.at(0, key)}: this setting is given twice. Keep one.")
+    elif setting:
+        scenario.settings[setting] = place
+        if setting == "format" and not is_blank(value):
+            _check_format(value, place.at(0, "format"), problems)
+    elif is_note(key):
+        key = f"{key} {row}" if key in scenario.notes else key
+        scenario.notes[key] = RawTable(where, dialect, [row], {key: [value]})
+    else:
+        problems.add(f"{place.row(0)}: {unknown('setting', shortened(key), SETTINGS)}")
+
+
+class NewerFormatError(Exception):
+    """Stops all reading: what else looks wrong may be right in that format."""
+
+
+def _check_format(value: Cell, where: str, problems: Problems) -> None:
+    text = text_of(value)
+    try:
+        version = float(text.replace(",", "."))
+    except ValueError:
+        version = 0
+    if version > FORMAT:
+        raise NewerFormatError(
+            f"{where}: the scenario is in format {shortened(text)}, which is newer than the format {FORMAT} "
+            "that this version reads. Upgrade relief-market."
+        )
+    if version != FORMAT:
+        fault = value.reason if isinstance(value, Unusable) else f"{quoted(text)} is not a format version."
+        problems.add(f"{where}: {fault} Write {FORMAT}.")
+
+
+def settings_score(row: Row) -> int:
+    """How much a row looks like one of the settings table, for telling the delimiter."""
+    texts = [text_of(cell) for cell in row[:MAX_COLUMNS]]
+    return sum(keyword(text) == "value" or field_named("settings", text) is not None for text in texts)
+
+
+def read_settings(
+    scenario: RawScenario, rows: Iterable[Row], where: str, dialect: Dialect, problems: Problems
+) -> None:
+    nonblank = ((number, row) for number, row in enumerate(rows, 1) if not all(map(is_blank, row)))
+    filled = list(islice(nonblank, _MOST_ROWS + 1))
+    if len(filled) > _MOST_ROWS:
+        raise InputError(f"{where}: the limit is {_MOST_ROWS} rows of settings.")
+    for index, (_, row) in enumerate(filled):
+        words = [keyword(text_of(cell)) for cell in row]
+        if "value" in words and (named := {"setting", "settings", "key", "name"} & set(words)):
+            entries = _by_rows(filled[index + 1 :], row, min(map(words.index, named)), words.index("value"))
+            break
+    else:
+        entries = _without_header(filled, where)
+    for number, key, value in entries:
+        if key is None:
+            problems.add(
+                f"{where}, row {number}: {quoted(text_of(value))} is the value of no setting. If a comma "
+                "split a value in two, put it in double quotes. Notes go in a column headed notes."
+            )
+        else:
+            add_setting(scenario, key, value, where, number, dialect, problems)
+
+
+Entry = tuple[int, str | None, Cell]
+
+
+def _by_rows(rows: list[tuple[int, Row]], header: Row, key_at: int, value_at: int) -> list[Entry]:
+    notes = {position for position, cell in enumerate(header) if is_note(text_of(cell))}
+    entries: list[Entry] = []
+    for number, row in rows:
+        cells = {at: cell for at, cell in enumerate(row) if at not in notes and not is_blank(cell)}
+        if key_at in cells:
+            entries.append((number, text_of(cells.pop(key_at)), cells.pop(value_at, "")))
+        entries += [(number, None, cell) for cell in cells.values()]
+    return entries
+
+
+def _without_header(rows: list[tuple[int, Row]], where: str) -> list[Entry]:
+    for index, (_, row) in enumerate(rows):
+        texts = {at: text_of(cell) for at, cell in enumerate(row) if not is_blank(cell)}
+        known = [at for at, text in texts.items() if resembled(text, SETTINGS)]
+        if not known:
+            continue
+        if len(rows) == index + 2 and (len(known) > 1 or len(texts) == 1):
+            number, values = rows[-1]
+            pairs = zip_longest(row, values, fillvalue="")
+            return [(number, text_of(k) or None, v) for k, v in pairs if not (is_blank(k) and is_blank(v))]
+        return _by_rows(rows[index:], [], known[0], known[0] + 1)
+    if rows:
+        raise InputError(f"{where}: there is no header row with setting, value.")
+    return []

@@ -1,0 +1,206 @@
+"""Checking a scenario's cells, and turning them into clean tables and a market."""
+
+import os
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from equilibrium.costs.terms import PAYERS, Term
+from equilibrium.errors import InputError
+from equilibrium.files import names
+from equilibrium.files.assembly import Coded, assemble
+from equilibrium.files.names import BLANK, FAULTY
+from equilibrium.files.number_columns import NumberColumn, settle
+from equilibrium.files.problems import Problems
+from equilibrium.files.raw import RawScenario
+from equilibrium.files.scenario import Scenario, Table
+from equilibrium.files.schema import FIELDS, NUMBERS, REQUIRED_FIELDS
+from equilibrium.limits import check_size
+from equilibrium.market import Market
+
+_DEFINED_IN = {
+    "organization": ("demands", "organization"),
+    "carrier": ("carriers", "name"),
+    "destination": ("demands", "destination"),
+}
+_KEYS = {
+    "carriers": ("name",),
+    "demands": ("organization", "destination"),
+    "lanes": ("organization", "carrier", "destination"),
+}
+
+
+def validate(raw: RawScenario, problems: Problems) -> tuple[Scenario, Market]:
+    """Raises every problem found so far and here, together."""
+    checker = _Checker(raw, problems)
+    checker.define_names()
+    checker.read_numbers()
+    for table in raw.tables:
+        checker.read_names(table)
+        checker.find_duplicates(table)
+    terms = checker.read_terms()
+    name = checker.read_name()
+    problems.raise_any()
+
+    checker.note_totals()
+    coded = {table: checker.completed(table) for table in FIELDS}
+    organizations, carriers, destinations = (checker.known[kind] for kind in _DEFINED_IN)
+    try:
+        market = assemble((organizations, carriers, destinations), coded, terms, checker.penalty, name)
+    except InputError as error:
+        raise InputError(*(f"{raw.path}: {problem}" for problem in error.problems)) from None
+    notes = {key: names.typed_text(note.columns[key][0], note) or None for key, note in raw.notes.items()}
+    settings = {"name": name, "unmet_penalty": checker.penalty, **notes}
+    return Scenario(settings, {table: checker.spelled_out(table, coded[table]) for table in FIELDS}), market
+
+
+def _kind(name: str) -> str:
+    return {"name": "carrier", "paid_by": "payer"}.get(name, name.removeprefix("with_"))
+
+
+@dataclass
+class _Checker:
+    """Each step skips what an earlier fault left unreadable, so that one mistake gives one message."""
+
+    raw: RawScenario
+    problems: Problems
+    known: dict[str, tuple[str, ...]] = field(default_factory=lambda: {"payer": PAYERS})
+    coded: dict[str, Coded] = field(default_factory=lambda: {table: {} for table in FIELDS})
+    penalty: float | None = None
+
+    def define_names(self) -> None:
+        for name in ("carriers", "demands"):
+            if (table := self.raw.tables.get(name)) and not table.rows:
+                self.problems.add(f"{table.where}: the table has no rows; it needs at least one.")
+        for kind, (name, column) in _DEFINED_IN.items():
+            table = self.raw.tables.get(name)
+            if table and column in table.columns and table.rows:
+                self.known[kind] = names.define(table, column)
+        try:
+            check_size(*(len(self.known.get(kind, ())) for kind in _DEFINED_IN))
+        except InputError as error:
+            raise InputError(f"{self.raw.path}: {error}") from None
+
+    def read_numbers(self) -> None:
+        tables = self.raw.tables
+        places = [(table, name) for table in tables for name in tables[table].columns if name in NUMBERS]
+        columns = [NumberColumn(tables[table], name) for table, name in places]
+        if setting := self.raw.settings.get("unmet_penalty"):
+            columns.append(NumberColumn(setting, "unmet_penalty"))
+        values = settle(columns, self.problems)
+        if setting and not np.isnan(values[-1][0]):
+            self.penalty = float(values[-1][0])
+        for (table, name), column, numbers in zip(places, columns, values, strict=False):
+            self._require(table, name, column.blank)
+            # Infinity marks a fault that was reported, as FAULTY does among names.
+            self.coded[table][name] = np.where(np.isnan(numbers) & ~column.blank, np.inf, numbers)
+
+    def read_names(self, table: str) -> None:
+        raw = self.raw.tables[table]
+        for name in raw.columns:
+            kind = _kind(name)
+            if name in NUMBERS or kind not in self.known:
+                continue
+            advice = ""
+            if kind == "payer":
+                cells = (
+                    names.text_of(cell).lower().replace("isation", "ization") for cell in raw.columns[name]
+                )
+                raw.columns[name] = list(cells)
+            elif kind != "carrier":
+                advice = f" A new {kind} needs a row in demands, where the amount may be 0."
+            codes = names.look_up(raw, name, kind, self.known[kind], advice, self.problems)
+            self._require(table, name, codes == BLANK)
+            self.coded[table][name] = codes
+
+    def _require(self, table: str, name: str, blank: np.ndarray) -> None:
+        if name in REQUIRED_FIELDS[table]:
+            raw = self.raw.tables[table]
+            self.problems.add_each(
+                np.flatnonzero(blank), lambda row: f"{raw.at(row, name)}: a value is missing."
+            )
+
+    def find_duplicates(self, table: str) -> None:
+        if table not in _KEYS or not self._is_readable(table, _KEYS[table]):
+            return
+        raw, coded = self.raw.tables[table], self.completed(table)
+        keys, usable = np.zeros(len(raw.rows), np.int64), np.ones(len(raw.rows), bool)
+        for name in _KEYS[table]:
+            usable &= coded[name] >= (0 if name in REQUIRED_FIELDS[table] else BLANK)
+            keys = keys * (len(self.known.get(_kind(name), ())) + 1) + coded[name] + 1
+        rows = np.flatnonzero(usable)
+        _, first, inverse = np.unique(keys[rows], return_index=True, return_inverse=True)
+        original = rows[first[inverse]]
+
+        def describe(at: int) -> str:
+            row = rows[at]
+            given = [name for name in _KEYS[table] if coded[name][row] != BLANK]
+            label = ", ".join(repr(self.known[_kind(name)][coded[name][row]]) for name in given)
+            return (
+                f"{raw.at(row, ' and '.join(given))}: duplicate of row {raw.rows[original[at]]} ({label}). "
+                "Keep one."
+            )
+
+        self.problems.add_each(np.flatnonzero(original != rows), describe)
+
+    def _is_readable(self, table: str, fields: tuple[str, ...]) -> bool:
+        given = self.raw.tables[table].columns
+        needed = (name for name in fields if name in given or name in REQUIRED_FIELDS[table])
+        return all(name in self.coded[table] for name in needed)
+
+    def read_terms(self) -> list[Term]:
+        if "terms" not in self.raw.tables or not self._is_readable("terms", FIELDS["terms"]):
+            return []
+        raw, coded, terms = self.raw.tables["terms"], self.completed("terms"), []
+        for row in range(len(raw.rows)):
+            cells = {name: column[row].item() for name, column in coded.items()}
+            numbers = {
+                name: value for name, value in cells.items() if name in NUMBERS and not np.isnan(value)
+            }
+            codes = {name: code for name, code in cells.items() if name not in NUMBERS and code != BLANK}
+            if FAULTY in codes.values() or np.inf in numbers.values():
+                continue
+            if "paid_by" in codes and "coefficient" in numbers:
+                given = numbers | {name: self.known[_kind(name)][code] for name, code in codes.items()}
+                with self.problems.gathering(f"{raw.row(row)}, "):
+                    terms.append(Term(**given))
+        return terms
+
+    def read_name(self) -> str:
+        if setting := self.raw.settings.get("name"):
+            (cell,) = setting.columns["name"]
+            if fault := names.name_fault(cell):
+                self.problems.add(f"{setting.at(0, 'name')}: {fault}")
+            if name := names.typed_text(cell, setting):
+                return name
+        base = os.path.basename(os.path.abspath(self.raw.path))
+        name = base if os.path.isdir(self.raw.path) else os.path.splitext(base)[0]
+        return "market" if names.name_fault(name) else name.strip() or "market"
+
+    def note_totals(self) -> None:
+        for position, name in enumerate(self.known["carrier"]):
+            is_total = names.name_key(name).rstrip(":") in ("total", "totals", "grand total", "sum")
+            if is_total and position not in self.completed("lanes")["carrier"]:
+                self.problems.assume(
+                    f"{self.raw.tables['carriers'].at(position, 'name')}: {name!r} was read as a carrier "
+                    "with no lanes. If it is a row of totals, remove it."
+                )
+
+    def completed(self, table: str) -> Coded:
+        """The table with a blank column for each field that it lacks."""
+        count = len(self.raw.tables[table].rows) if table in self.raw.tables else 0
+        coded = self.coded[table]
+        return {
+            name: coded[name] if name in coded else np.full(count, np.nan if name in NUMBERS else BLANK)
+            for name in FIELDS[table]
+        }
+
+    def spelled_out(self, table: str, coded: Coded) -> Table:
+        columns = {
+            name: column if name in NUMBERS else np.array([*self.known[_kind(name)], None], object)[column]
+            for name, column in coded.items()
+        }
+        if raw := self.raw.tables.get(table):
+            for header, cells in raw.notes.items():
+                columns[header] = np.array([names.typed_text(cell, raw) or None for cell in cells], object)
+        return columns
