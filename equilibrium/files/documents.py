@@ -35,6 +35,7 @@ _DEEP_KEY = re.compile(
     rf"""(?:\.[ \t]*+(?:[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')[ \t]*+){{{MAX_KEY_DEPTH}}}"""
 )
 _NESTED = "a scenario is only three levels deep: tables, rows and values"
+_NOT_A_VALUE = Unusable(f"a list or record cannot stand here; {_NESTED}.")
 
 
 class _Pairs(tuple[tuple[str, Any], ...]):
@@ -58,6 +59,12 @@ def read_document(path: Path, problems: Problems) -> RawScenario:
             add_setting(scenario, key, _cell(value), where, None, _DIALECT, problems)
         else:
             problems.add(f"{where}: {unknown('table or setting', shortened(key), (*FIELDS, *SETTINGS))}")
+    # Notes are not otherwise checked, and converting would lose one that is nested.
+    columns = [(raw, raw.notes) for raw in scenario.tables.values()]
+    for raw, notes in columns + [(raw, raw.columns) for raw in scenario.notes.values()]:
+        for key, cells in notes.items():
+            if _NOT_A_VALUE in cells:
+                problems.add(f"{raw.at(cells.index(_NOT_A_VALUE), quoted(key))}: {_NOT_A_VALUE.reason}")
     misspelt = {resembled(key, FIELDS) for key, _ in entries[:MAX_COLUMNS]}
     report_absent(where, "table", [table for table in FIELDS if table not in seen | misspelt], problems)
     return scenario
@@ -144,8 +151,7 @@ def _cell(value: Any) -> Cell:
         return Unusable(f"{value} is a date or a time. If it is a name, put it in quotes.", str(value))
     if isinstance(value, str | int | float):
         return value
-    lines = value if isinstance(value, list) and all(isinstance(line, str) for line in value) else []
-    return Unusable(f"a list or record cannot stand here; {_NESTED}.", "\n".join(lines))
+    return _NOT_A_VALUE
 
 
 def dump_json(stream: IO[bytes], scenario: Scenario) -> None:

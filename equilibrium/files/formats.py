@@ -8,31 +8,24 @@ from pathlib import Path
 from equilibrium.ebola import BUILT_IN, ebola
 from equilibrium.errors import InputError
 from equilibrium.files.csv_folder import read_folder
-from equilibrium.files.documents import dump_json, dump_toml, read_document
-from equilibrium.files.limits import MAX_BYTES
+from equilibrium.files.documents import read_document
 from equilibrium.files.locations import (
     FILE_SUFFIXES,
     TABLE_SUFFIXES,
     Location,
     as_path,
-    check_folder_name,
     is_built_in,
     is_scenario,
     table_files,
 )
 from equilibrium.files.output.guards import protect_input
-from equilibrium.files.output.replacing import atomic
-from equilibrium.files.output.spreadsheets import Tables, dump_workbook
-from equilibrium.files.output.tables import replace_csv_files
 from equilibrium.files.problems import Problems
 from equilibrium.files.raw import RawScenario, reading
 from equilibrium.files.scenario import Scenario, scenario_of
-from equilibrium.files.schema import FIELDS, FORMAT, NUMBERS
 from equilibrium.files.settings import NewerFormatError
 from equilibrium.files.validation import validate
+from equilibrium.files.writing import write_scenario
 from equilibrium.market import Market
-
-_NAME_FIELDS = frozenset(field for fields in FIELDS.values() for field in fields) - NUMBERS
 
 
 def load(source: Location) -> Market:
@@ -50,13 +43,13 @@ def save(market: Market, path: Location) -> None:
     Raises `InputError` for what no file can hold: custom costs, and names that begin or end with a
     space or differ from another only in letter case or spacing.
     """
-    _write(scenario_of(market), as_path(path))
+    write_scenario(scenario_of(market), as_path(path))
 
 
 def convert(source: Location, path: Location) -> None:
     """Check a scenario and write it in another format, row for row and with its notes columns."""
     protect_input(source, path)
-    _write(_read(source)[0], as_path(path))
+    write_scenario(_read(source)[0], as_path(path))
 
 
 def _read(source: Location) -> tuple[Scenario, Market]:
@@ -116,25 +109,3 @@ def _not_found(path: Path) -> str:
         f"There is no file, folder or built-in scenario '{path}'. "
         f"{advice}The built-in scenarios are {', '.join(BUILT_IN)}."
     )
-
-
-def _write(scenario: Scenario, path: Path) -> None:
-    suffix = path.suffix.lower()
-    if suffix not in FILE_SUFFIXES:
-        check_folder_name(path, FILE_SUFFIXES)
-        replace_csv_files(path, _sheets(scenario), stale=table_files(path))
-        return
-    with atomic(path) as temporary:
-        with temporary.open("wb") as stream:
-            if suffix == ".xlsx":
-                dump_workbook(stream, _sheets(scenario), _NAME_FIELDS)
-            else:
-                (dump_json if suffix == ".json" else dump_toml)(stream, scenario)
-        if temporary.stat().st_size > MAX_BYTES:
-            raise InputError(f"{path} would pass the limit of {MAX_BYTES:,} bytes. Write a folder instead.")
-
-
-def _sheets(scenario: Scenario) -> Tables:
-    """Empty tables and blank settings are written too, as a form to fill in."""
-    settings = {"format": FORMAT, **scenario.settings}
-    return {**scenario.tables, "settings": {"setting": list(settings), "value": list(settings.values())}}

@@ -6,9 +6,19 @@ from itertools import chain, islice, pairwise
 from equilibrium.errors import InputError
 from equilibrium.files.headers import unknown_field
 from equilibrium.files.limits import MAX_COLUMNS, MAX_ROWS, MAX_TABLE_CELLS, MAX_TITLE_ROWS
+from equilibrium.files.names import text_of
+from equilibrium.files.numerals import read_numeral
 from equilibrium.files.problems import Problems, quoted
-from equilibrium.files.raw import Cell, Dialect, RawTable, Unusable, is_blank
-from equilibrium.files.schema import FIELDS, REQUIRED_FIELDS, REQUIRED_TABLES, field_named, is_note, resembled
+from equilibrium.files.raw import Cell, Dialect, RawTable, is_blank
+from equilibrium.files.schema import (
+    FIELDS,
+    NUMBERS,
+    REQUIRED_FIELDS,
+    REQUIRED_TABLES,
+    field_named,
+    is_note,
+    resembled,
+)
 
 Row = Sequence[Cell]
 
@@ -31,11 +41,15 @@ def read_grid(table: str, rows: Iterable[Row], where: str, dialect: Dialect, pro
         filled = (cell for _, row in chain(top, numbered) for cell in row if not is_blank(cell))
         if (first := next(filled, None)) is None and table not in REQUIRED_TABLES:
             return RawTable(where, dialect, [], {})
-        found = "it is empty" if first is None else f"it begins with {quoted(_text(first))}"
+        found = "it is empty" if first is None else f"it begins with {quoted(text_of(first))}"
         raise InputError(f"{where}: there is no header row with {', '.join(FIELDS[table])}; {found}.")
     start = scores.index(max(scores))
     header_number, header = top[start]
     fields, notes = _read_header(table, header, f"{where}, row {header_number}", problems)
+    # A carrier lost this way is reported by its lanes, and "Year, 2024" in a title would look like one.
+    for number, row in top[:start] if table != "carriers" else []:
+        if _looks_like_data(table, row, fields):
+            problems.add(f"{where}, row {number}: this row of data is above the header. Move it below.")
 
     # Cells go into one flat list, which is cut into columns at the end: a list for each row is far slower.
     cells: list[Cell] = []
@@ -49,7 +63,6 @@ def read_grid(table: str, rows: Iterable[Row], where: str, dialect: Dialect, pro
         if len(row) != regular or is_blank(row[anchor]):
             if fault := _stray_cell(row, len(header), width, unnamed, dialect):
                 problems.add(f"{where}, row {number}: {fault}")
-                continue
             row = [*row[:width], *[""] * (width - len(row))]
             if all(is_blank(row[position]) for position in fields.values()):
                 continue
@@ -75,7 +88,7 @@ def _read_header(
     for position, cell in enumerate(header):
         if is_blank(cell):
             continue
-        text = _text(cell).strip()
+        text = text_of(cell)
         if (field := field_named(table, text)) in fields:
             problems.add(f"{where}, {field}: two columns have this header. Keep one.")
         elif field:
@@ -91,13 +104,22 @@ def _read_header(
     return fields, notes
 
 
+def _looks_like_data(table: str, row: Row, fields: dict[str, int]) -> bool:
+    """Sorting a sheet can move its header down among the rows."""
+    cells = {field: text_of(row[at]) for field, at in fields.items() if at < len(row)}
+    return all(
+        read_numeral(cells.get(field, "")).is_number if field in NUMBERS else cells.get(field)
+        for field in REQUIRED_FIELDS[table]
+    )
+
+
 def _stray_cell(row: Row, header_length: int, width: int, unnamed: list[int], dialect: Dialect) -> str | None:
     split = "If a comma in a number or a name split it in two, put that value in double quotes."
     by_comma = dialect.delimiter == ","
     for position in chain(unnamed, range(width, len(row))):
         if position < len(row) and not is_blank(row[position]):
             fix = split if by_comma and position >= width else "Give the column a header, such as notes."
-            return f"{quoted(_text(row[position]))} in column {position + 1} is under no header. {fix}"
+            return f"{quoted(text_of(row[position]))} in column {position + 1} is under no header. {fix}"
     if by_comma and len(row) > header_length:
         # 18,48 followed by a blank cell would otherwise pass as the two numbers 18 and 48.
         for left, right in pairwise(map(str, row)):
@@ -106,7 +128,3 @@ def _stray_cell(row: Row, header_length: int, width: int, unnamed: list[int], di
                     f"there are more cells than headers, and {quoted(f'{left},{right}')} may be one. {split}"
                 )
     return None
-
-
-def _text(cell: Cell) -> str:
-    return cell.shown if isinstance(cell, Unusable) else str(cell)

@@ -6,6 +6,9 @@ MAX_BYTES = 500_000_000
 MAX_PACKING = 200
 """How many times a workbook may grow when unpacked. Real ones grow about 10 times."""
 
+SMALL_WORKBOOK = 20_000_000
+"""Up to this many bytes unpacked, it may grow by any factor."""
+
 MAX_ROWS = 5_000_000
 MAX_COLUMNS = 200
 MAX_TABLE_CELLS = 50_000_000

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from equilibrium.arrays import Indices
-from equilibrium.errors import unknown
+from equilibrium.errors import listing, unknown
 from equilibrium.files.limits import MAX_NAME_LENGTH
 from equilibrium.files.output.spreadsheets import plain, unguarded
 from equilibrium.files.problems import Problems, quoted
@@ -71,10 +71,15 @@ def look_up(
         for cell in set(cells)
     }
     codes = np.fromiter(map(code_of.__getitem__, cells), np.intp, len(cells))
+    rows_with: dict[Cell, list[int]] = {}
+    for row in np.flatnonzero(codes == FAULTY).tolist():
+        rows_with.setdefault(cells[row], []).append(row)
 
-    def describe(row: int) -> str:
+    def describe(rows: list[int]) -> str:
+        row = rows[0]
         fault = name_fault(cells[row]) or unknown(kind, typed_text(cells[row], table), known) + advice
-        return f"{table.at(row, field)}: {fault}"
+        others = listing([str(table.rows[each]) for each in rows[1:]])
+        return f"{table.at(row, field)}: {fault}" + (f" Likewise in row {others}." if others else "")
 
-    problems.add_each(np.flatnonzero(codes == FAULTY), describe)
+    problems.add_each(list(rows_with.values()), describe)
     return codes

@@ -35,6 +35,10 @@ class Readings(NamedTuple):
     with_comma: float = math.nan
     currency: str | None = None
 
+    @property
+    def is_number(self) -> bool:
+        return not (math.isnan(self.with_point) and math.isnan(self.with_comma))
+
 
 def read_numeral(text: str) -> Readings:
     written = len(text) <= _LONGEST and _WRITTEN.fullmatch(" ".join(text.translate(_TYPOGRAPHY).split()))

@@ -10,7 +10,7 @@ import numpy as np
 from equilibrium.errors import InputError
 from equilibrium.files.limits import MAX_PROBLEMS
 
-_ALIKE = 5
+_ALIKE = 8
 
 
 class ScenarioWarning(UserWarning):

@@ -12,6 +12,7 @@ from equilibrium.files.raw import Cell, Dialect, RawScenario, RawTable, Unusable
 from equilibrium.files.schema import FORMAT, SETTINGS, field_named, is_note, keyword, resembled
 
 _MOST_ROWS = MAX_TITLE_ROWS + MAX_COLUMNS
+_KEY_HEADERS = {"setting", "settings", "key", "name", "field", "parameter", "option"}
 
 
 def add_setting(
@@ -73,7 +74,7 @@ def read_settings(
         raise InputError(f"{where}: the limit is {_MOST_ROWS} rows of settings.")
     for index, (_, row) in enumerate(filled):
         words = [keyword(text_of(cell)) for cell in row]
-        if "value" in words and (named := {"setting", "settings", "key", "name"} & set(words)):
+        if "value" in words and (named := _KEY_HEADERS & set(words)):
             entries = _by_rows(filled[index + 1 :], row, min(map(words.index, named)), words.index("value"))
             break
     else:
@@ -112,7 +113,9 @@ def _without_header(rows: list[tuple[int, Row]], where: str) -> list[Entry]:
             number, values = rows[-1]
             pairs = zip_longest(row, values, fillvalue="")
             return [(number, text_of(k) or None, v) for k, v in pairs if not (is_blank(k) and is_blank(v))]
-        return _by_rows(rows[index:], [], known[0], known[0] + 1)
+        # Only a lone cell is surely a title; a pair may be a misspelt setting.
+        pairs_above = [(number, row) for number, row in rows[:index] if sum(not is_blank(c) for c in row) > 1]
+        return _by_rows(pairs_above + rows[index:], [], known[0], known[0] + 1)
     if rows:
         raise InputError(f"{where}: there is no header row with setting, value.")
     return []

@@ -107,7 +107,9 @@ class _Checker:
                     names.text_of(cell).lower().replace("isation", "ization") for cell in raw.columns[name]
                 )
                 raw.columns[name] = list(cells)
-            elif kind != "carrier":
+            elif kind == "carrier":
+                advice = " A new carrier needs a row in carriers."
+            else:
                 advice = f" A new {kind} needs a row in demands, where the amount may be 0."
             codes = names.look_up(raw, name, kind, self.known[kind], advice, self.problems)
             self._require(table, name, codes == BLANK)

@@ -15,7 +15,7 @@ from openpyxl.utils import range_boundaries
 from equilibrium.errors import InputError
 from equilibrium.files.grid import read_grid
 from equilibrium.files.headers import match_tables
-from equilibrium.files.limits import MAX_BYTES, MAX_PACKING, MAX_TABLE_CELLS, SHEET_ROWS
+from equilibrium.files.limits import MAX_BYTES, MAX_PACKING, MAX_TABLE_CELLS, SHEET_ROWS, SMALL_WORKBOOK
 from equilibrium.files.problems import Problems, shortened
 from equilibrium.files.raw import Cell, Dialect, RawScenario, Unusable, is_blank, read_bytes
 from equilibrium.files.schema import FIELDS, field_named
@@ -65,7 +65,7 @@ def _opened(path: Path, data: bytes, stored_values: bool = False) -> Iterator[An
     if data.startswith(_OLD_OFFICE):
         raise InputError(f"{path} has a password or is in the old .xls format. Save it as a plain .xlsx.")
     try:
-        _check_unpacked_size(path, data)
+        check_unpacked_size(path, data)
         with warnings.catch_warnings():
             # They are about styles and extensions that would be lost on saving, which we never do.
             warnings.filterwarnings("ignore", module="openpyxl")
@@ -83,11 +83,11 @@ def _opened(path: Path, data: bytes, stored_values: bool = False) -> Iterator[An
         ) from error
 
 
-def _check_unpacked_size(path: Path, data: bytes) -> None:
+def check_unpacked_size(path: Path, data: bytes) -> None:
     """zipfile never unpacks more than the sizes that the archive declares."""
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         size = sum(member.file_size for member in archive.infolist())
-    if size > min(MAX_BYTES, MAX_PACKING * len(data)):
+    if size > min(MAX_BYTES, max(SMALL_WORKBOOK, MAX_PACKING * len(data))):
         raise InputError(
             f"{path} unpacks to {size:,} bytes; the limit is {MAX_BYTES:,} bytes and {MAX_PACKING} times "
             "the size of the file. Use a folder of CSV files."

@@ -6,6 +6,7 @@ import math
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import islice
+from pathlib import Path
 from typing import IO, Any
 
 import numpy as np
@@ -70,6 +71,12 @@ def dump_csv(stream: IO[bytes], columns: Columns) -> None:
         writer.writerows(map(_guarded, row) for row in rows_of(columns))
     finally:
         text.detach()
+
+
+def dump_folder(folder: Path, tables: Tables) -> None:
+    for name, columns in tables.items():
+        with (folder / f"{name}.csv").open("wb") as stream:
+            dump_csv(stream, columns)
 
 
 def _guarded(value: Value) -> Value:

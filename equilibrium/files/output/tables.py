@@ -1,14 +1,12 @@
 """Writing tables of results. A table maps each header to a column; None and NaN are blank."""
 
 import os
-from collections.abc import Iterable
-from pathlib import Path
 from typing import IO
 
 from equilibrium.files.locations import Location, as_path, check_folder_name
 from equilibrium.files.output.guards import protect_scenario_folder, protect_scenario_workbook
 from equilibrium.files.output.replacing import atomic, atomic_folder
-from equilibrium.files.output.spreadsheets import Columns, Tables, dump_csv, dump_workbook
+from equilibrium.files.output.spreadsheets import Columns, Tables, dump_csv, dump_folder, dump_workbook
 
 
 def write_csv(path: Location, columns: Columns) -> None:
@@ -40,11 +38,5 @@ def write_tables(path: Location, tables: Tables) -> None:
         return
     check_folder_name(path, [".xlsx"])
     protect_scenario_folder(path, [f"{name}.csv" for name in tables])
-    replace_csv_files(path, tables)
-
-
-def replace_csv_files(folder: Path, tables: Tables, stale: Iterable[Path] = ()) -> None:
-    with atomic_folder(folder, stale) as staging:
-        for name, columns in tables.items():
-            with (staging / f"{name}.csv").open("wb") as stream:
-                dump_csv(stream, columns)
+    with atomic_folder(path) as staging:
+        dump_folder(staging, tables)
