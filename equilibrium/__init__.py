@@ -1,8 +1,32 @@
 """The relief freight market and its equilibrium."""
 
+from equilibrium.certificate import Certificate, certify
 from equilibrium.costs.custom import CustomCost
+from equilibrium.costs.gradient_check import check_gradient
+from equilibrium.costs.monotonicity import check_monotone
 from equilibrium.costs.terms import Term
-from equilibrium.errors import InfeasibleError, InputError
+from equilibrium.errors import InfeasibleError, InputError, NotMonotoneWarning
+from equilibrium.files import convert, load, save
 from equilibrium.market import Market
+from equilibrium.outcome import Outcome
+from equilibrium.solution import Solution
+from equilibrium.solvers.driver import solve
 
-__all__ = ["CustomCost", "InfeasibleError", "InputError", "Market", "Term"]
+__all__ = [
+    "Certificate",
+    "CustomCost",
+    "InfeasibleError",
+    "InputError",
+    "Market",
+    "NotMonotoneWarning",
+    "Outcome",
+    "Solution",
+    "Term",
+    "certify",
+    "check_gradient",
+    "check_monotone",
+    "convert",
+    "load",
+    "save",
+    "solve",
+]

@@ -110,7 +110,9 @@ class Market:
         is_open = arrays["open_lanes"] = arrays["open_lanes"] & (arrays["linear"] != np.inf)
         for name, array in arrays.items():
             closing = name in ("linear", "quadratic") and not is_open.all()
-            store(name, frozen(np.ascontiguousarray(np.where(is_open, array, 0.0)) if closing else array.copy()))
+            store(
+                name, frozen(np.ascontiguousarray(np.where(is_open, array, 0.0)) if closing else array.copy())
+            )
         problems = [problem for name in _AXES_OF if (problem := self._out_of_range(name))]
         if (penalty := self.unmet_penalty) is not None:
             if isinstance(penalty, Real) and 0 <= float(penalty) <= MAX_NUMBER:

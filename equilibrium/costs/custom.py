@@ -76,6 +76,8 @@ class FunctionCost:
         organization, carrier, destination = np.indices(flows.shape, sparse=True)
         parity = (organization + carrier + destination) % 2 == 0
         here = self.own_gradient(flows)
-        groups = (moving & own & half for own in (self.own_lanes, ~self.own_lanes) for half in (parity, ~parity))
+        groups = (
+            moving & own & half for own in (self.own_lanes, ~self.own_lanes) for half in (parity, ~parity)
+        )
         changes = [np.abs(self.own_gradient(flows + nudge * group) - here) for group in groups]
         return np.sum(changes, axis=0) / nudge

@@ -42,7 +42,9 @@ class Term:
         if self.paid_by not in PAYERS:
             raise InputError("paid_by: " + unknown("payer", self.paid_by, PAYERS))
         if self.payer is None:
-            raise InputError(f"{self.paid_by}: a term paid by the {self.paid_by} must name that {self.paid_by}.")
+            raise InputError(
+                f"{self.paid_by}: a term paid by the {self.paid_by} must name that {self.paid_by}."
+            )
         for field, limit in (("coefficient", MAX_NUMBER), ("power", MAX_POWER), ("with_power", MAX_POWER)):
             value = getattr(self, field)
             if not isinstance(value, Real) or not abs(float(value)) <= limit:
@@ -57,7 +59,9 @@ class Term:
             fault = "is concave" if p > 0 and self.coefficient > 0 else "has no usable slope at zero flow"
             raise InputError(f"power: {self} {fault}. Use a power of 1 or more.")
         if q < 0 or (0 < q < 1 and y_is_own):
-            fault = "is concave in Y" if q > 0 and self.coefficient > 0 else "has no usable slope at zero flow"
+            fault = (
+                "is concave in Y" if q > 0 and self.coefficient > 0 else "has no usable slope at zero flow"
+            )
             raise InputError(f"with_power: {self} {fault}. Use 0, or a power of 1 or more.")
         bends = p > 1 or (q > 1 and y_is_own) or (q > 0 and self.x_names == self.y_names)
         if self.coefficient < 0 and bends:

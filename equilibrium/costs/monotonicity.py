@@ -1,0 +1,162 @@
+"""Test whether marginal costs are monotone, which is what guarantees convergence.
+
+F is monotone if (F(a) − F(b))·(a − b) ≥ 0 for all flows a and b that meet the demand.
+"""
+
+import warnings
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from equilibrium.arrays import Array
+from equilibrium.choices import Choices
+from equilibrium.costs.custom import FunctionCost
+from equilibrium.costs.terms import TermCosts
+from equilibrium.errors import InputError, NotMonotoneWarning, listing
+from equilibrium.market import Market
+
+_EXACT_LANES = 1_500
+_EVALUATIONS = 30_000_000
+"""The most cells of cost evaluation to spend on Jacobians."""
+_JACOBIAN_POINTS = 6
+_PAIRS = 12
+
+
+@dataclass(frozen=True)
+class Monotonicity:
+    """The verdict, whether it is proved or only sampled, and the costs to blame."""
+
+    monotone: bool
+    exact: bool
+    causes: tuple[str, ...] = ()
+
+
+def check_monotone(market: Market, seed: int = 0) -> Monotonicity:
+    """Test the market's costs, and raise `InputError` for a custom cost that is concave.
+
+    Quadratic costs on up to 1,500 open lanes get an exact test, by the least eigenvalue of the
+    Jacobian's symmetric part. Other costs are sampled, which can miss a violation but not invent one.
+    """
+    if not market.custom_costs and not any(term.with_power for term in market.terms):
+        return Monotonicity(monotone=True, exact=True)  # Each cost is convex in its payer's own flows.
+    choices, rng = Choices(market), np.random.default_rng(seed)
+    for coupling in market.costs.couplings:
+        if isinstance(coupling, FunctionCost):
+            _refuse_concave(coupling, choices, rng)
+    quadratic = not market.custom_costs and all(
+        term.power + (term.with_power or 0) in (1, 2) and term.power in (1, 2) for term in market.terms
+    )
+    cells = market.lane_count * market.open_lanes.size
+    exact = quadratic and market.lane_count <= _EXACT_LANES and cells <= _EVALUATIONS
+    if exact:
+        trials = _weakest_directions(choices, rng, points=1)
+    elif market.lane_count <= _EXACT_LANES // _JACOBIAN_POINTS and cells <= _EVALUATIONS // _JACOBIAN_POINTS:
+        trials = _weakest_directions(choices, rng, _JACOBIAN_POINTS)
+    else:
+        trials = _sampled_pairs(choices, rng)
+    for start, end in trials:
+        before, after = market.costs.combined(start), market.costs.combined(end)
+        noise = 1e-12 * np.sum((np.abs(before) + np.abs(after)) * np.abs(end - start))
+        if np.sum((after - before) * (end - start)) < -noise:
+            return Monotonicity(monotone=False, exact=True, causes=_causes(market, start, end))
+    return Monotonicity(monotone=True, exact=exact)
+
+
+def warn_unless_monotone(market: Market) -> None:
+    verdict = check_monotone(market)
+    if not verdict.monotone:
+        warnings.warn(
+            "The costs are not monotone, so there may be several equilibria and convergence is not guaranteed. "
+            f"The cause is {listing(verdict.causes, 3)}: its cross effect outweighs the lanes' own curvature. "
+            "Weaken it, or raise the quadratic costs of the lanes that it touches.",
+            NotMonotoneWarning,
+            stacklevel=3,
+        )
+
+
+def _random_allocation(choices: Choices, rng: np.random.Generator, tilt: Array | float = 1.0) -> Array:
+    """Flows that meet the demand and use every open lane, some far more than others."""
+    shares = choices.open * tilt * (0.01 + rng.random(choices.open.shape) ** 4)
+    shares *= rng.uniform(0.05, 1, (len(choices.capacity), 1)) ** 2
+    total = shares.sum(axis=1)
+    return shares * (choices.demand / np.where(total > 0, total, 1.0))[:, None]
+
+
+def _weakest_directions(
+    choices: Choices, rng: np.random.Generator, points: int
+) -> Iterator[tuple[Array, Array]]:
+    """At each point, a move along the least eigenvector of the Jacobian's symmetric part."""
+    for point in range(points):
+        allocation = _random_allocation(choices, rng) if point else choices.even_split()
+        # The moves that keep demand met: onto some lane, from the busiest lane of the same demand.
+        busiest = allocation.argmax(axis=1)
+        i, j, k = np.nonzero((allocation > 0) & (np.arange(allocation.shape[1])[:, None] != busiest[:, None]))
+        if not len(i):
+            return
+        onto, away = (i, j, k), (i, busiest[i, k], k)
+        size = allocation[away] * (1e-4 if points > 1 else 0.5)
+        here = choices.costs(allocation)
+        jacobian = np.empty((len(i), len(i)))
+        for move in range(len(i)):
+            moved = allocation.copy()
+            moved[i[move], j[move], k[move]] += size[move]
+            moved[i[move], away[1][move], k[move]] -= size[move]
+            there = choices.costs(moved)
+            jacobian[move] = size * ((there[onto] - here[onto]) - (there[away] - here[away]))
+        scale = np.sqrt(np.abs(jacobian).max(axis=0) + np.abs(jacobian).max(axis=1))
+        scale = np.maximum(scale, 1e-4 * scale.max() or 1.0)
+        weakest = np.linalg.eigh((jacobian + jacobian.T) / scale / scale[:, None])[1][:, 0] / scale * size
+        direction = np.zeros_like(allocation)
+        direction[onto] = weakest
+        np.subtract.at(direction, away, weakest)
+        longest = 1 / np.max(np.abs(direction[allocation > 0]) / allocation[allocation > 0])
+        for length in (longest, longest / 30):
+            yield choices.flows(allocation), choices.flows(allocation + length * direction)
+
+
+def _sampled_pairs(choices: Choices, rng: np.random.Generator) -> Iterator[tuple[Array, Array]]:
+    """Random pairs of flows, then pairs that trade X against Y for the strongest cross terms."""
+    for _ in range(_PAIRS):
+        yield choices.flows(_random_allocation(choices, rng)), choices.flows(_random_allocation(choices, rng))
+    terms = choices.market.costs.couplings[0]
+    if isinstance(terms, TermCosts):
+        even = choices.even_split()
+        crossing = [index for index, term in enumerate(terms.terms) if term.with_power]
+        for index in sorted(crossing, key=lambda index: -abs(terms.terms[index].coefficient))[:_PAIRS]:
+            in_x, in_y = terms.selections(index)
+            push = (
+                in_x / in_x.sum() ** 0.5 - np.sign(terms.terms[index].coefficient) * in_y / in_y.sum() ** 0.5
+            )
+            tilted = even * (1 + choices.widen(push / (2 * np.abs(push).max() or 1.0), 0.0))
+            total = tilted.sum(axis=1)
+            tilted *= (choices.demand / np.where(total > 0, total, 1.0))[:, None]
+            yield choices.flows(even), choices.flows(tilted)
+
+
+def _causes(market: Market, start: Array, end: Array) -> tuple[str, ...]:
+    """The costs that fall the most along a move, worst first."""
+    shares: list[tuple[float, object]] = []
+    for coupling in market.costs.couplings:
+        if isinstance(coupling, TermCosts):
+            shares += zip(coupling.monotonicity(start, end), coupling.terms, strict=True)
+        elif isinstance(coupling, FunctionCost):
+            change = coupling.own_gradient(end) - coupling.own_gradient(start)
+            shares.append((np.sum(change * (end - start)), coupling.cost))
+    shares.sort(key=lambda share: share[0])
+    return tuple(str(cost) for share, cost in shares if share <= shares[0][0] / 10)
+
+
+def _refuse_concave(cost: FunctionCost, choices: Choices, rng: np.random.Generator) -> None:
+    """A cost is taken as concave if it bends down along some move of its payer's flows, and up along none."""
+    bends = []
+    for _ in range(_PAIRS):
+        start, other = (choices.flows(_random_allocation(choices, rng)) for _ in range(2))
+        move = (other - start) * cost.own_lanes + start * cost.own_lanes * rng.uniform(0, 0.1)
+        before, after = cost.own_gradient(start), cost.own_gradient(start + move)
+        bend = np.sum((after - before) * move)
+        bends.append(bend if abs(bend) > 1e-10 * np.sum(np.abs(before * move)) else 0.0)
+    if min(bends) < 0 and max(bends) <= 0:
+        raise InputError(
+            f"Cannot use {cost.cost}: it is concave. Each cost must be convex in its payer's own flows."
+        )

@@ -1,0 +1,1 @@
+"""Methods that find the equilibrium. `driver.solve` is the way in."""

@@ -1,0 +1,39 @@
+"""The state that every solver moves, and how a solver reports back."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from equilibrium.arrays import Array
+from equilibrium.certificate import certify
+from equilibrium.choices import Choices
+
+Progress = Callable[[int, float], None]
+"""Called now and then with the iterations so far and the residual."""
+
+EXACT = 1e-12
+"""Solvers aim below the tolerance where it is cheap, because price ranges need exact flows."""
+
+
+class Point(NamedTuple):
+    """An allocation (see `Choices`) and a shadow price for each of its columns."""
+
+    allocation: Array
+    prices: Array
+
+    def residual(self, choices: Choices) -> float:
+        market = choices.market
+        flows, prices = choices.flows(self.allocation), self.prices[: len(market.carriers)]
+        return certify(market, flows, prices, choices.unmet(self.allocation)).residual
+
+    def excess(self, choices: Choices) -> Array:
+        """Load less capacity; 0 for unlimited carriers, whose price never moves."""
+        return np.where(choices.limited, np.einsum("ijk->j", self.allocation) - choices.capacity, 0.0)
+
+
+class Attempt(NamedTuple):
+    point: Point
+    residual: float
+    iterations: int
+    stopped_because: str = "the residual met the tolerance"
