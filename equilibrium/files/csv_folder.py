@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterator
 from contextlib import suppress
 from functools import partial
-from itertools import islice
+from itertools import compress, count, islice
 from pathlib import Path
 
 from equilibrium.errors import InputError
@@ -100,13 +100,12 @@ def _rows(path: Path, data: bytes, encoding: str, delimiter: str) -> Iterator[li
         raise InputError(f"{path}: the limit is {MAX_TABLE_CELLS:,} cells.")
     # Without `strict`, a quote that is never closed swallows the rest of the file unnoticed.
     reader = csv.reader(_text(data, encoding), delimiter=delimiter, skipinitialspace=True, strict=True)
-    done = 0
+    numbers = count(1)
     try:
-        for row in reader:
-            yield row
-            done += 1
+        # compress keeps every row and counts them, at no cost in Python for each.
+        yield from compress(reader, numbers)
     except csv.Error as error:
         raise InputError(
-            f"{path}, row {done + 1}: a double quote is not closed or has text after it, or a cell is "
+            f"{path}, row {next(numbers)}: a double quote is not closed or has text after it, or a cell is "
             f'too long ({error}). A quote inside a quoted value is written twice: "12"" pipe".'
         ) from None

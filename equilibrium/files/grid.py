@@ -1,7 +1,8 @@
 """Finding a table in the rows of a sheet or a CSV file: below a title, among blank rows and notes."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain, islice, pairwise
+from operator import itemgetter
 
 from equilibrium.errors import InputError
 from equilibrium.files.headers import unknown_field
@@ -22,6 +23,8 @@ from equilibrium.files.schema import (
 
 Row = Sequence[Cell]
 
+_BATCH = 500
+
 
 def header_score(table: str, row: Row) -> int:
     """How much a row looks like the table's header. A misspelt field counts half."""
@@ -34,46 +37,40 @@ def header_score(table: str, row: Row) -> int:
 
 
 def read_grid(table: str, rows: Iterable[Row], where: str, dialect: Dialect, problems: Problems) -> RawTable:
-    numbered = enumerate(rows, 1)
-    top = list(islice(numbered, MAX_TITLE_ROWS + 1))
-    scores = [header_score(table, row) for _, row in top]
+    rest = iter(rows)
+    top = list(islice(rest, MAX_TITLE_ROWS + 1))
+    scores = [header_score(table, row) for row in top]
     if not any(scores):
-        filled = (cell for _, row in chain(top, numbered) for cell in row if not is_blank(cell))
-        if (first := next(filled, None)) is None and table not in REQUIRED_TABLES:
+        first = next((cell for row in chain(top, rest) for cell in row if not is_blank(cell)), None)
+        if first is None and table not in REQUIRED_TABLES:
             return RawTable(where, dialect, [], {})
         found = "it is empty" if first is None else f"it begins with {quoted(text_of(first))}"
         raise InputError(f"{where}: there is no header row with {', '.join(FIELDS[table])}; {found}.")
     start = scores.index(max(scores))
-    header_number, header = top[start]
-    fields, notes = _read_header(table, header, f"{where}, row {header_number}", problems)
+    header = top[start]
+    fields, notes = _read_header(table, header, f"{where}, row {start + 1}", problems)
     # A carrier lost this way is reported by its lanes, and "Year, 2024" in a title would look like one.
-    for number, row in top[:start] if table != "carriers" else []:
+    for number, row in enumerate(top[:start] if table != "carriers" else [], 1):
         if _looks_like_data(table, row, fields):
             problems.add(f"{where}, row {number}: this row of data is above the header. Move it below.")
 
-    # Cells go into one flat list, which is cut into columns at the end: a list for each row is far slower.
-    cells: list[Cell] = []
-    numbers: list[int] = []
-    width = max(position for position, cell in enumerate(header) if not is_blank(cell)) + 1
-    unnamed = [position for position in range(width) if is_blank(header[position])]
-    regular = width if len(header) == width and not unnamed else -1
+    body = _Body(where, dialect, header, list(fields.values()), problems)
     anchor = fields.get(REQUIRED_FIELDS[table][0], min(fields.values()))
-    most = min(MAX_ROWS, MAX_TABLE_CELLS // width)
-    for number, row in chain(top[start + 1 :], numbered):
-        if len(row) != regular or is_blank(row[anchor]):
-            if fault := _stray_cell(row, len(header), width, unnamed, dialect):
-                problems.add(f"{where}, row {number}: {fault}")
-            row = [*row[:width], *[""] * (width - len(row))]
-            if all(is_blank(row[position]) for position in fields.values()):
-                continue
-        cells += row
-        numbers.append(number)
+    numbers: list[int] = []
+    cells: dict[int, list[Cell]] = {position: [] for position in (*fields.values(), *notes.values())}
+    numeric = {position for field, position in fields.items() if field in NUMBERS}
+    # Keeping one copy of each name halves the memory that a long table takes.
+    shared: dict[Cell, Cell] = {}
+    most = min(MAX_ROWS, MAX_TABLE_CELLS // body.width)
+    for batch_numbers, columns in body.batches(chain(top[start + 1 :], rest), start + 2, anchor):
+        numbers += batch_numbers
         if len(numbers) > most:
-            raise InputError(f"{where}: the limit is {most:,} rows for a table of {width} columns.")
-    columns, note_columns = (
-        {name: cells[at::width] for name, at in each.items()} for each in (fields, notes)
-    )
-    return RawTable(where, dialect, numbers, columns, note_columns)
+            raise InputError(f"{where}: the limit is {most:,} rows for a table of {body.width} columns.")
+        for position, kept in cells.items():
+            column = columns[position]
+            kept += column if position in numeric else map(shared.setdefault, column, column)
+    by_field, by_note = ({name: cells[at] for name, at in each.items()} for each in (fields, notes))
+    return RawTable(where, dialect, numbers, by_field, by_note)
 
 
 def _read_header(
@@ -113,18 +110,52 @@ def _looks_like_data(table: str, row: Row, fields: dict[str, int]) -> bool:
     )
 
 
-def _stray_cell(row: Row, header_length: int, width: int, unnamed: list[int], dialect: Dialect) -> str | None:
-    split = "If a comma in a number or a name split it in two, put that value in double quotes."
-    by_comma = dialect.delimiter == ","
-    for position in chain(unnamed, range(width, len(row))):
-        if position < len(row) and not is_blank(row[position]):
-            fix = split if by_comma and position >= width else "Give the column a header, such as notes."
-            return f"{quoted(text_of(row[position]))} in column {position + 1} is under no header. {fix}"
-    if by_comma and len(row) > header_length:
-        # 18,48 followed by a blank cell would otherwise pass as the two numbers 18 and 48.
-        for left, right in pairwise(map(str, row)):
-            if left[-1:].isdigit() and right.isdigit() and "." not in left:
-                return (
-                    f"there are more cells than headers, and {quoted(f'{left},{right}')} may be one. {split}"
-                )
-    return None
+class _Body:
+    """The rows below a header, brought to its width and rid of blank ones."""
+
+    def __init__(
+        self, where: str, dialect: Dialect, header: Row, fields: list[int], problems: Problems
+    ) -> None:
+        self.width = max(position for position, cell in enumerate(header) if not is_blank(cell)) + 1
+        self._unnamed = [position for position in range(self.width) if is_blank(header[position])]
+        self._header_length = len(header)
+        self._by_comma = dialect.delimiter == ","
+        self._where, self._fields, self._problems = where, fields, problems
+
+    def batches(
+        self, rows: Iterator[Row], first: int, anchor: int
+    ) -> Iterator[tuple[Sequence[int], list[Row]]]:
+        """Row numbers and columns. A batch needs no tidying if it is rectangular and filled at `anchor`."""
+        while batch := list(islice(rows, _BATCH)):
+            numbers: Sequence[int] = range(first, first + len(batch))
+            first += len(batch)
+            is_rectangular = not self._unnamed and set(map(len, batch)) == {self.width}
+            if not is_rectangular or any(map(is_blank, set(map(itemgetter(anchor), batch)))):
+                tidied = zip(numbers, map(self._tidy, numbers, batch), strict=True)
+                filled = {number: row for number, row in tidied if row}
+                numbers, batch = list(filled), list(filled.values())
+            if batch:
+                yield numbers, list(zip(*batch, strict=True))
+
+    def _tidy(self, number: int, row: Row) -> Row:
+        if not row:
+            return row
+        if fault := self._stray_cell(row):
+            self._problems.add(f"{self._where}, row {number}: {fault}")
+        row = [*row[: self.width], *[""] * (self.width - len(row))]
+        return [] if all(is_blank(row[position]) for position in self._fields) else row
+
+    def _stray_cell(self, row: Row) -> str | None:
+        split = "If a comma in a number or a name split it in two, put that value in double quotes."
+        for position in chain(self._unnamed, range(self.width, len(row))):
+            if position < len(row) and not is_blank(row[position]):
+                is_overflow = self._by_comma and position >= self.width
+                fix = split if is_overflow else "Give the column a header, such as notes."
+                return f"{quoted(text_of(row[position]))} in column {position + 1} is under no header. {fix}"
+        if self._by_comma and len(row) > self._header_length:
+            # 18,48 followed by a blank cell would otherwise pass as the two numbers 18 and 48.
+            for left, right in pairwise(map(text_of, row)):
+                if right.isdigit() and "." not in left and read_numeral(left).is_number:
+                    both = quoted(f"{left},{right}")
+                    return f"there are more cells than headers, and {both} may be one. {split}"
+        return None

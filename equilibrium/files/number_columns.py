@@ -3,7 +3,6 @@
 import math
 import re
 from collections.abc import Sequence
-from contextlib import suppress
 from functools import lru_cache, partial
 from typing import cast
 
@@ -19,7 +18,7 @@ from equilibrium.limits import MAX_NUMBER
 
 _BATCH = 2_000
 _BARE = re.compile(r"[0-9.,eE+\-| ]*")
-_COULD_BE_THOUSANDS = re.compile(r"\| *[-+]?[1-9][0-9]{0,2}[.,][0-9]{3} *(?=\|)")
+_COULD_BE_THOUSANDS = re.compile(r"\|( *[-+]?[1-9][0-9]{0,2}[.,][0-9]{3} *)(?=\|)")
 _MARK_NAMES = {".": "point", ",": "comma"}
 
 
@@ -34,33 +33,40 @@ class NumberColumn:
         self.readings = {mark: np.full(len(self.cells), np.nan) for mark in _MARK_NAMES}
         self._read_numeral = lru_cache(_BATCH)(read_numeral)
         for start in range(0, len(self.cells), _BATCH):
-            batch = slice(start, start + _BATCH)
-            for row in self._read_bare(batch):
-                self._read_cell(start + row)
+            if not self._read_batch(slice(start, start + _BATCH)):
+                for row in range(len(self.cells))[start : start + _BATCH]:
+                    self._read_cell(row)
         valid = {mark: ~np.isnan(values) for mark, values in self.readings.items()}
         only = {".": valid["."] & ~valid[","], ",": valid[","] & ~valid["."]}
         self.evidence = {mark: int(rows.argmax()) for mark, rows in only.items() if rows.any()}
         self.ambiguous = np.flatnonzero(valid["."] & valid[","] & (self.readings["."] != self.readings[","]))
 
-    def _read_bare(self, batch: slice) -> Sequence[int]:
-        """Read a batch in one go if it has only digits and one kind of mark. Returns the rows left."""
+    def _read_batch(self, batch: slice) -> bool:
+        """Read cells in one go, several times faster, if they have only digits, one mark and one currency."""
         cells = cast(list[str], self.cells[batch])
-        with suppress(TypeError, ValueError):
-            joined = f"|{'|'.join(cells)}|"
-            mark, other = (",", ".") if "," in joined else (".", ",")
-            if _BARE.fullmatch(joined) and other not in joined:
-                values = np.array([float(cell.replace(",", ".") or "nan") for cell in cells])
-                has_mark = np.array([mark in cell for cell in cells])
-                self.blank[batch] = np.isnan(values)
-                self.readings[mark][batch] = values
-                self.readings[other][batch] = np.where(has_mark, np.nan, values)
-                left, row, counted = [], 0, 0
-                for match in _COULD_BE_THOUSANDS.finditer(joined):
-                    row += joined.count("|", counted, match.start())
-                    counted = match.start()
-                    left.append(row)
-                return left
-        return range(len(cells))
+        if set(map(type, cells)) != {str}:
+            return False
+        if currency := read_numeral(cells[0]).currency:
+            remove = str.removeprefix if cells[0].startswith(currency) else str.removesuffix
+            cells = [remove(cell, currency).strip() or "?" for cell in cells]
+        joined = f"|{'|'.join(cells)}|"
+        mark, other = (",", ".") if "," in joined else (".", ",")
+        if other in joined or not _BARE.fullmatch(joined):
+            return False
+        try:
+            pointed = cells if mark == "." else [cell.replace(",", ".") for cell in cells]
+            values = np.array([float(cell or "nan") for cell in pointed])
+        except ValueError:
+            return False
+        grouped = {cell: float(cell.replace(mark, "")) for cell in _COULD_BE_THOUSANDS.findall(joined)}
+        self.blank[batch] = np.isnan(values)
+        self.readings[mark][batch] = values
+        has_mark = [mark in cell for cell in cells]
+        as_thousands = [grouped.get(cell, np.nan) for cell in cells] if grouped else np.nan
+        self.readings[other][batch] = np.where(has_mark, as_thousands, values)
+        if currency:
+            self.currencies.setdefault(currency, batch.start)
+        return True
 
     def _read_cell(self, row: int) -> None:
         cell = self.cells[row]

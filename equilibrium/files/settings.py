@@ -61,7 +61,7 @@ def _check_format(value: Cell, where: str, problems: Problems) -> None:
 
 def settings_score(row: Row) -> int:
     """How much a row looks like one of the settings table, for telling the delimiter."""
-    texts = [text_of(cell) for cell in row[:MAX_COLUMNS]]
+    texts = [text_of(cell) for cell in row[:MAX_COLUMNS]] if len(row) > 1 else []
     return sum(keyword(text) == "value" or field_named("settings", text) is not None for text in texts)
 
 

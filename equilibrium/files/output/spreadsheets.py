@@ -101,11 +101,12 @@ def dump_workbook(stream: IO[bytes], tables: Tables, text_columns: frozenset[str
             dimension.width = min(max(len(str(value)) for value in values) + 4, 50)
             if values[0] in text_columns:
                 dimension.number_format = "@"
-        header = [_cell(sheet, str(title), False) for title in columns]
+        header = [_cell(sheet, str(title), as_text=True) for title in columns]
         for cell in header:
             cell.font = Font(name="Calibri", size=11, bold=True)
         sheet.append(header)
-        as_text = [title in text_columns for title in columns]
+        is_edited_by_hand = row_count(columns) <= _BATCH
+        as_text = [is_edited_by_hand and title in text_columns for title in columns]
         for row in rows_of(columns):
             sheet.append([_cell(sheet, *each) for each in zip(row, as_text, strict=True)])
     book.save(stream)
@@ -139,6 +140,11 @@ def _cell(sheet: Any, value: Value, as_text: bool) -> Any:
         return value
     # Left to itself, openpyxl rounds to 16 digits and takes "=A1" for a formula and "#N/A" for an error.
     is_number = not isinstance(value, str) and math.isfinite(value)
+    # A cell of our own is slow, so it is made only where needed.
+    if is_number and float(f"{value:.16g}") == value:
+        return value
+    if isinstance(value, str) and value[:1].isalnum() and not as_text:
+        return _escaped(value)
     cell = WriteOnlyCell(sheet, repr(value) if is_number else _escaped(str(value)))
     cell.data_type = "n" if is_number else "s"
     if as_text or (isinstance(value, str) and _FORMULA_LIKE.match(value)):

@@ -85,6 +85,16 @@ def test_delimiters(tmp_path, delimiter, variant):
     assert load(write(tmp_path, "csv", (ANYWHERE | IN_GRIDS)[variant], delimiter=delimiter)) == EXPECTED
 
 
+@pytest.mark.parametrize("delimiter", [";", "\t"])
+@pytest.mark.parametrize("table", sample())
+def test_each_file_has_its_own_delimiter(tmp_path, delimiter, table):
+    tables = sample()
+    tables["settings"][3][1] = None
+    write(tmp_path, "csv", tables)
+    folder = write(tmp_path, "csv", {table: tables[table]}, delimiter=delimiter)
+    assert load(folder) == EXPECTED.replace(unmet_penalty=None)
+
+
 def test_a_line_that_declares_the_delimiter(tmp_path):
     assert load(write(tmp_path, "csv", sample(), delimiter=";", mark=b"sep=;\n")) == EXPECTED
 

@@ -167,7 +167,11 @@ def test_what_is_not_a_numeral(text):
 
 @settings(derandomize=True, max_examples=300, deadline=None, database=None)
 @given(
-    st.lists(st.text("0012.,e-+ |", max_size=7) | st.sampled_from(["1.125", "12,000", " 1.125"]), max_size=3)
+    st.lists(
+        st.text("0012.,e-+ |$", max_size=7)
+        | st.sampled_from(["1.125", "12,000", " 1.125", "$1.125", "$", "2,5 €", ""]),
+        max_size=3,
+    )
 )
 def test_reading_a_batch_agrees_with_reading_each_cell(cells):
     column = NumberColumn(RawTable("here", Dialect(), range(len(cells)), {"linear": cells}), "linear")
