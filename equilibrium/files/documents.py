@@ -72,6 +72,12 @@ def read_document(path: Path, problems: Problems) -> RawScenario:
 
 def _parse(path: Path, problems: Problems) -> Any:
     data = read_bytes(path)
+    # Parsing builds every record at once, so they are counted first. TOML opens one with [[.
+    if (
+        data.count(b"{") + data.count(b"[") // 2 > MAX_ROWS + MAX_COLUMNS
+        or data.count(b",") > MAX_TABLE_CELLS
+    ):
+        raise InputError(f"{path}: the limit is {MAX_ROWS:,} rows and {MAX_TABLE_CELLS:,} cells in one file.")
     encodings = detect_encodings({path: data}, problems)
     problems.raise_any()
     text = data.decode(encodings[path]).replace("\r\n", "\n").replace("\r", "\n")

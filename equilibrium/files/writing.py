@@ -4,10 +4,10 @@ from pathlib import Path
 
 from equilibrium.errors import InputError, listing
 from equilibrium.files.documents import dump_json, dump_toml
-from equilibrium.files.limits import MAX_BYTES
+from equilibrium.files.limits import MAX_BYTES, MAX_ROWS
 from equilibrium.files.locations import FILE_SUFFIXES, check_folder_name, is_scenario, table_files
 from equilibrium.files.output.replacing import atomic, atomic_folder
-from equilibrium.files.output.spreadsheets import Tables, dump_folder, dump_workbook
+from equilibrium.files.output.spreadsheets import Tables, dump_folder, dump_workbook, row_count
 from equilibrium.files.scenario import Scenario
 from equilibrium.files.schema import FIELDS, FORMAT, NUMBERS
 
@@ -19,6 +19,10 @@ def write_scenario(scenario: Scenario, path: Path) -> None:
     if suffix not in FILE_SUFFIXES:
         _write_folder(scenario, path)
         return
+    if (rows := sum(map(row_count, scenario.tables.values()))) > MAX_ROWS:
+        raise InputError(
+            f"{path} would have {rows:,} rows; the limit is {MAX_ROWS:,}. Write a folder instead."
+        )
     with atomic(path) as temporary:
         with temporary.open("wb") as stream:
             if suffix == ".xlsx":

@@ -49,6 +49,11 @@ def test_too_many_rows(tmp_path):
     assert f"the limit is {MAX_ROWS:,} rows" in only_problem(folder)
 
 
+def test_too_many_records(tmp_path):
+    (tmp_path / "a.json").write_bytes(b'{"lanes": [' + b"{}," * (MAX_ROWS + 1000))
+    assert f"the limit is {MAX_ROWS:,} rows" in only_problem(tmp_path / "a.json")
+
+
 @pytest.mark.parametrize("form", FORMATS)
 def test_too_many_columns(tmp_path, form):
     header = ["name", *(f"note {n}" for n in range(MAX_COLUMNS))]
