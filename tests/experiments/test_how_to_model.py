@@ -1,0 +1,74 @@
+"""Follows docs/model-your-own-operation.md as a reader would, and checks what the page says will happen."""
+
+import re
+import shlex
+from pathlib import Path
+
+import pytest
+from openpyxl import load_workbook
+
+from equilibrium import InfeasibleError, load, solve
+from experiments.cli import main
+
+DOCS = Path(__file__).parents[2] / "docs"
+STEP = re.compile(
+    r"sheet `(?P<sheet>\w+)`|(?P<table>(?:^\|.*\n)+)"
+    r"|```sh\n(?P<commands>[^`]*)```|```python\n(?P<code>[^`]*)```",
+    re.MULTILINE,
+)
+
+
+def type_into(name, table):
+    book = load_workbook("mine.xlsx")
+    sheet = book[name]
+    sheet.delete_rows(1, sheet.max_row)
+    header, _, *rows = table.splitlines()
+    for line in (header, *rows):
+        cells = (cell.strip() for cell in line.split("|")[1:-1])
+        sheet.append([float(cell) if re.fullmatch(r"[\d.]+", cell) else cell or None for cell in cells])
+    book.save("mine.xlsx")
+
+
+def run(command):
+    program, *arguments = shlex.split(command)
+    assert program == "relief"
+    with pytest.raises(SystemExit) as stopped:
+        main(arguments)
+    return stopped.value.code
+
+
+def test_model_your_own_operation(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    page = (DOCS / "model-your-own-operation.md").read_text(encoding="utf-8")
+    sheet, statuses, markets, errors, variables = None, [], [], [], {}
+    for step in STEP.finditer(page):
+        sheet = step["sheet"] or sheet
+        if step["table"]:
+            type_into(sheet, step["table"])
+        for command in (step["commands"] or "").splitlines():
+            statuses.append(run(command))
+            markets.append(load("mine.xlsx"))
+            errors.append(capsys.readouterr().err)
+        if step["code"]:
+            exec(step["code"], variables)
+
+    assert statuses == [0, 0, 0, 0, 2, 0, 0, 0, 0]
+    _, first, _, congested, grounded, short, *_ = markets
+    assert solve(first).flows[:, 2].sum() == pytest.approx(10)
+    assert solve(first).shadow_prices[1] == pytest.approx(242)
+    assert solve(congested).shadow_prices[1] == pytest.approx(236)
+    with pytest.raises(InfeasibleError) as caught:
+        solve(grounded)
+    assert caught.value.shortfall == pytest.approx(10)
+    assert "Búzi" in errors[4]
+    unmet = short.demand - variables["solution"].flows.sum(axis=1)
+    assert unmet[:, 1] == pytest.approx([0, 10], abs=1e-9)
+    assert load("tables") == short
+    assert "flows" in load_workbook("results.xlsx").sheetnames
+    assert Path("results", "flows.csv").is_file()
+
+
+def test_the_example_in_the_reference_loads(tmp_path):
+    page = (DOCS / "scenario-format.md").read_text(encoding="utf-8")
+    (tmp_path / "flood.toml").write_text(re.search(r"```toml\n([^`]*)```", page)[1], encoding="utf-8")
+    assert solve(load(tmp_path / "flood.toml")).flows.ravel() == pytest.approx([80, 20])
