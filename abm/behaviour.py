@@ -1,0 +1,60 @@
+"""Rules and timings by name, and one rule for each agent."""
+
+from collections.abc import Callable, Mapping, Sequence
+from copy import deepcopy
+from typing import Any
+
+from abm.carrier_rules import Anticipating, CarrierRule, EulerPrice, Tatonnement
+from abm.organization_rules import (
+    EulerShipments,
+    InertialBestResponse,
+    Logit,
+    OrganizationRule,
+    ProjectedGradient,
+    Replicator,
+)
+from equilibrium import InputError
+from equilibrium.errors import position, unknown
+
+RULES: dict[str, Callable[..., OrganizationRule]] = {
+    "projected-gradient": ProjectedGradient,
+    "best-response": InertialBestResponse,
+    "logit": Logit,
+    "replicator": Replicator,
+    "euler": EulerShipments,
+}
+CARRIER_RULES: dict[str, Callable[..., CarrierRule]] = {
+    "anticipating": Anticipating,
+    "tatonnement": Tatonnement,
+    "euler": EulerPrice,
+}
+TIMINGS = ("alternating", "simultaneous", "asynchronous")
+STARTS = ("even", "random")
+
+
+def one_each(
+    kind: str, given: Any, names: Sequence[str], known: Mapping[str, Callable[..., Any]], step: float | None
+) -> list[Any]:
+    """A rule of its own for each agent, so that a rule may remember things.
+
+    `given` is a name, a rule, or a mapping from some agents' names to either. The rest get the first known rule.
+    """
+    if isinstance(given, Mapping):
+        for name in given:
+            position(kind, name, names)
+    chosen = [given.get(name, next(iter(known))) if isinstance(given, Mapping) else given for name in names]
+    if step is not None and not any(isinstance(rule, str) for rule in chosen):
+        raise InputError(
+            f"A step applies to rules given by name. Set it on the {kind}'s rule object instead."
+        )
+
+    def build(rule: Any) -> Any:
+        if isinstance(rule, str):
+            if rule not in known:
+                raise InputError(unknown(f"rule for {kind}s", rule, known))
+            return known[rule]() if step is None else known[rule](step=step)
+        if not callable(getattr(rule, "choose", None)):
+            raise InputError(f"{rule!r} is not a rule: it needs a method choose(self, view).")
+        return rule() if isinstance(rule, type) else deepcopy(rule)
+
+    return [build(rule) for rule in chosen]

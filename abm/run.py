@@ -1,0 +1,89 @@
+"""Run a model until it converges, and say what happened if it does not."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from abm.diagnosis import Watch, explain
+from abm.model import ReliefModel
+from abm.trajectory import Trajectory
+from equilibrium import InputError, Outcome
+from equilibrium.settings import whole
+
+DEFAULT_ROUNDS = 30_000
+
+
+@dataclass(frozen=True, eq=False)
+class Run(Outcome):
+    """Where the agents ended, why, and the recorded way there.
+
+    `verdict` is "converged", "unfinished", "cycling", "diverging", "stalled" or "noisy", and
+    `stopped_because` says it in words, with what to change.
+    """
+
+    rounds: int
+    tol: float
+    seed: int
+    verdict: str
+    stopped_because: str
+    trajectory: Trajectory = field(repr=False)
+
+    @property
+    def converged(self) -> bool:
+        return self.residual <= self.tol
+
+    def summary(self) -> dict[str, Any]:
+        return super().summary() | {
+            "converged": self.converged,
+            "iterations": self.rounds,
+            "rounds": self.rounds,
+            "tolerance": self.tol,
+            "seed": self.seed,
+            "verdict": self.verdict,
+            "stopped_because": self.stopped_because,
+        }
+
+
+def simulate(
+    model: ReliefModel, rounds: int = DEFAULT_ROUNDS, *, progress: Callable[[int, float], None] | None = None
+) -> Run:
+    """Play up to `rounds` more rounds, stopping at an equilibrium once no shock is still to come.
+
+    `progress` is called after each round with its number and residual.
+    """
+    if not isinstance(model, ReliefModel):
+        raise InputError(
+            f"simulate takes a ReliefModel, as in simulate(ReliefModel('ebola-2')), not {model!r}."
+        )
+    last = model.round + whole("rounds", rounds)
+    calm_from = max([model.round, *(shock.round for shock in model.shocks)])
+    if calm_from > last:
+        raise InputError(
+            f"A shock comes at round {calm_from:,}, after the last round, {last:,}. Allow more rounds."
+        )
+    watch, verdict = Watch(calm_from, last), None
+    with np.errstate(over="ignore"):
+        for _ in range(rounds):
+            if verdict or not model.running:
+                break
+            model.step()
+            verdict = watch.observe(model.round, model.outcome)
+            if progress:
+                progress(model.round, model.residual)
+        model.record()
+    verdict = "converged" if model.residual <= model.tol else verdict or watch.verdict(noisy=model.noise > 0)
+    end = model.outcome
+    return Run(
+        end.market,
+        end.flows,
+        end.shadow_prices,
+        end.unmet,
+        rounds=model.round,
+        tol=model.tol,
+        seed=model.random_seed,
+        verdict=verdict,
+        stopped_because=explain(verdict, model),
+        trajectory=model.trajectory(),
+    )

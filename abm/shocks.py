@@ -1,0 +1,174 @@
+"""Events that change the market at the start of a given round."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from equilibrium import InfeasibleError, InputError, Market
+from equilibrium.errors import position, unknown
+from equilibrium.feasibility import require_feasible
+from equilibrium.settings import non_negative, whole
+
+Party = tuple[str, int]
+"""("organization" or "carrier", index)"""
+
+
+@dataclass(frozen=True)
+class Situation:
+    """The whole market, and who is absent from it for now. Shapes never change during a run."""
+
+    whole: Market
+    absent: frozenset[Party] = frozenset()
+
+    @cached_property
+    def market(self) -> Market:
+        """The market in force: an absent party has no open lanes and no demand."""
+        if not self.absent:
+            return self.whole
+        demand, open_lanes = self.whole.demand.copy(), self.whole.open_lanes.copy()
+        for kind, index in self.absent:
+            if kind == "carrier":
+                open_lanes[:, index] = False
+            else:
+                open_lanes[index], demand[index] = False, 0.0
+        return self.whole.replace(demand=demand, open_lanes=open_lanes)
+
+
+@dataclass(frozen=True)
+class CapacityShock:
+    """A carrier's capacity becomes `capacity`."""
+
+    round: int
+    carrier: str
+    capacity: float
+
+    def _applied(self, situation: Situation) -> Situation:
+        market = situation.whole
+        capacity = market.capacity.copy()
+        amount = np.inf if self.capacity == np.inf else non_negative("capacity", self.capacity)
+        capacity[position("carrier", self.carrier, market.carriers)] = amount
+        return replace(situation, whole=market.replace(capacity=capacity))
+
+    def __str__(self) -> str:
+        return (
+            f"{self.carrier}: capacity {'unlimited' if self.capacity == np.inf else _amount(self.capacity)}"
+        )
+
+
+@dataclass(frozen=True)
+class DemandShock:
+    """An organization's demand at a destination becomes `amount`."""
+
+    round: int
+    organization: str
+    destination: str
+    amount: float
+
+    def _applied(self, situation: Situation) -> Situation:
+        market = situation.whole
+        i = position("organization", self.organization, market.organizations)
+        k = position("destination", self.destination, market.destinations)
+        demand = market.demand.copy()
+        demand[i, k] = non_negative("amount", self.amount)
+        return replace(situation, whole=market.replace(demand=demand))
+
+    def __str__(self) -> str:
+        return f"{self.organization} to {self.destination}: demand {_amount(self.amount)}"
+
+
+@dataclass(frozen=True)
+class _Move:
+    round: int
+    name: str
+    kind: str | None = None
+
+    def _party(self, market: Market) -> Party:
+        groups = {"organization": market.organizations, "carrier": market.carriers}
+        if self.kind is not None and self.kind not in groups:
+            raise InputError(unknown("kind", self.kind, groups))
+        kinds = [self.kind] if self.kind else [kind for kind, names in groups.items() if self.name in names]
+        if not kinds:
+            raise InputError(
+                unknown("carrier or organization", self.name, market.carriers + market.organizations)
+            )
+        if len(kinds) > 1:
+            raise InputError(f"{self.name!r} is both a carrier and an organization; say which kind is meant.")
+        return kinds[0], position(kinds[0], self.name, groups[kinds[0]])
+
+
+class Entry(_Move):
+    """A carrier or organization of the scenario enters. It is absent until then.
+
+    `kind` ("carrier" or "organization") is needed only where both have the same name.
+    """
+
+    def _applied(self, situation: Situation) -> Situation:
+        party = self._party(situation.whole)
+        if party not in situation.absent:
+            raise InputError(f"{self.name} is already in the market.")
+        return replace(situation, absent=situation.absent - {party})
+
+    def __str__(self) -> str:
+        return f"{self.name} enters"
+
+
+class Exit(_Move):
+    """A carrier or organization leaves. Its customers rebook at once."""
+
+    def _applied(self, situation: Situation) -> Situation:
+        party = self._party(situation.whole)
+        if party in situation.absent:
+            raise InputError(f"{self.name} has already left.")
+        return replace(situation, absent=situation.absent | {party})
+
+    def __str__(self) -> str:
+        return f"{self.name} leaves"
+
+
+Shock = CapacityShock | DemandShock | Entry | Exit
+
+
+def opening(market: Market, shocks: Iterable[Shock]) -> Situation:
+    """The situation before round 1, given shocks in order: whoever enters before leaving starts absent."""
+    first: dict[Party, Shock] = {}
+    for shock in shocks:
+        if isinstance(shock, Entry | Exit):
+            first.setdefault(shock._party(market), shock)
+    situation = Situation(
+        market, frozenset(party for party, shock in first.items() if isinstance(shock, Entry))
+    )
+    _require_feasible(situation, "Before anyone enters: " if situation.absent else "")
+    return situation
+
+
+def after(situation: Situation, shocks: list[Shock]) -> Situation:
+    """The situation after one round's shocks, which must leave the demand deliverable."""
+    for shock in shocks:
+        try:
+            situation = shock._applied(situation)
+        except InputError as error:
+            raise InputError(f"In the shock at round {shock.round}: {error}") from None
+    _require_feasible(situation, f"After round {shocks[0].round}'s shock ({'; '.join(map(str, shocks))}): ")
+    return situation
+
+
+def in_order(shocks: Iterable[Shock], earliest: int) -> list[Shock]:
+    shocks = list(shocks)
+    for shock in shocks:
+        if not isinstance(shock, Shock):
+            raise InputError(f"{shock!r} is not a shock. Use CapacityShock, DemandShock, Entry or Exit.")
+        whole("The round of a shock", shock.round, earliest)
+    return sorted(shocks, key=lambda shock: shock.round)
+
+
+def _require_feasible(situation: Situation, when: str) -> None:
+    try:
+        require_feasible(situation.market)
+    except InfeasibleError as error:
+        raise InfeasibleError(when + str(error), error.demands, error.carriers, error.shortfall) from None
+
+
+def _amount(value: float) -> str:
+    return f"{value:,.10g}"

@@ -1,0 +1,50 @@
+"""The `relief` command. Each command imports its heavy libraries only when it runs."""
+
+import os
+import sys
+import warnings
+
+import typer
+
+from experiments.cli.convert import convert
+from experiments.cli.demo import demo
+from experiments.cli.messages import show_warning
+from experiments.cli.simulate import simulate
+from experiments.cli.solve import solve
+from experiments.printable import printable
+
+app = typer.Typer(
+    help="Simulate, solve and teach the market for freight capacity after a disaster. Start with: relief demo",
+    epilog="Exit status: 0 done; 1 ran but did not converge; 2 bad or infeasible input.",
+    no_args_is_help=True,
+    add_completion=False,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+app.command()(demo)
+app.command()(solve)
+app.command()(simulate)
+app.command()(convert)
+
+
+def main(arguments: list[str] | None = None) -> None:
+    """Run a command, turning a user's mistakes into messages and exit status 2."""
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="replace")  # A Windows code page cannot show every name.
+    with warnings.catch_warnings():
+        warnings.showwarning = show_warning
+        try:
+            app(arguments, prog_name="relief")
+        except BrokenPipeError:
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            raise SystemExit(1) from None
+        except (ValueError, OSError) as error:
+            from equilibrium import InputError
+
+            if not isinstance(error, InputError | OSError):
+                raise
+            for problem in getattr(error, "problems", [str(error)]):
+                print(f"Error: {printable(problem)}", file=sys.stderr)
+            raise SystemExit(2) from None

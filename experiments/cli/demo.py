@@ -1,0 +1,27 @@
+"""relief demo"""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Exit, Option
+
+
+def demo(
+    out: Annotated[Path, Option(metavar="DIR", help="Where the figures go.")] = Path("out/demo"),
+) -> None:
+    """Solve and simulate the four Ebola scenarios, with figures."""
+    from abm import ReliefModel, simulate
+    from equilibrium import load, solve
+    from equilibrium.ebola import BUILT_IN
+    from experiments.figures.style import save_figure
+    from experiments.figures.trajectory import plot_trajectory
+    from experiments.report import print_demo
+
+    results = [(solve(market), simulate(ReliefModel(market))) for market in map(load, BUILT_IN)]
+    print_demo(results)
+    print("\nFigures of the agents' way to the equilibrium:")
+    for _, run in results:
+        path = out / f"{run.market.name}.png"
+        save_figure(plot_trajectory(run.trajectory), path)
+        print(f"  {path}")
+    raise Exit(0 if all(solution.converged and run.converged for solution, run in results) else 1)

@@ -1,0 +1,104 @@
+"""Arguments and options that several commands share."""
+
+import inspect
+from collections.abc import Callable
+from dataclasses import dataclass, fields
+from functools import wraps
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Argument, Option
+
+if TYPE_CHECKING:
+    from abm import ReliefModel, Run
+    from equilibrium import Market
+
+Scenario = Annotated[
+    str,
+    Argument(
+        metavar="SCENARIO",
+        help="A .toml, .json or .xlsx file, a folder of CSV files, or a built-in name: "
+        "ebola-1-uncapacitated, ebola-1, ebola-2, ebola-3.",
+    ),
+]
+AsJson = Annotated[bool, Option("--json", help="Print the whole result as one JSON document.")]
+Tolerance = Annotated[float, Option(metavar="T", help="The residual that counts as an equilibrium.")]
+
+
+@dataclass
+class SimulationOptions:
+    """How the agents behave, and for how long."""
+
+    rule: Annotated[
+        str,
+        Option(
+            metavar="NAME",
+            help="How organizations shift shipments: projected-gradient, best-response, logit (whose limit is "
+            "not the equilibrium), replicator, or euler (the plain Euler scheme, with one step size for all).",
+        ),
+    ] = "projected-gradient"
+    carrier_rule: Annotated[
+        str | None,
+        Option(metavar="NAME", help="How carriers set prices: anticipating (default) or tatonnement."),
+    ] = None
+    timing: Annotated[
+        str | None,
+        Option(metavar="NAME", help="Who moves when: alternating (default), simultaneous or asynchronous."),
+    ] = None
+    step: Annotated[
+        float | None, Option(metavar="A", help="Organizations' step. The default needs no tuning.")
+    ] = None
+    price_step: Annotated[
+        float | None, Option(metavar="B", help="Carriers' step. The default needs no tuning.")
+    ] = None
+    noise: Annotated[float, Option(metavar="X", help="Error in perceived costs; 0.01 is about 1%.")] = 0.0
+    delay: Annotated[int, Option(metavar="N", help="Organizations see prices this many rounds old.")] = 0
+    start: Annotated[str, Option(metavar="NAME", help="even (equal splits, zero prices) or random.")] = "even"
+    shock: Annotated[
+        list[str] | None,
+        Option(
+            metavar="TEXT",
+            help='Change the market in a round; may be repeated. For example "40:capacity:Carrier 3=5000", '
+            '"40:demand:Organization 1:Guinea=12000", "40:enter:Carrier 3" or "40:leave:Carrier 3".',
+        ),
+    ] = None
+    rounds: Annotated[
+        int | None, Option(metavar="N", help="Stop after this many rounds.  [default: 30000]")
+    ] = None
+    tol: Tolerance = 1e-6
+    seed: Annotated[int, Option(metavar="S", help="One seed gives one trajectory.")] = 0
+
+    def model(self, market: "Market", **recording: Any) -> "ReliefModel":
+        from abm import ReliefModel
+
+        settings = {name: value for name, value in vars(self).items() if name not in ("shock", "rounds")}
+        return ReliefModel(market, shocks=self.shock or (), **settings, **recording)
+
+    def run(self, market: "Market", **recording: Any) -> "Run":
+        """Simulate with a progress bar. `recording` is passed on to the model."""
+        from abm.run import DEFAULT_ROUNDS, simulate
+        from experiments.cli.messages import progress_bar
+
+        rounds = DEFAULT_ROUNDS if self.rounds is None else self.rounds
+        with progress_bar("Round", rounds) as update:
+            return simulate(self.model(market, **recording), rounds, progress=update)
+
+
+def with_simulation_options(command: Callable[..., None]) -> Callable[..., None]:
+    """Show Typer the fields of `SimulationOptions` in place of the command's `options` parameter."""
+    parameters: list[inspect.Parameter] = []
+    for parameter in inspect.signature(command).parameters.values():
+        group = (
+            inspect.signature(SimulationOptions).parameters.values()
+            if parameter.name == "options"
+            else [parameter]
+        )
+        parameters += [each.replace(kind=inspect.Parameter.KEYWORD_ONLY) for each in group]
+
+    @wraps(command)
+    def expanded(**given: Any) -> None:
+        options = SimulationOptions(**{each.name: given.pop(each.name) for each in fields(SimulationOptions)})
+        command(options=options, **given)
+
+    expanded.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    expanded.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+    return expanded

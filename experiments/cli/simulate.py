@@ -1,0 +1,52 @@
+"""relief simulate"""
+
+import json
+from pathlib import Path
+from typing import Annotated
+
+from typer import Exit, Option
+
+from experiments.cli.messages import note
+from experiments.cli.options import AsJson, Scenario, SimulationOptions, with_simulation_options
+
+_FLOWS_BY_DEFAULT_UP_TO = 100
+
+
+@with_simulation_options
+def simulate(
+    scenario: Scenario,
+    options: SimulationOptions,
+    as_json: AsJson = False,
+    out: Annotated[Path | None, Option(metavar="DIR", help="Write tidy CSV files and figures here.")] = None,
+    record_every: Annotated[int, Option(metavar="N", min=1, help="With --out, keep every N-th round.")] = 1,
+    record_flows: Annotated[
+        bool | None,
+        Option(help="With --out, keep each lane's flow by round. On by default for up to 100 lanes."),
+    ] = None,
+) -> None:
+    """Let the agents trade until they reach the equilibrium.
+
+    A run that cycles, diverges or runs out of rounds says so, suggests what to change and exits 1.
+    """
+    from equilibrium import load, solve
+    from experiments.report import print_run
+    from experiments.results import check_run_folder, write_run
+
+    market = load(scenario)
+    if out is not None:
+        check_run_folder(scenario, out)
+    if record_flows is None:
+        record_flows = market.lane_count <= _FLOWS_BY_DEFAULT_UP_TO
+    run = options.run(market, record_every=record_every if out else 0, record_flows=record_flows)
+    if as_json:
+        print(json.dumps(run.to_dict(), allow_nan=False))
+        if not run.converged:
+            note(run.stopped_because)
+    else:
+        print_run(run, solve(run.market))
+    if out is not None:
+        write_run(run, out, settings=vars(options))
+        note(f"Wrote CSV files and figures to {out}")
+        if not record_flows:
+            note("Each lane's flow is given for the last round only; --record-flows keeps every round's.")
+    raise Exit(0 if run.converged else 1)

@@ -1,0 +1,58 @@
+"""relief solve"""
+
+import json
+from pathlib import Path
+from typing import Annotated
+
+from typer import Exit, Option
+
+from experiments.cli.messages import note, progress_bar
+from experiments.cli.options import AsJson, Scenario, Tolerance
+
+
+def solve(
+    scenario: Scenario,
+    method: Annotated[
+        str,
+        Option(
+            metavar="NAME", help="auto, extragradient, newton (per-lane costs only), or paper (as published)."
+        ),
+    ] = "auto",
+    step: Annotated[
+        float | None, Option(metavar="A", help="The paper method's fixed step.  [default: 0.1]")
+    ] = None,
+    tol: Tolerance = 1e-9,
+    max_iterations: Annotated[
+        int | None, Option(metavar="N", help="Give up after this many iterations.")
+    ] = None,
+    as_json: AsJson = False,
+    out: Annotated[
+        Path | None,
+        Option(metavar="PATH", help="Also write the result: .xlsx, .json, or a folder for CSV files."),
+    ] = None,
+) -> None:
+    """Compute the equilibrium and certify it.
+
+    Reports flows, prices, costs and profits at the least shadow prices, and each price's range.
+    """
+    import equilibrium
+    from experiments.report import print_solution, solution_notes
+    from experiments.results import check_result_path, write_result
+
+    market = equilibrium.load(scenario)
+    if out is not None:
+        check_result_path(scenario, out)
+    with progress_bar("Iteration") as update:
+        solution = equilibrium.solve(
+            market, method, tol, step=step, max_iterations=max_iterations, progress=update
+        )
+    if as_json:
+        print(json.dumps(solution.to_dict(), allow_nan=False))
+        for line in solution_notes(solution):
+            note(line)
+    else:
+        print_solution(solution)
+    if out is not None:
+        write_result(solution, out)
+        note(f"Wrote {out}")
+    raise Exit(0 if solution.converged else 1)

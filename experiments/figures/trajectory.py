@@ -1,0 +1,119 @@
+"""A run's trajectories beside the equilibrium that they should meet."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from abm import Trajectory
+from equilibrium import InputError, solve
+from equilibrium.arrays import Array
+from experiments.figures.style import COLOURS, MARKERS, plain, styled
+
+_MOST_LINES = len(COLOURS)
+
+
+@styled()
+def plot_trajectory(trajectory: Trajectory) -> Figure:
+    """Flows, loads, shadow prices and the residual by round. Dashed lines come from the solver."""
+    if not len(trajectory):
+        raise InputError(
+            "Nothing was recorded, so there is nothing to plot. Use a record_every of 1 or more."
+        )
+    markets = [market for _, market in trajectory.stages]
+    solutions = [solve(market) for market in markets]
+    certified = all(solution.converged for solution in solutions)
+    market = markets[-1]
+
+    figure = Figure(figsize=(12, 7.5))
+    figure.suptitle(f"{plain(market.name, 60)}: the agents, round by round", fontweight="bold")
+    layout = [["flows", "loads"], ["prices", "residual"]]
+    if trajectory.flows is None:
+        layout = [["prices", "loads"], ["residual", "residual"]]
+    axes = figure.subplot_mosaic(layout, sharex=True)  # type: ignore[arg-type]
+
+    if trajectory.flows is not None:
+        history = trajectory.flows.reshape(len(trajectory), -1)
+        lanes = _largest(
+            np.where(market.open_lanes.ravel(), history[-1], -1), min(market.lane_count, _MOST_LINES)
+        )
+        labels = [
+            ", ".join(
+                plain(names[at], 16) for names, at in zip(market.names, lane, strict=True) if len(names) > 1
+            )
+            for lane in zip(*np.unravel_index(lanes, market.shape), strict=True)
+        ]
+        # Where a lane's cost is linear, other flows may be just as good as the solver's.
+        unique = certified and all((each.quadratic > 0)[each.open_lanes].all() for each in markets)
+        targets = [solution.flows.ravel()[lanes] for solution in solutions] if unique else []
+        _draw(axes["flows"], trajectory, history[:, lanes], labels, targets)
+        title = "Flows" if market.lane_count <= _MOST_LINES else f"The {_MOST_LINES} largest flows"
+        axes["flows"].set(title=title + (" (dashed: equilibrium)" if unique else ""), ylabel="Quantity")
+
+    shown = _largest(trajectory.loads[-1] * (1 + trajectory.shadow_prices[-1]), _MOST_LINES)
+    labels = [plain(market.carriers[j], 24) for j in shown]
+    some = "" if len(shown) == len(market.carriers) else f" of {len(shown)} main carriers"
+    _draw(
+        axes["loads"],
+        trajectory,
+        trajectory.loads[:, shown],
+        labels,
+        [each.capacity[shown] for each in markets],
+    )
+    limited = any(np.isfinite(each.capacity[shown]).any() for each in markets)
+    axes["loads"].set(title=f"Loads{some}" + (" (dashed: capacity)" if limited else ""), ylabel="Quantity")
+    targets = [solution.shadow_prices[shown] for solution in solutions] if certified else []
+    _draw(axes["prices"], trajectory, trajectory.shadow_prices[:, shown], labels, targets)
+    which = (
+        "equilibrium" if all(solution.unique_prices.all() for solution in solutions) else "least equilibrium"
+    )
+    axes["prices"].set(
+        title=f"Shadow prices{some}" + (f" (dashed: {which})" if certified else ""), ylabel="Per unit"
+    )
+    if not trajectory.shadow_prices.any() and not np.any(targets):
+        axes["prices"].set_ylim(-0.05, 1)
+
+    axes["residual"].semilogy(trajectory.rounds, np.clip(trajectory.residuals, 1e-16, 1e100), color="black")
+    axes["residual"].set(title="Residual (0 at an equilibrium)")
+    for name in layout[-1]:
+        axes[name].set_xlabel("Round")
+    _mark_shocks(list(axes.values()), axes["residual"], trajectory)
+    return figure
+
+
+def _largest(sizes: Array, count: int) -> np.ndarray:
+    return np.sort(np.argsort(-sizes, kind="stable")[:count])
+
+
+def _draw(
+    axes: Axes, trajectory: Trajectory, series: Array, labels: Sequence[str], targets: Sequence[Array]
+) -> None:
+    """One line a column, with a dashed level for each stage of the market."""
+    edges = [*(first for first, _ in trajectory.stages), trajectory.rounds[-1]]
+    for index, (label, colour, marker) in enumerate(zip(labels, COLOURS, MARKERS, strict=False)):
+        axes.plot(
+            trajectory.rounds,
+            np.clip(series[:, index], 0, 1e100),
+            color=colour,
+            marker=marker,
+            markersize=4.5,
+            markevery=(0.02 * index, 0.17),
+            label=label or "Flow",
+        )
+        for stage, target in enumerate(targets):
+            if np.isfinite(target[index]):
+                axes.hlines(target[index], edges[stage], edges[stage + 1], colour, "dashed", linewidth=1)
+    if labels:
+        axes.legend(loc="upper left", bbox_to_anchor=(1, 1))
+
+
+def _mark_shocks(panels: Sequence[Axes], labelled: Axes, trajectory: Trajectory) -> None:
+    for when in sorted({shock.round for shock in trajectory.shocks}):
+        for axes in panels:
+            axes.axvline(when, color="0.4", linestyle="dotted", linewidth=1.2)
+        text = plain("; ".join(str(shock) for shock in trajectory.shocks if shock.round == when))
+        place = labelled.get_xaxis_transform()
+        labelled.text(
+            when, 0.02, text, transform=place, rotation=90, ha="right", va="bottom", size=8, color="0.3"
+        )

@@ -1,0 +1,142 @@
+"""The readable reports of solve, simulate and demo."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from equilibrium import Outcome, Solution
+from equilibrium.errors import listing
+from experiments.terminal import MOST_ROWS, numbers, print_table, say
+
+if TYPE_CHECKING:
+    from abm import Run
+
+
+def print_solution(solution: Solution) -> None:
+    found = "equilibrium" if solution.converged else "NOT an equilibrium"
+    say(
+        f"{solution.market.name}: {found}, residual {solution.residual:.1e} "
+        f"({solution.method}, {solution.iterations:,} iterations)",
+        "bold",
+    )
+    ranges = solution.shadow_price_range[:MOST_ROWS]
+    spans = [
+        "unique"
+        if unique
+        else f"{numbers(span)[0]} " + ("or more" if np.isinf(span[1]) else f"to {numbers(span)[1]}")
+        for span, unique in zip(ranges, solution.unique_prices, strict=False)
+    ]
+    _print_accounts(
+        solution, {"Valid prices": spans} if solution.converged or solution.method == "paper" else {}
+    )
+    for line in solution_notes(solution):
+        say("\n" + line)
+
+
+def solution_notes(solution: Solution) -> list[str]:
+    """What a reader must know beside the numbers."""
+    notes = []
+    if not solution.converged:
+        notes.append(
+            f"The residual, {solution.residual:.1e}, is above the tolerance of {solution.tol:g}. "
+            f"The solver stopped because {solution.stopped_because}."
+        )
+    if solution.method == "paper" and not solution.unique_prices.all():
+        notes.append(
+            f"{_not_unique(solution)} These are the ones that the paper's method stopped at, not the least."
+        )
+    elif solution.converged and not solution.unique_prices.all():
+        notes.append(
+            f"{_not_unique(solution)} The least are shown, and payments and profits follow from them."
+        )
+    return notes
+
+
+def print_run(run: "Run", solution: Solution) -> None:
+    found = "equilibrium" if run.converged else f"NOT an equilibrium ({run.verdict})"
+    say(f"{run.market.name}: {found} after {run.rounds:,} rounds, residual {run.residual:.1e}", "bold")
+    least = {"Solver's least": numbers(solution.shadow_prices[:MOST_ROWS])}
+    _print_accounts(run, least if solution.converged else {})
+    if not run.converged:
+        say("\n" + run.stopped_because)
+    elif solution.converged and not solution.unique_prices.all():
+        say(f"\n{_not_unique(solution)} Where the agents settle depends on their path.")
+
+
+def print_demo(results: Sequence[tuple[Solution, "Run"]]) -> None:
+    say("The Ebola case study: the solver's equilibrium, and agents who never see it", "bold")
+    solutions, runs = zip(*results, strict=True)
+    names = {"Scenario": [solution.market.name for solution in solutions]}
+    print_table(
+        names,
+        {
+            "Least shadow prices": [
+                ", ".join(f"{price:.2f}" for price in each.shadow_prices) for each in solutions
+            ],
+            "Total cost": numbers([solution.total_costs.sum() for solution in solutions]),
+            "Residual": [f"{solution.residual:.1e}" for solution in solutions],
+        },
+    )
+    print_table(
+        names,
+        {
+            "Agents' shadow prices": [
+                ", ".join(f"{price:.2f}" for price in run.shadow_prices) for run in runs
+            ],
+            "Rounds": [f"{run.rounds:,}" for run in runs],
+            "Flows off by": [f"{np.abs(run.flows - solution.flows).max():.2f}" for solution, run in results],
+            "Residual": [f"{run.residual:.1e}" for run in runs],
+        },
+    )
+    say("\nThe residual is the largest violation of an equilibrium condition, free of units.")
+    if loose := [solution.market.name for solution in solutions if not solution.unique_prices.all()]:
+        say(
+            f"In {' and '.join(loose)} the shadow prices are not unique: every carrier is full, "
+            "so adding the same amount to all of them gives another equilibrium."
+        )
+
+
+def _not_unique(solution: Solution) -> str:
+    loose = [
+        name
+        for name, unique in zip(solution.market.carriers, solution.unique_prices, strict=True)
+        if not unique
+    ]
+    if np.isinf(solution.shadow_price_range[:, 1]).all():
+        return (
+            "The shadow prices are not unique: every carrier is full, so adding the same amount to all of them "
+            "gives another equilibrium with the same flows."
+        )
+    return f"The shadow prices of {listing(loose)} are not unique: a range of values supports the same flows."
+
+
+def _print_accounts(outcome: Outcome, beside_price: dict[str, list[str]]) -> None:
+    tables = outcome.tables()
+    used = tables["flows"]["quantity"] != 0
+    if len(used) > MOST_ROWS:
+        tables["flows"] = {name: column[used] for name, column in tables["flows"].items()}
+    _print_columns(tables["flows"])
+    if len(used) > MOST_ROWS and not used.all():
+        say(f"{np.count_nonzero(~used):,} open lanes carry nothing.")
+
+    carriers = {name: column[:MOST_ROWS] for name, column in tables["carriers"].items()}
+    capacity = [text.replace("inf", "unlimited") for text in numbers(outcome.market.capacity[:MOST_ROWS])]
+    figures = {"Load": numbers(carriers["load"]), "Capacity": capacity, "Profit": numbers(carriers["profit"])}
+    figures |= {"Shadow price": numbers(carriers["shadow_price"])} | beside_price
+    print_table({"Carrier": carriers["name"]}, figures, len(outcome.market.carriers))
+
+    _print_columns(tables["organizations"], name="Organization")
+    if len(tables["unmet"]["quantity"]):
+        _print_columns(tables["unmet"], quantity="Unmet demand")
+
+
+def _print_columns(columns: dict[str, Any], **headings: str) -> None:
+    names, figures = {}, {}
+    for key, column in columns.items():
+        heading = headings.get(key, key.replace("_", " ").capitalize())
+        if column.dtype == object:
+            names[heading] = column[:MOST_ROWS]
+        else:
+            figures[heading] = numbers(column[:MOST_ROWS])
+    print_table(names, figures, len(column))

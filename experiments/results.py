@@ -1,0 +1,94 @@
+"""Results and trajectories as files."""
+
+import json
+from collections.abc import Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from equilibrium import InputError, Outcome, load
+from equilibrium.files.output import atomic, protect_input, write_tables
+
+if TYPE_CHECKING:
+    from abm import Run, Trajectory
+
+_RUN_DOCUMENT = "result.json"
+_RUN_FIGURES = ("trajectory.png", "trajectory.pdf")
+
+
+def check_result_path(scenario: str, out: Path) -> None:
+    """Refuse, before any work is done, a path that would cost the user a scenario."""
+    protect_input(scenario, out)
+    if out.suffix.lower() == ".json" and out.is_file():
+        try:
+            load(out)
+        except InputError:
+            return
+        raise InputError(f"{out} holds a scenario, which the result would replace. Choose another name.")
+
+
+def check_run_folder(scenario: str, out: Path) -> None:
+    if out.is_file() or out.suffix.lower() in (".xlsx", ".json", ".csv", ".toml", ".png", ".pdf"):
+        raise InputError(f"--out takes a folder for several files, and {out} names a file.")
+    protect_input(scenario, out)
+    check_result_path(scenario, out / _RUN_DOCUMENT)
+
+
+def write_result(outcome: Outcome, out: Path) -> None:
+    """Write one JSON document, a workbook or a folder of CSV files, by the path's ending."""
+    if out.suffix.lower() == ".json":
+        _write_json(outcome.to_dict(), out)
+    else:
+        write_tables(out, _result_tables(outcome))
+
+
+def write_run(run: "Run", folder: Path, settings: Mapping[str, Any]) -> None:
+    """Write the last round's result, the recorded rounds and the figure."""
+    from experiments.figures.style import save_figure
+    from experiments.figures.trajectory import plot_trajectory
+
+    write_tables(folder, _result_tables(run) | trajectory_tables(run.trajectory))
+    if run.trajectory.flows is None:
+        (folder / "flows_by_round.csv").unlink(missing_ok=True)  # It would belong to an earlier run.
+    _write_json(run.to_dict() | {"settings": dict(settings)}, folder / _RUN_DOCUMENT)
+    figure = plot_trajectory(run.trajectory)
+    for name in _RUN_FIGURES:
+        save_figure(figure, folder / name)
+
+
+def trajectory_tables(trajectory: "Trajectory") -> dict[str, dict[str, Any]]:
+    """Tidy tables of the recorded rounds, as columns that `pandas.DataFrame` takes."""
+    rounds, markets = trajectory.rounds, [market for _, market in trajectory.stages]
+    organizations, carriers, destinations = (np.array(names, dtype=object) for names in markets[0].names)
+    stage = np.searchsorted([first for first, _ in trajectory.stages], rounds, side="right") - 1
+    capacity = np.array([market.capacity for market in markets])[stage].ravel()
+    tables: dict[str, dict[str, Any]] = {
+        "residual_by_round": {"round": rounds, "residual": trajectory.residuals},
+        "carriers_by_round": {
+            "round": rounds.repeat(len(carriers)),
+            "carrier": np.tile(carriers, len(rounds)),
+            "load": trajectory.loads.ravel(),
+            "capacity": np.where(np.isinf(capacity), np.nan, capacity),
+            "shadow_price": trajectory.shadow_prices.ravel(),
+        },
+    }
+    if trajectory.flows is not None:
+        i, j, k = np.nonzero(np.any([market.open_lanes for market in markets], axis=0))
+        tables["flows_by_round"] = {
+            "round": rounds.repeat(len(i)),
+            "organization": np.tile(organizations[i], len(rounds)),
+            "carrier": np.tile(carriers[j], len(rounds)),
+            "destination": np.tile(destinations[k], len(rounds)),
+            "quantity": trajectory.flows[:, i, j, k].ravel(),
+        }
+    return tables
+
+
+def _result_tables(outcome: Outcome) -> dict[str, dict[str, Any]]:
+    return {"summary": {name: [value] for name, value in outcome.summary().items()}} | outcome.tables()
+
+
+def _write_json(document: dict[str, Any], path: Path) -> None:
+    with atomic(path) as temporary:
+        temporary.write_text(json.dumps(document, allow_nan=False) + "\n", encoding="utf-8")
