@@ -5,9 +5,9 @@ from typing import Any
 import mesa
 import numpy as np
 
-from abm import caution
 from abm.board import Board
 from abm.carrier_rules import CarrierRule
+from abm.caution import REVIEW_EVERY, Caution
 from abm.organization_rules import OrganizationRule
 from abm.views import CarrierView, OrganizationView
 from equilibrium import InputError
@@ -22,7 +22,7 @@ class Organization(mesa.Agent):
         self.name = board.choices.market.organizations[index]
         self.index, self.rule, self.noise = index, rule, noise
         self._board, self._rng = board, model.rng.spawn(1)[0]
-        self._typical_cost = 0.0
+        self._caution: Caution | None = None
 
     def shift_shipments(self) -> None:
         self._book(self.rule.choose(self._look()))
@@ -60,17 +60,16 @@ class Organization(mesa.Agent):
         weights = np.where((weights * is_open).any(axis=0), weights, 1.0) * is_open
         total = weights.sum(axis=0)
         self._book(weights / np.where(total > 0, total, 1.0) * choices.demand[self.index])
-        self._typical_cost = 0.0
+        self._caution = None
 
     def _review_caution(self) -> None:
         board, me = self._board, self.index
-        if not self._typical_cost:
-            costs = board.price_list.prices[me] + board.own_costs[me]
-            self._typical_cost = caution.typical_cost(costs, board.choices.open[me])
-        carried = board.choices.flows(self.shipments[None])[0].sum(axis=1)
-        paid = carried @ board.price_list.shadow_prices / (carried.sum() or 1.0)
+        due = self._caution is None or self.model.round % REVIEW_EVERY == 0
+        self._caution = self._caution or Caution(board.price_list.prices[me] + board.own_costs[me])
         reach = board.choices.reach(slice(me, me + 1))[0]
-        self._sensitivity = frozen(caution.sensitivity(board.slopes[me], reach, self._typical_cost, paid))
+        if due:
+            self._caution.review(self.shipments, reach, board.price_list.shadow_prices)
+        self._sensitivity = frozen(self._caution.sensitivity(board.slopes[me], reach))
         board.post_sensitivity(me, self._sensitivity)
 
 

@@ -37,7 +37,8 @@ def one_each(
 ) -> list[Any]:
     """A rule of its own for each agent, so that a rule may remember things.
 
-    `given` is a name, a rule, or a mapping from some agents' names to either. The rest get the first known rule.
+    `given` is a name, a rule, or a mapping from some agents' names to either. Agents that a
+    mapping leaves out get the first known rule.
     """
     if isinstance(given, Mapping):
         for name in given:

@@ -80,7 +80,8 @@ class Board:
         }
         fault, (i, k) = next((fault, np.argwhere(where)[0]) for fault, where in faults.items() if where.any())
         raise InputError(
-            f"The rule of {choices.market.organizations[i]} booked {fault} for {choices.market.destinations[k]}. "
+            f"The rule of {choices.market.organizations[i]} booked {fault} "
+            f"for {choices.market.destinations[k]}. "
             "view.project(...) turns any wish into valid shipments."
         )
 

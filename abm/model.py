@@ -12,6 +12,7 @@ from abm.agents import Carrier, Organization
 from abm.behaviour import CARRIER_RULES, RULES, STARTS, TIMINGS, one_each
 from abm.board import Board
 from abm.carrier_rules import CarrierRule
+from abm.caution import REVIEW_EVERY
 from abm.organization_rules import OrganizationRule
 from abm.shock_text import parse_shock
 from abm.shocks import Shock
@@ -22,7 +23,6 @@ from equilibrium.costs.monotonicity import warn_unless_monotone
 from equilibrium.errors import position
 from equilibrium.settings import non_negative, positive, whole
 
-_REVIEW_EVERY = 25
 _LONGEST_DELAY = 1_000
 
 
@@ -81,6 +81,7 @@ class ReliefModel(mesa.Model):
         self._record_every = whole("record_every", record_every)
 
         self.round = 0
+        self._outcome: Outcome | None = None
         self._shocks = self._read_shocks([shocks] if isinstance(shocks, str | Shock) else shocks, market)
         self._situation = shocking.opening(market, self._shocks)
         self._coming = self._rehearse(self._shocks)
@@ -107,7 +108,7 @@ class ReliefModel(mesa.Model):
             self._change(self._coming.pop(self.round))
         board = self._board
         board.post_prices()
-        if self._review_due or self.round % _REVIEW_EVERY == 0 or not self.market.costs.per_lane:
+        if self._review_due or self.round % REVIEW_EVERY == 0 or not self.market.costs.per_lane:
             self._review()
 
         if self.timing == "asynchronous":
@@ -203,7 +204,6 @@ class ReliefModel(mesa.Model):
         if at_random:
             limited = np.isfinite(self.market.capacity) & self.market.open_lanes.any(axis=(0, 2))
             board.shadow_prices[:] = limited * self.rng.uniform(0, board.choices.typical_cost, len(limited))
-        self._outcome: Outcome | None = None
         self._review_due = True
 
     def _change(self, situation: shocking.Situation) -> None:

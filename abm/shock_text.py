@@ -13,7 +13,7 @@ _FORMS = {
 
 
 def parse_shock(text: str, market: Market) -> Shock:
-    """Read one of the four forms above. `enter-carrier`, `leave-organization` and so on settle a shared name."""
+    """Read one of the forms above. `enter-carrier`, `leave-organization` and so on settle a shared name."""
     when, _, rest = text.partition(":")
     verb, _, subject = rest.partition(":")
     verb, _, kind = verb.strip().lower().partition("-")

@@ -71,7 +71,11 @@ def certify(
 
     sums, loads, least, delivered, cheapest = zip(*over_blocks(market, inspect), strict=True)
     with np.errstate(all="ignore"):
-        (value, gap, closed), load, met = sum(sums), sum(loads), np.concatenate(delivered)
+        (value, gap, closed), load, met = (
+            np.sum(sums, axis=0),
+            np.sum(loads, axis=0),
+            np.concatenate(delivered),
+        )
         negative = -np.min(least)
         if penalty is not None:
             short = (

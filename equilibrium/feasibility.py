@@ -30,7 +30,7 @@ def require_feasible(market: Market) -> None:
         raise _refusal(market, stuck)
 
 
-def _exceeds(demand: Array | float, capacity: Array | float) -> Mask:
+def _exceeds(demand: np.ndarray | float, capacity: np.ndarray | float) -> Mask:
     return np.greater(demand * (1 - ROUNDING), capacity)
 
 
@@ -108,8 +108,9 @@ def _refusal(market: Market, stuck: Mask) -> InfeasibleError:
         if carriers
         else "no lane is open to them"
     )
+    named = listing([f"{who} to {where}" for who, where in demands])
     return InfeasibleError(
-        f"The market is infeasible: these demands ({listing([f'{who} to {where}' for who, where in demands])}) "
+        f"The market is infeasible: these demands ({named}) "
         f"total {asked:,.12g}, but {supply}. The shortfall is {asked - offered:,.9g}. "
         "Add capacity, open a lane, lower a demand, or set unmet_penalty to let some go undelivered.",
         demands,

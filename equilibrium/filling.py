@@ -33,7 +33,7 @@ def fill(threshold: Array, weight: Array, shift: Array, demand: Array, flows: Ar
     wet = height <= 0
     np.minimum(height, 0.0, out=height)
     count = -1
-    while count != (count := np.count_nonzero(wet)):
+    while count != (count := int(np.count_nonzero(wet))):
         share = weight * wet
         level = (wanted + (share * height).sum(axis=1, keepdims=True)) / _nonzero(
             share.sum(axis=1, keepdims=True)
@@ -46,7 +46,7 @@ def fill(threshold: Array, weight: Array, shift: Array, demand: Array, flows: Ar
 
 
 def substitution(flows: Array, weight: Array) -> Array:
-    """The load that carrier j gains for a unit rise in carrier l's price, as a matrix with a zero diagonal."""
+    """The load that carrier j gains for a unit rise in carrier l's price; 0 on the diagonal."""
     share = weight * (flows > 0)
     share /= np.sqrt(_nonzero(share.sum(axis=1, keepdims=True)))
     by_carrier = share.transpose(1, 0, 2).reshape(share.shape[1], -1)

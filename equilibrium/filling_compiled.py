@@ -3,6 +3,8 @@
 Inner loops run along destinations, which are contiguous, so that they compile to vector instructions.
 """
 
+from typing import Any
+
 import numpy as np
 from numba import njit, types
 
@@ -10,7 +12,7 @@ from equilibrium.arrays import Array
 
 _READ_1, _READ_2, _READ_3 = (types.Array(types.float64, axes, "C", readonly=True) for axes in (1, 2, 3))
 _WRITE_2, _WRITE_3 = (types.Array(types.float64, axes, "C") for axes in (2, 3))
-_OPTIONS = {"cache": True, "nogil": True, "error_model": "numpy"}
+_OPTIONS: dict[str, Any] = {"cache": True, "nogil": True, "error_model": "numpy"}
 
 
 @njit(types.float64(_READ_3, _READ_3, _READ_1, _READ_2, _WRITE_3), **_OPTIONS)

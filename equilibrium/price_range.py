@@ -38,9 +38,9 @@ def _margins(choices: Choices, allocation: Array, prices: Array) -> tuple[Array,
         costs = choices.costs(allocation, rows)
         costs += prices[:, None]
         # A demand ties all the carriers that it uses, so any one of them can speak for it.
-        flows_by_demand, used, costs = (each.transpose(0, 2, 1) for each in (flows, used, costs))
+        used, costs = used.transpose(0, 2, 1), costs.transpose(0, 2, 1)
         active = np.nonzero(choices.demand[rows] > 0)
-        speaker = flows_by_demand.argmax(axis=2)[active]
+        speaker = flows.argmax(axis=1)[active]
         order = np.argsort(speaker, kind="stable")
         speaker, demands = speaker[order], (active[0][order], active[1][order])
         margin = costs[demands]

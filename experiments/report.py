@@ -105,8 +105,8 @@ def _not_unique(solution: Solution) -> str:
     ]
     if np.isinf(solution.shadow_price_range[:, 1]).all():
         return (
-            "The shadow prices are not unique: every carrier is full, so adding the same amount to all of them "
-            "gives another equilibrium with the same flows."
+            "The shadow prices are not unique: every carrier is full, so adding the same amount to all "
+            "of them gives another equilibrium with the same flows."
         )
     return f"The shadow prices of {listing(loose)} are not unique: a range of values supports the same flows."
 

@@ -73,8 +73,7 @@ class FunctionCost:
     def stiffness(self, flows: Array, moving: Mask) -> Array:
         # Effects of opposite sign cancel in a single difference, so the lanes move in separate groups.
         nudge = 1e-4 * (flows.sum() / max(np.count_nonzero(moving), 1) or 1.0)
-        organization, carrier, destination = np.indices(flows.shape, sparse=True)
-        parity = (organization + carrier + destination) % 2 == 0
+        parity = sum(np.indices(flows.shape, sparse=True)) % 2 == 0
         here = self.own_gradient(flows)
         groups = (
             moving & own & half for own in (self.own_lanes, ~self.own_lanes) for half in (parity, ~parity)

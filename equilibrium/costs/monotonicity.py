@@ -67,9 +67,9 @@ def warn_unless_monotone(market: Market) -> None:
     verdict = check_monotone(market)
     if not verdict.monotone:
         warnings.warn(
-            "The costs are not monotone, so there may be several equilibria and convergence is not guaranteed. "
-            f"The cause is {listing(verdict.causes, 3)}: its cross effect outweighs the lanes' own curvature. "
-            "Weaken it, or raise the quadratic costs of the lanes that it touches.",
+            "The costs are not monotone, so there may be several equilibria and convergence is not "
+            f"guaranteed. The cause is {listing(verdict.causes, 3)}: its cross effect outweighs the lanes' "
+            "own curvature. Weaken it, or raise the quadratic costs of the lanes that it touches.",
             NotMonotoneWarning,
             stacklevel=3,
         )

@@ -72,7 +72,7 @@ class Clearing:
             if error <= accuracy or stalls == _STALLS:
                 break
             step = self._newton_step(here.excess, room, radius)
-            slope = here.excess @ step
+            slope = float(here.excess @ step)
             if not slope > 0:
                 break
             before, (here, fraction) = here, self._line_search(here, step, slope)
@@ -101,7 +101,7 @@ class Clearing:
         load = np.sum(loads, axis=0)
         noise = 1e-14 * (np.abs(values).sum() + np.abs(shift) @ (self._capacity + load))
         excess = np.where(choices.limited, load - self._capacity, 0.0)
-        return _Sweep(shift, sum(values) - shift @ self._capacity, noise, excess)
+        return _Sweep(shift, sum(values) - float(shift @ self._capacity), noise, excess)
 
     def _newton_step(self, excess: Array, room: Array, radius: float) -> Array:
         """Maximize the quadratic model, keeping every price non-negative."""
@@ -138,7 +138,7 @@ class Clearing:
         for _ in range(_LINE_SEARCH_TRIALS):
             shift = np.where(reaches_zero & (fraction == 1), -self._prices, start.shift + fraction * step)
             trial = self._sweep(shift)
-            trial_slope = trial.excess @ step
+            trial_slope = float(trial.excess @ step)
             gained = trial.value - start.value >= 0.01 * fraction * slope - trial.noise - start.noise
             if (gained and abs(trial_slope) <= 0.9 * slope) or (fraction == 1 and trial_slope >= 0):
                 break

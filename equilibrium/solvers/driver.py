@@ -115,7 +115,7 @@ def _exactly(
     if idle.any():
         working = Choices(market.replace(open_lanes=market.open_lanes & ~idle[:, None]))
     run = newton if method == "newton" else extragradient
-    found = run(working, start and _warm(working, start), tol, limit, progress)
+    found = run(working, None if start is None else _warm(working, start), tol, limit, progress)
     allocation, prices = found.point
     if idle.any():
         costs = choices.costs(allocation)

@@ -13,7 +13,7 @@ from equilibrium.solvers.finish import finish
 from equilibrium.solvers.point import Attempt, Point, Progress
 
 _CHECK_EVERY = 10
-_FIRST_FINISH_RESIDUAL = 1e-4
+_FIRST_FINISH_RESIDUAL = 1e-3
 _FIRST_FINISH_ITERATION = 200
 
 
@@ -133,7 +133,7 @@ class _Epoch:
         )
 
     def _square(self, move: Point) -> float:
-        return _dot(move.allocation * self._stiffness, move.allocation) + self._response @ move.prices**2
+        return _dot(move.allocation * self._stiffness, move.allocation) + _dot(self._response, move.prices**2)
 
 
 def _difference(first: Point, second: Point) -> Point:

@@ -6,6 +6,7 @@ import warnings
 
 import typer
 
+from experiments.cli.benchmark import benchmark
 from experiments.cli.convert import convert
 from experiments.cli.demo import demo
 from experiments.cli.messages import show_warning
@@ -14,7 +15,8 @@ from experiments.cli.solve import solve
 from experiments.printable import printable
 
 app = typer.Typer(
-    help="Simulate, solve and teach the market for freight capacity after a disaster. Start with: relief demo",
+    help="Simulate, solve and teach the market for freight capacity after a disaster. "
+    "Start with: relief demo",
     epilog="Exit status: 0 done; 1 ran but did not converge; 2 bad or infeasible input.",
     no_args_is_help=True,
     add_completion=False,
@@ -26,6 +28,7 @@ app.command()(demo)
 app.command()(solve)
 app.command()(simulate)
 app.command()(convert)
+app.command()(benchmark)
 
 
 def main(arguments: list[str] | None = None) -> None:

@@ -32,8 +32,8 @@ class SimulationOptions:
         str,
         Option(
             metavar="NAME",
-            help="How organizations shift shipments: projected-gradient, best-response, logit (whose limit is "
-            "not the equilibrium), replicator, or euler (the plain Euler scheme, with one step size for all).",
+            help="How organizations shift shipments: projected-gradient, best-response, logit (whose limit "
+            "is not the equilibrium), replicator, or euler (the plain Euler scheme, with one step size).",
         ),
     ] = "projected-gradient"
     carrier_rule: Annotated[

@@ -26,12 +26,12 @@ def plot_trajectory(trajectory: Trajectory) -> Figure:
     certified = all(solution.converged for solution in solutions)
     market = markets[-1]
 
-    figure = Figure(figsize=(12, 7.5))
+    figure = Figure(figsize=(11.5, 8.2))
     figure.suptitle(f"{plain(market.name, 60)}: the agents, round by round", fontweight="bold")
     layout = [["flows", "loads"], ["prices", "residual"]]
     if trajectory.flows is None:
         layout = [["prices", "loads"], ["residual", "residual"]]
-    axes = figure.subplot_mosaic(layout, sharex=True)  # type: ignore[arg-type]
+    axes = figure.subplot_mosaic(layout)  # type: ignore[arg-type]
 
     if trajectory.flows is not None:
         history = trajectory.flows.reshape(len(trajectory), -1)
@@ -76,8 +76,9 @@ def plot_trajectory(trajectory: Trajectory) -> Figure:
 
     axes["residual"].semilogy(trajectory.rounds, np.clip(trajectory.residuals, 1e-16, 1e100), color="black")
     axes["residual"].set(title="Residual (0 at an equilibrium)")
-    for name in layout[-1]:
-        axes[name].set_xlabel("Round")
+    for panel in axes.values():
+        panel.set_xlabel("Round")
+        panel.locator_params(axis="x", integer=True)
     _mark_shocks(list(axes.values()), axes["residual"], trajectory)
     return figure
 
@@ -105,7 +106,8 @@ def _draw(
             if np.isfinite(target[index]):
                 axes.hlines(target[index], edges[stage], edges[stage + 1], colour, "dashed", linewidth=1)
     if labels:
-        axes.legend(loc="upper left", bbox_to_anchor=(1, 1))
+        columns = 2 if max(map(len, labels)) > 16 else 4
+        axes.legend(loc="upper center", bbox_to_anchor=(0.5, -0.16), ncols=columns)
 
 
 def _mark_shocks(panels: Sequence[Axes], labelled: Axes, trajectory: Trajectory) -> None:
@@ -114,6 +116,4 @@ def _mark_shocks(panels: Sequence[Axes], labelled: Axes, trajectory: Trajectory)
             axes.axvline(when, color="0.4", linestyle="dotted", linewidth=1.2)
         text = plain("; ".join(str(shock) for shock in trajectory.shocks if shock.round == when))
         place = labelled.get_xaxis_transform()
-        labelled.text(
-            when, 0.02, text, transform=place, rotation=90, ha="right", va="bottom", size=8, color="0.3"
-        )
+        labelled.text(when, 0.02, f"\n{text}", transform=place, rotation=90, ha="center", va="bottom", size=8)

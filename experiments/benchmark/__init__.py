@@ -1,0 +1,1 @@
+"""Our solvers timed beside general ones, with every answer checked by the certificate."""

@@ -1,0 +1,56 @@
+"""Seeded markets to time, as the arrays that `Market.from_arrays` takes."""
+
+from typing import Any
+
+import numpy as np
+
+from equilibrium import Term
+from equilibrium.errors import position
+
+FAMILIES = ("base", "tight", "sparse", "linear", "cross")
+Shape = tuple[int, int, int]
+
+
+def arrays(family: str, shape: Shape, seed: int) -> dict[str, Any]:
+    """base: 10% spare capacity. tight: none. sparse: about 90% of lanes closed. linear: no
+    quadratic costs. cross: congestion on each carrier's load, a rival's effect and crowded destinations.
+    """
+    position("family", family, FAMILIES)
+    rng = np.random.default_rng(seed)
+    m, n, o = shape
+    quadratic = rng.uniform(np.log(1e-4), np.log(1e-2), shape)
+    np.exp(quadratic, out=quadratic)
+    linear = rng.uniform(6, 20, shape)
+    linear += rng.uniform(0, 6, (n, 1))
+    demand, size = rng.uniform(1e3, 1e4, (m, o)), rng.uniform(0.3, 1.7, n)
+    market = {
+        "demand": demand,
+        "capacity": size / size.sum() * demand.sum() * (1.0 if family == "tight" else 1.1),
+        "linear": linear,
+        "quadratic": 0.0 if family == "linear" else quadratic,
+        "transaction": rng.uniform(3, 5, (m, n)),
+    }
+    if family == "sparse":
+        is_open = rng.random(shape) < 0.1 * size[:, None]
+        np.put_along_axis(is_open, rng.choice(n, (m, 1, o), p=size / size.sum()), True, axis=1)
+        # Capacity follows the loads of an even split, so that the market is always feasible.
+        even = (is_open * (demand / is_open.sum(axis=1))[:, None]).sum(axis=(0, 2))
+        market |= {"open_lanes": is_open, "capacity": 1.1 * even}
+    if family == "cross":
+        market["terms"] = _cross_effects(rng, n, o, float(demand.sum()))
+    return market
+
+
+def _cross_effects(rng: np.random.Generator, n: int, o: int, volume: float) -> list[Term]:
+    """Each kind adds a few units to a typical price, and the rivals' effects are lopsided."""
+    terms = []
+    for j in range(n):
+        carrier, rival = f"Carrier {j + 1}", f"Carrier {(j + 1) % n + 1}"
+        terms.append(Term("carrier", rng.uniform(1, 2) * n / volume, carrier=carrier, power=2))
+        terms.append(Term("carrier", rng.uniform(0, 1.5) * n / volume, carrier=carrier, with_carrier=rival))
+        for k in range(o):
+            place, crowding = f"Destination {k + 1}", rng.uniform(1, 3) * o / volume
+            terms.append(
+                Term("carrier", crowding, carrier=carrier, destination=place, with_destination=place)
+            )
+    return terms

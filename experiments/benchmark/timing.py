@@ -1,0 +1,131 @@
+"""Time one contestant in a fresh process, so that its peak memory is its own."""
+
+import importlib
+import subprocess
+import sys
+import time
+from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
+from dataclasses import dataclass, replace
+from multiprocessing import get_context
+from pathlib import Path
+from statistics import median
+from typing import Any, TypeVar
+
+from equilibrium import Market, certify, load, solve
+from equilibrium.filling import kernels_for
+from experiments.benchmark.families import Shape, arrays
+
+Result = TypeVar("Result")
+
+_REPEATS = 9
+_ENOUGH_SECONDS = 4.0
+_ROUNDS = 100
+
+
+@dataclass(frozen=True)
+class Timing:
+    """The median time, and what the certificate made of the answer."""
+
+    seconds: float
+    residual: float | None = None
+    iterations: int | None = None
+    megabytes: float | None = None
+    loading_seconds: float | None = None
+
+
+def in_fresh_process(measure: Callable[..., Timing], *arguments: Any) -> Timing:
+    with ProcessPoolExecutor(1, get_context("spawn")) as pool:
+        return pool.submit(_with_memory, measure, *arguments).result()
+
+
+def ours(family: str, shape: Shape, seed: int, method: str = "auto") -> Timing:
+    """From arrays to a certified solution: validation, feasibility and least prices are included."""
+    given = arrays(family, shape, seed)
+    market, started = Market.from_arrays(**given), time.perf_counter()
+    kernels_for(market)
+    loading = time.perf_counter() - started
+    del market
+
+    def work() -> tuple[float, int]:
+        solution = solve(Market.from_arrays(**given), method)
+        return solution.residual, solution.iterations
+
+    seconds, (residual, iterations) = _timed(work)
+    return Timing(seconds, residual, iterations, loading_seconds=loading)
+
+
+def peer(name: str, family: str, shape: Shape, seed: int) -> Timing:
+    """The peer's own setup and solve. Building its matrices and checking its answer are not counted."""
+    from experiments.benchmark.peers import PEERS, Program
+
+    module, run = PEERS[name]
+    importlib.import_module(module)
+    program = Program.of(Market.from_arrays(**arrays(family, shape, seed)))
+    seconds, answer = _timed(lambda: run(program))
+    return Timing(seconds, program.outcome(*answer).residual)
+
+
+def built_in(name: str, method: str) -> Timing:
+    market = load(name)
+    seconds, solution = _timed(lambda: solve(market, method))
+    return Timing(seconds, solution.residual, solution.iterations)
+
+
+def mesa_round(shape: Shape, seed: int) -> Timing:
+    from abm import ReliefModel
+
+    market = Market.from_arrays(**arrays("base", shape, seed))
+    model = ReliefModel(market, record_every=0)
+    return Timing(_a_round(model.step), model.residual)
+
+
+def bare_round(shape: Shape, seed: int) -> Timing:
+    from experiments.benchmark.bare_loop import bare_rounds
+
+    market = Market.from_arrays(**arrays("base", shape, seed))
+    rounds, latest = bare_rounds(market), []
+
+    def step() -> None:
+        latest[:] = next(rounds)
+
+    return Timing(_a_round(step), certify(market, *latest).residual)
+
+
+def command(*arguments: str) -> Timing:
+    """The whole process, as a user waits for it."""
+    line = [sys.executable, "-m", "experiments", *arguments]
+    return Timing(_timed(lambda: subprocess.run(line, check=True, capture_output=True))[0])
+
+
+def _a_round(step: Callable[[], None]) -> float:
+    started = time.perf_counter()
+    for _ in range(_ROUNDS):
+        step()
+    return (time.perf_counter() - started) / _ROUNDS
+
+
+def _timed(work: Callable[[], Result]) -> tuple[float, Result]:
+    times: list[float] = []
+    while len(times) < _REPEATS and sum(times) < _ENOUGH_SECONDS:
+        started = time.perf_counter()
+        result = work()
+        times.append(time.perf_counter() - started)
+    return median(times), result
+
+
+def _with_memory(measure: Callable[..., Timing], *arguments: Any) -> Timing:
+    return replace(measure(*arguments), megabytes=_peak_bytes() / 1e6)
+
+
+def _peak_bytes() -> float:
+    if sys.platform == "win32":
+        import psutil
+
+        return psutil.Process().memory_info().peak_wset
+    if sys.platform == "linux":
+        # getrusage would report the parent's peak here, which survives exec.
+        return 1024 * float(Path("/proc/self/status").read_text().partition("VmHWM:")[2].split()[0])
+    import resource
+
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss

@@ -1,0 +1,55 @@
+"""relief benchmark"""
+
+import json
+from dataclasses import asdict
+from typing import Annotated
+
+from typer import Argument, Exit, Option
+
+from experiments.cli.messages import note
+from experiments.cli.options import AsJson
+
+
+def benchmark(
+    cases: Annotated[
+        list[str] | None,
+        Argument(
+            help="Any of base-1e2, base-1e3, base-1e5, base-1e6, base-1e7, tight-1e5, sparse-1e6, linear-1e5, "
+            "cross-1e5, ebola-2, round-1e5 and start-up. All of them by default, which takes a few minutes."
+        ),
+    ] = None,
+    seed: Annotated[int, Option(metavar="S", min=0, help="Seeds the markets.")] = 0,
+    as_json: AsJson = False,
+) -> None:
+    """Time our solvers beside general ones.
+
+    Every answer is checked with the certificate. A ratio is that contestant's time over ours.
+    """
+    from experiments.benchmark.suite import CASES, run
+    from experiments.terminal import print_table
+
+    rows = []
+    for row in run(cases or CASES, seed):
+        note(f"{row.case}, {row.contestant}: {row.timing.seconds:.3g} s")
+        rows.append(row)
+    if as_json:
+        print(json.dumps([asdict(row) for row in rows], allow_nan=False))
+    else:
+
+        def column(values: list[float | None], style: str) -> list[str]:
+            return ["" if value is None else format(value, style) for value in values]
+
+        timings = [row.timing for row in rows]
+        print_table(
+            {"Case": [row.case for row in rows], "Contestant": [row.contestant for row in rows]},
+            {
+                "Time (ms)": column([1e3 * each.seconds for each in timings], ",.1f"),
+                "Ratio": column([row.ratio for row in rows], ",.2f"),
+                "Residual": column([each.residual for each in timings], ".0e"),
+                "Iterations": column([each.iterations for each in timings], ","),
+                "Peak MB": column([each.megabytes for each in timings], ",.0f"),
+                "Compiling (s)": column([each.loading_seconds for each in timings], ".1f"),
+            },
+        )
+    ours = [row.timing.residual for row in rows if row.contestant in ("ours", "extragradient")]
+    raise Exit(0 if all(residual is not None and residual <= 1e-9 for residual in ours) else 1)
