@@ -84,7 +84,8 @@ def bare_round(shape: Shape, seed: int) -> Timing:
     from experiments.benchmark.bare_loop import bare_rounds
 
     market = Market.from_arrays(**arrays("base", shape, seed))
-    rounds, latest = bare_rounds(market), []
+    rounds = bare_rounds(market)
+    latest: list[Any] = []
 
     def step() -> None:
         latest[:] = next(rounds)

@@ -1,0 +1,122 @@
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+
+from abm import Logit, ReliefModel, simulate
+from equilibrium import CustomCost, Market, load, solve
+from tests.markets import (
+    CROWDED_AIRPORT_FLOWS,
+    EBOLA_ANSWERS,
+    crowded_airport,
+    in_units,
+    random_market,
+    routing,
+    shortage,
+    with_cross_effects,
+)
+from tests.seeds import for_seeds
+
+LINEAR = Market.from_arrays([[10]], [6, np.inf], [[[1], [3]]])
+
+
+def run(market, rounds=30_000, **behaviour):
+    return simulate(ReliefModel(market, record_every=0, **behaviour), rounds)
+
+
+@pytest.mark.parametrize("name", EBOLA_ANSWERS)
+def test_the_default_reaches_each_ebola_answer_within_300_rounds(name):
+    result, answer = run(name, 300), EBOLA_ANSWERS[name]
+    assert result.residual <= 1e-6
+    assert_allclose(result.flows.ravel(), answer["flows"], atol=0.1)
+    assert_allclose(result.shadow_prices, answer["shadow_prices"], atol=1e-3)
+    assert_allclose(result.total_costs, answer["total_costs"], rtol=1e-5)
+
+
+@pytest.mark.parametrize("market", [load("ebola-3"), LINEAR, shortage()], ids=lambda market: market.name)
+@pytest.mark.parametrize(("quantity", "money"), [(1e6, 1e-3), (1e-6, 1e4)])
+def test_units_do_not_change_the_path(market, quantity, money):
+    plain, scaled = run(market), run(in_units(market, quantity, money))
+    assert scaled.converged
+    assert scaled.rounds == plain.rounds
+
+
+def test_general_costs():
+    assert_allclose(run(routing()).flows[[0, 1], [0, 1], 0], [0.463325, 0.214670], atol=1e-5)
+    assert_allclose(run(crowded_airport()).flows.ravel(), CROWDED_AIRPORT_FLOWS, atol=0.2)
+    assert_allclose(run(shortage()).unmet[0], [4695.131, 2415.447, 889.422], atol=1)
+
+
+def test_a_custom_cost():
+    def value(flows):
+        return 1e4 * np.exp(flows[:, 2].sum() / 3e3)
+
+    cost = CustomCost("carrier", "Carrier 3", value, lambda flows: np.full(flows.shape, value(flows) / 3e3))
+    market = load("ebola-2").replace(custom_costs=[cost])
+    assert_allclose(run(market).flows, solve(market).flows, atol=0.2)
+
+
+@pytest.mark.parametrize("penalty", [1e3, 1e6])
+def test_prices_climb_to_a_huge_penalty_in_few_rounds(penalty):
+    assert run(shortage().replace(unmet_penalty=penalty), 2_000).converged
+
+
+@for_seeds(12)
+def test_the_default_needs_no_tuning_on_random_markets(seed):
+    market = random_market(seed, largest=4)
+    market = with_cross_effects(market, seed) if seed % 3 == 0 else market
+    result, curved = run(market, rng=seed, start="random"), market.quadratic > 0
+    assert result.converged
+    assert_allclose(result.flows[curved], solve(market).flows[curved], atol=5)
+
+
+@pytest.mark.parametrize(
+    "behaviour",
+    [
+        {"rule": "best-response"},
+        {"rule": "replicator"},
+        {"carrier_rule": "tatonnement", "timing": "simultaneous"},
+        {"timing": "asynchronous"},
+        {"delay": 2, "step": 0.1, "price_step": 0.2},
+    ],
+    ids=str,
+)
+def test_other_behaviours_reach_the_same_equilibrium(behaviour):
+    assert_allclose(
+        run("ebola-2", 3_000, **behaviour).flows.ravel(), EBOLA_ANSWERS["ebola-2"]["flows"], atol=0.2
+    )
+
+
+def test_logit_rests_elsewhere_and_says_so():
+    warm, cold = run("ebola-2", rule="logit"), run("ebola-2", rule=Logit(temperature=0.005))
+    assert warm.verdict == "stalled"
+    assert "limit is not the equilibrium" in warm.stopped_because
+    assert 1e-6 < cold.residual < warm.residual / 3
+
+
+def test_plain_tatonnement_cycles_under_linear_costs_and_anticipation_cures_it():
+    plain = run(LINEAR, 1_200, carrier_rule="tatonnement")
+    assert (plain.converged, plain.verdict) == (False, "cycling")
+    assert "anticipating carriers" in plain.stopped_because
+    assert_allclose(run(LINEAR, 600).shadow_prices, [2, 0], atol=1e-4)
+
+
+class Doubling:
+    def choose(self, view):
+        return 2 * view.shadow_price + 1
+
+
+@pytest.mark.parametrize(
+    ("behaviour", "rounds", "verdict", "advice"),
+    [
+        ({}, 10, "unfinished", "more rounds"),
+        ({"step": 0.001, "price_step": 0.001}, 200, "unfinished", "more rounds"),
+        ({"step": 5}, 400, "cycling", "smaller step"),
+        ({"delay": 3}, 800, "cycling", "shorter delay"),
+        ({"noise": 0.01}, 200, "noisy", "less noise"),
+        ({"carrier_rule": Doubling()}, 30_000, "diverging", "smaller step"),
+    ],
+)
+def test_a_run_that_fails_says_why_and_what_to_change(behaviour, rounds, verdict, advice):
+    result = run("ebola-2", rounds, **behaviour)
+    assert (result.converged, result.verdict) == (False, verdict)
+    assert advice in result.stopped_because

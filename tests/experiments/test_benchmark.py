@@ -1,0 +1,39 @@
+import json
+
+import pytest
+from numpy.testing import assert_allclose
+
+from abm import ReliefModel
+from equilibrium import Market, solve
+from experiments.benchmark.bare_loop import bare_rounds
+from experiments.benchmark.families import arrays
+from experiments.benchmark.peers import PEERS, Program
+from experiments.cli import main
+
+
+@pytest.mark.parametrize("name", PEERS)
+def test_each_peer_solves_the_same_problem(name):
+    market = Market.from_arrays(**arrays("linear" if "HiGHS" in name else "base", (3, 4, 5), seed=0))
+    program = Program.of(market)
+    outcome = program.outcome(*PEERS[name][1](program))
+    assert_allclose(outcome.shadow_prices, solve(market).shadow_prices, atol=1e-2)
+
+
+def test_the_bare_loop_makes_the_same_moves_as_the_agents():
+    market = Market.from_arrays(**arrays("base", (3, 4, 5), seed=0))
+    model, rounds = ReliefModel(market), bare_rounds(market)
+    for _ in range(60):
+        model.step()
+        flows, prices = next(rounds)
+        assert_allclose(model.flows, flows, atol=1e-7)
+        assert_allclose(model.shadow_prices, prices, atol=1e-10)
+
+
+def test_the_command_reports_certified_answers_and_ratios(capsys):
+    with pytest.raises(SystemExit) as stopped:
+        main(["benchmark", "base-1e3", "--json"])
+    ours, peer = json.loads(capsys.readouterr().out)
+    assert stopped.value.code == 0
+    assert max(ours["timing"]["residual"], peer["timing"]["residual"]) < 1e-8
+    assert peer["ratio"] == peer["timing"]["seconds"] / ours["timing"]["seconds"]
+    assert ours["timing"]["megabytes"] > 10

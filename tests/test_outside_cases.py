@@ -1,0 +1,30 @@
+"""Published cases and an independent checker. They are other people's data, so they live outside the project."""
+
+import json
+import runpy
+from pathlib import Path
+
+import pytest
+
+from abm import ReliefModel, simulate
+from equilibrium import load, solve
+
+SHARED = Path(__file__).parents[2] / "shared"
+LEAST_COSTS = {"dantzig": 153.675, "madagascar": 98_293, "cap41": 950_444.375}
+OTHERS = ["ebola-1-uncapacitated", "ebola-1", "ebola-2", "ebola-3", "routing", "crowded-airport", "shortage"]
+
+
+@pytest.mark.skipif(not (SHARED / "cases").is_dir(), reason="the outside cases are not beside this clone")
+@pytest.mark.parametrize("name", [*LEAST_COSTS, *OTHERS])
+def test_the_independent_checker_accepts_solver_and_agents(name):
+    errors = runpy.run_path(str(SHARED / "check_result.py"))["errors"]
+    path = SHARED / "cases" / f"{name}.json"
+    scenario, market = json.loads(path.read_text(encoding="utf-8")), load(path)
+    for outcome, tol in ((solve(market), 1e-9), (simulate(ReliefModel(market, record_every=0)), 1e-6)):
+        worst = max(errors(scenario, outcome.to_dict()).values())
+        assert worst <= tol
+        assert worst == pytest.approx(outcome.residual, abs=1e-12)
+        if name in LEAST_COSTS:
+            assert market.costs.totals(outcome.flows).carrier.sum() == pytest.approx(
+                LEAST_COSTS[name], rel=2 * tol
+            )
