@@ -1,0 +1,38 @@
+"""relief lab"""
+
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+_EXTRA = ("starlette", "uvicorn", "segno", "psutil")
+
+
+def lab(
+    scenario: Annotated[
+        str | None,
+        Argument(
+            metavar="[SCENARIO]",
+            help="The scenario to offer first: a file, a folder, a built-in name, or lesson-1 to lesson-3.",
+        ),
+    ] = None,
+    host: Annotated[
+        str, Option(metavar="H", help="The address to listen on. 0.0.0.0 opens the lab to the room.")
+    ] = "127.0.0.1",
+    port: Annotated[int, Option(metavar="P", min=0, max=65535, help="0 picks a free port.")] = 8000,
+    db: Annotated[Path, Option(metavar="FILE", help="Where games are saved.")] = Path("relief-lab.db"),
+) -> None:
+    """Start the classroom lab: explore the model, or let a class play it from their phones.
+
+    It needs no internet. Started again with the same --db, it goes on where it stopped.
+    """
+    from equilibrium import InputError
+
+    if missing := [name for name in _EXTRA if find_spec(name) is None]:
+        raise InputError(
+            f'The lab needs {", ".join(missing)}. In your clone of relief-market, run: pip install ".[lab]"'
+        )
+    from experiments.lab.server import serve
+
+    serve(scenario, host, port, db.expanduser())

@@ -1,0 +1,43 @@
+"""The solver's answer, in the form in which pages show it."""
+
+import math
+import warnings
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+
+from equilibrium import Market, NotMonotoneWarning, Outcome, solve
+from experiments.lab import limits
+
+
+def short(values: Any) -> Any:
+    """Nested lists of numbers to six digits, with None for one that is not finite."""
+    array = np.asarray(values, dtype=float)
+    numbers = [float(f"{value:.6g}") if math.isfinite(value) else None for value in array.ravel().tolist()]
+    return np.array(numbers, dtype=object).reshape(array.shape).tolist()
+
+
+def picture(outcome: Outcome) -> dict[str, Any]:
+    names = ("flows", "prices", "loads", "unmet", "residual")
+    return {"surcharges": short(outcome.shadow_prices)} | {
+        name: short(getattr(outcome, name)) for name in names
+    }
+
+
+def equilibria(stages: dict[int, Market]) -> list[dict[str, Any]]:
+    """Each stage's equilibrium, which is None unless the residual confirms it."""
+    return [
+        {"round": first, "capacity": short(market.capacity), "equilibrium": _equilibrium(market)}
+        for first, market in stages.items()
+    ]
+
+
+@lru_cache(maxsize=256)
+def _equilibrium(market: Market) -> dict[str, Any] | None:
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", NotMonotoneWarning)
+        solution = solve(market, max_iterations=limits.SOLVER_ITERATIONS)
+    if not solution.converged:
+        return None
+    return picture(solution) | {"greatest_surcharges": short(solution.shadow_price_range[:, 1])}

@@ -1,0 +1,63 @@
+"""What the instructor's page and the projector show."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from experiments.lab.answers import short
+from experiments.lab.catalog import outline
+from experiments.lab.export import seat_name
+from experiments.lab.game import Game
+from experiments.lab.records import Result
+from experiments.lab.stages import market_in
+from experiments.lab.student_screen import progress
+
+
+def class_screen(game: Game) -> dict[str, Any]:
+    roster, history = game.roster, game.history
+    return progress(game) | {
+        "turn": game.header.turn,
+        "locked": bool(game.header.locked),
+        "markets": len(game.markets),
+        "seats_in_market": len(game.places),
+        "scenario": outline(market_in(game.stages, game.round)),
+        "shocks": [{"round": shock.round, "text": str(shock)} for shock in game.settings.shocks],
+        "players": [
+            {
+                "id": player.id,
+                "name": player.name,
+                "market": seat.market + 1,
+                "role": seat.role,
+                "seat": seat_name(game.market, seat),
+                "moved": (move := history.moves.get((game.round, seat))) is not None
+                and move.source == "student",
+                "missed": roster.missed(player, game.round if move else game.round - 1),
+                "connected": roster.is_connected(player),
+                "released": player.token_hash is None,
+            }
+            for seat, player in sorted(roster.seated.items())
+        ],
+    }
+
+
+def path(markets: Sequence[Sequence[Result]]) -> list[dict[str, Any]]:
+    """Each round's medians over the markets that had students, which one joker cannot drag far."""
+    rounds = []
+    for everyone in zip(*markets, strict=True):
+        results = [result for result in everyone if result.has_students] or everyone
+        low, middle, high = short(
+            np.quantile([each.surcharges for each in results], [0.25, 0.5, 0.75], axis=0)
+        )
+        rounds.append(
+            {
+                "round": results[0].round,
+                "surcharges": middle,
+                "lower_quartile": low,
+                "upper_quartile": high,
+                "loads": short(np.median([each.loads for each in results], axis=0)),
+                "capacities": results[0].capacities,
+                "residual": short(np.median([each.residual for each in results])),
+            }
+        )
+    return rounds

@@ -1,0 +1,148 @@
+"""The running lab: its games, their timers, and the phones that wait for news.
+
+Games are touched only from the event loop, and never across an `await`, so they need no locks.
+"""
+
+import asyncio
+import logging
+import secrets
+from collections import defaultdict
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from typing import Any
+
+from equilibrium import InputError, Market
+from experiments.lab import limits, seating
+from experiments.lab.answers import equilibria
+from experiments.lab.catalog import Catalog, Entry
+from experiments.lab.class_screen import path
+from experiments.lab.documents import document_of, market_of
+from experiments.lab.export import scores
+from experiments.lab.game import Game
+from experiments.lab.parallel_market import bots_alone
+from experiments.lab.records import Player
+from experiments.lab.refusal import Refusal
+from experiments.lab.settings import Settings
+from experiments.lab.stages import stages_of
+from experiments.lab.store import Header, Store, now
+from experiments.lab.worker import Worker
+
+_CODE_LETTERS = "BCDFGHJKMNPQRSTVWXZ"
+"""No vowels, so no words, and nothing that looks like a digit."""
+
+_TICK_SECONDS = 0.2
+_LONGEST_WAIT = 20
+
+
+class Classroom:
+    def __init__(self, store: Store, first: str | Market) -> None:
+        self.store, self.catalog = store, Catalog(store, first)
+        self.explorer_worker = Worker(limits.EXPLORER_SECONDS)
+        self.instructor_worker = Worker(limits.INSTRUCTOR_JOB_SECONDS)
+        self._headers = store.headers()
+        self._games: dict[str, Game] = {}
+        self._debriefs: dict[str, asyncio.Task[dict[str, Any]]] = {}
+        self._bells: defaultdict[str, dict[int, asyncio.Event]] = defaultdict(dict)
+        self._boot, self._closing = secrets.token_hex(3), False
+
+    def headers(self) -> list[Header]:
+        return [
+            self._games[code].header if code in self._games else each for code, each in self._headers.items()
+        ]
+
+    def open_to_students(self) -> dict[str, Entry]:
+        in_play = {header.scenario for header in self.headers() if header.status != "finished"}
+        return self.catalog.for_students(map(market_of, in_play))
+
+    def create(self, entry: Entry, settings: Settings) -> Game:
+        stages_of(entry.market, settings.shocks)
+        seating.places(entry.market, settings)
+        while (code := "".join(secrets.choice(_CODE_LETTERS) for _ in range(5))) in self._headers:
+            pass
+        header = Header(code, entry.title, now(), document_of(entry.market), settings)
+        self.store.write(code, header=header)
+        self._headers[code] = header
+        return self.game(code)
+
+    def game(self, code: str) -> Game:
+        """A stored game wakes when first asked for, so its timer cannot run out in an empty room."""
+        code = code.strip().upper()
+        if code not in self._headers:
+            raise Refusal(404, "There is no game with that code. Check it against the screen.")
+        if code not in self._games:
+            header = self._headers[code] = self.store.headers()[code]
+            self._games[code] = Game(self.store, header, market_of(header.scenario))
+        return self._games[code]
+
+    @contextmanager
+    def changing(self, game: Game) -> Iterator[None]:
+        """After a change, end the turn if due and tell the phones. After a fault, trust only the store."""
+        code, version = game.header.code, game.version
+        try:
+            yield
+            game.settle()
+        except (InputError, Refusal):
+            raise
+        except Exception:
+            del self._games[code]
+            self._boot = secrets.token_hex(3)
+            raise
+        if game.version != version:
+            for bell in self._bells.pop(code, {}).values():
+                bell.set()
+
+    def version(self, game: Game, player: Player) -> str:
+        """Changes whenever the student's screen does."""
+        return f"{self._boot}-{game.version}-{int((game.round, player.seat) in game.history.moves)}"
+
+    def notify(self, game: Game, player: Player) -> None:
+        if bell := self._bells[game.header.code].pop(player.id, None):
+            bell.set()
+
+    async def news_for(self, game: Game, player: Player) -> None:
+        """Wait until there may be some."""
+        if not self._closing:
+            with suppress(TimeoutError):
+                async with asyncio.timeout(_LONGEST_WAIT):
+                    await self._bells[game.header.code].setdefault(player.id, asyncio.Event()).wait()
+
+    async def debrief(self, game: Game) -> dict[str, Any]:
+        """Worked out once, however many phones ask."""
+        code = game.header.code
+        if game.header.status != "finished":
+            raise Refusal(409, "The debrief opens when the game is over.")
+        if code not in self._debriefs:
+            self._debriefs[code] = asyncio.create_task(self._work_out_debrief(game))
+        try:
+            return await asyncio.shield(self._debriefs[code])
+        except Exception:
+            self._debriefs.pop(code, None)
+            raise
+
+    async def keep_time(self) -> None:
+        while True:
+            await asyncio.sleep(_TICK_SECONDS)
+            for game in list(self._games.values()):
+                try:
+                    with self.changing(game):
+                        pass
+                except Exception:
+                    logging.getLogger(__name__).exception("Could not end the turn in %s", game.header.code)
+
+    def dismiss(self) -> None:
+        """Answer every waiting phone, so that the server can stop at once."""
+        self._closing = True
+        for bells in self._bells.values():
+            for bell in bells.values():
+                bell.set()
+        self.explorer_worker.close()
+        self.instructor_worker.close()
+
+    async def _work_out_debrief(self, game: Game) -> dict[str, Any]:
+        played = len(game.history.results[0])
+        stages = {first: market for first, market in game.stages.items() if first <= played}
+        return {
+            "stages": await self.instructor_worker.run(equilibria, stages),
+            "bots": path([bots_alone(game.market, game.settings, played)]),
+            "scores": [row for row in scores(game.market, game.history) if not row["removed"]],
+        }

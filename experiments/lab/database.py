@@ -1,0 +1,62 @@
+"""Opening the lab's SQLite file, and refusing any other."""
+
+import os
+import secrets
+import sqlite3
+from pathlib import Path
+
+from equilibrium import InputError
+
+SCHEMA_VERSION = 1
+APPLICATION_ID = int.from_bytes(b"RLAB")
+
+
+def connect(path: Path) -> sqlite3.Connection:
+    """The database, made if need be, and locked against a second lab until this process ends."""
+    try:
+        # It holds the instructor's key, so other users of the computer may not read it.
+        if not path.exists():
+            os.close(os.open(path, os.O_CREAT | os.O_WRONLY, 0o600))
+        connection = sqlite3.connect(path, timeout=1)
+    except (OSError, sqlite3.Error) as error:
+        reason = getattr(error, "strerror", error)
+        raise InputError(f"Cannot open the database {path}: {reason}. Choose another with --db.") from None
+    try:
+        _prepare(connection, path)
+    except BaseException as error:
+        connection.close()
+        if not isinstance(error, sqlite3.Error):
+            raise
+        if error.sqlite_errorcode == sqlite3.SQLITE_BUSY:
+            raise InputError(
+                f"{path} is in use, probably by another relief lab. Stop that one, or choose another --db."
+            ) from None
+        raise InputError(f"Cannot use {path} as the database: {error}. Choose another with --db.") from None
+    return connection
+
+
+def _prepare(connection: sqlite3.Connection, path: Path) -> None:
+    def read(query: str) -> int:
+        return connection.execute(query).fetchone()[0]
+
+    connection.execute("PRAGMA locking_mode = EXCLUSIVE")
+    is_new = not read("SELECT count(*) FROM sqlite_master")
+    if not is_new and read("PRAGMA application_id") != APPLICATION_ID:
+        raise InputError(f"{path} is another program's database. Choose another with --db.")
+    if not is_new and (version := read("PRAGMA user_version")) != SCHEMA_VERSION:
+        raise InputError(
+            f"{path} has schema version {version}, and this relief-market reads version {SCHEMA_VERSION}. "
+            "Upgrade relief-market, or choose another --db."
+        )
+    connection.execute("PRAGMA journal_mode = WAL")
+    connection.execute("PRAGMA synchronous = FULL")  # A commit outlives a flat battery too.
+    connection.execute("PRAGMA foreign_keys = ON")
+    with connection:
+        if is_new:
+            schema = Path(__file__).with_name("schema.sql").read_text(encoding="utf-8")
+            connection.executescript(f"BEGIN; {schema}")
+            connection.execute(f"PRAGMA application_id = {APPLICATION_ID}")
+            connection.execute(f"PRAGMA user_version = {SCHEMA_VERSION}")
+            connection.execute("INSERT INTO lab VALUES (?)", (secrets.token_urlsafe(24),))
+        else:
+            connection.execute("BEGIN EXCLUSIVE")

@@ -1,0 +1,124 @@
+"""A game as tables for a spreadsheet."""
+
+import io
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+from equilibrium import Market
+from equilibrium.choices import Choices
+from equilibrium.files.output import csv_bytes, write_workbook
+from experiments.lab.answers import equilibria
+from experiments.lab.records import History, Seat, turn_of
+from experiments.lab.store import Header
+
+EXPORT_FORMAT = 1
+_MOVES = "round market role seat player source carrier destination quantity surcharge points made_at"
+_SCORES = "rank player role seat market points rounds_played average removed"
+_CARRIERS = "round market carrier surcharge load capacity operating_cost profit points residual"
+_BY_CARRIER = ("surcharges", "loads", "capacities", "operating_costs", "profits", "carrier_points")
+_ORGANIZATIONS = "round market organization bill least_bill points"
+_EQUILIBRIUM = "from_round carrier capacity load surcharge greatest_surcharge residual"
+
+
+def seat_name(market: Market, seat: Seat) -> str:
+    return (market.carriers if seat.role == "carrier" else market.organizations)[seat.agent]
+
+
+def scores(market: Market, history: History) -> list[dict[str, Any]]:
+    """The students by role, best first. Equal points, to a tenth, share a rank."""
+    rows: list[dict[str, Any]] = []
+    for player in history.players.values():
+        earnings = history.earnings(player)
+        rows.append(
+            {
+                "id": player.id,
+                "player": player.name,
+                "role": player.seat.role,
+                "seat": seat_name(market, player.seat),
+                "market": player.seat.market + 1,
+                "points": sum(earnings),
+                "rounds_played": len(earnings),
+                "average": sum(earnings) / len(earnings) if earnings else None,
+                "removed": player.removed,
+            }
+        )
+    rows.sort(key=lambda row: (row["role"], row["removed"], -row["points"]))
+    ranks: dict[tuple[str, float], int] = {}
+    places = {"carrier": 0, "organization": 0}
+    for row in rows:
+        places[row["role"]] += 1
+        rank = ranks.setdefault((row["role"], round(row["points"], 1)), places[row["role"]])
+        row["rank"] = None if row["removed"] else rank
+    return rows
+
+
+def moves_csv(market: Market, history: History) -> bytes:
+    return csv_bytes(_columns(_MOVES, _moves(market, history)))
+
+
+def workbook(header: Header, stages: dict[int, Market], history: History) -> bytes:
+    market, settings = stages[0], header.settings
+    rounds = sorted(
+        (
+            (result.round, number + 1, result)
+            for number, each in enumerate(history.results)
+            for result in each
+        ),
+        key=lambda row: row[:2],
+    )
+    carriers = (
+        (round, number, *row, r.residual)
+        for round, number, r in rounds
+        for row in zip(market.carriers, *(getattr(r, name) for name in _BY_CARRIER), strict=True)
+    )
+    organizations = (
+        (round, number, *row)
+        for round, number, r in rounds
+        for row in zip(market.organizations, r.bills, r.least_bills, r.organization_points, strict=True)
+    )
+    about = {"format": EXPORT_FORMAT, "code": header.code, "scenario": header.title, "status": header.status}
+    about |= settings.model_dump(exclude={"shocks"}) | {"price_cap": settings.cap}
+    shocks = [(f"shock in round {shock.round}", str(shock)) for shock in settings.shocks]
+    ranking = ([row[name] for name in _SCORES.split()] for row in scores(market, history))
+    tables = {
+        "scores": _columns(_SCORES, ranking),
+        "moves": _columns(_MOVES, _moves(market, history)),
+        "carriers": _columns(_CARRIERS, carriers),
+        "organizations": _columns(_ORGANIZATIONS, organizations),
+        "equilibrium": _columns(_EQUILIBRIUM, _equilibria(stages)),
+        "game": _columns("setting value", [*about.items(), *shocks]),
+    }
+    stream = io.BytesIO()
+    write_workbook(stream, tables)
+    return stream.getvalue()
+
+
+def _moves(market: Market, history: History) -> Iterator[tuple[Any, ...]]:
+    """A row for a surcharge or for each open lane of a split. Points stand on a move's first row."""
+    is_open, carriers = Choices(market).open, (*market.carriers, None)
+    for move in sorted(
+        history.moves.values(), key=lambda move: (turn_of(move.round, move.seat.role), move.seat)
+    ):
+        seat, results = move.seat, history.results[move.seat.market]
+        player = history.players[move.player].name if move.player else None
+        who = (move.round, seat.market + 1, seat.role, seat_name(market, seat), player, move.source)
+        points = results[move.round - 1].points(seat) if move.round <= len(results) else None
+        if seat.role == "carrier":
+            yield *who, carriers[seat.agent], None, None, move.value, points, move.made_at
+            continue
+        for k, j in zip(*is_open[seat.agent].T.nonzero(), strict=True):
+            yield *who, carriers[j], market.destinations[k], move.value[j][k], None, points, move.made_at
+            points = None
+
+
+def _equilibria(stages: dict[int, Market]) -> Iterator[tuple[Any, ...]]:
+    for stage in equilibria(stages):
+        if found := stage["equilibrium"]:
+            columns = (stage["capacity"], found["loads"], found["surcharges"], found["greatest_surcharges"])
+            for row in zip(stages[0].carriers, *columns, strict=True):
+                yield max(stage["round"], 1), *row, found["residual"]
+
+
+def _columns(headers: str, rows: Iterable[Any]) -> dict[str, list[Any]]:
+    listed = list(rows)
+    return {name: [row[at] for row in listed] for at, name in enumerate(headers.split())}

@@ -1,0 +1,239 @@
+"""A class's game: its parallel markets, and the turns that they all take together."""
+
+import time
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+from equilibrium import InputError, Market
+from experiments.lab import limits, seating
+from experiments.lab.moves import MoveForm, checked
+from experiments.lab.parallel_market import ParallelMarket
+from experiments.lab.records import TURNS, Move, Player, Result, Role, Seat, round_of, turn_of
+from experiments.lab.refusal import Refusal
+from experiments.lab.roster import Roster
+from experiments.lab.settings import Change, Settings
+from experiments.lab.stages import market_in, stages_of
+from experiments.lab.store import Header, Store, now
+
+
+class Game:
+    """Rebuilt from the store by replaying every move, the bots' too.
+
+    A method that raises `Refusal` or `InputError` has changed nothing. After any other error the
+    models may be ahead of the store, and the game must be rebuilt.
+    """
+
+    def __init__(
+        self, store: Store, header: Header, market: Market, clock: Callable[[], float] = time.monotonic
+    ) -> None:
+        self._store, self._clock, self.header, self.market = store, clock, header, market
+        self.stages = stages_of(market, self.settings.shocks)
+        self.places = seating.places(market, self.settings)
+        self.history = store.history(header.code)
+        self.roster = Roster(self.history, clock)
+        self.markets = [ParallelMarket(market, self.settings) for _ in self.history.results]
+        for number, parallel in enumerate(self.markets):
+            for turn in range(header.turn):
+                parallel.play(self._moves_made(number, turn))
+        self.version = 0
+        self._start_timer()
+
+    @property
+    def settings(self) -> Settings:
+        return self.header.settings
+
+    @property
+    def round(self) -> int:
+        return round_of(self.header.turn)
+
+    @property
+    def to_move(self) -> Role:
+        return TURNS[self.header.turn % 2]
+
+    @property
+    def seconds_left(self) -> float | None:
+        if not self.settings.seconds or self.header.status in ("lobby", "finished"):
+            return None
+        return max(0.0, self._deadline - (self._clock() if self.header.status == "playing" else self._paused))
+
+    def join(self, typed_name: str, token: str) -> Player:
+        """Seat a student in a bot's place, or in a new market that bots have played so far."""
+        if player := self.roster.holder(token):
+            return player
+        name = seating.tidy_name(typed_name)
+        if player := self.roster.returning(name):
+            return self._update(replace(player, token_hash=seating.hashed(token)))
+        self._require_unfinished()
+        if self.header.locked:
+            raise Refusal(403, "The instructor has closed this game to new players.")
+        player = self.roster.newcomer(name, token, self.places)
+        moves: list[Move] = []
+        results: list[tuple[int, Result]] = []
+        if player.seat.market == len(self.markets):
+            self.markets.append(ParallelMarket(self.market, self.settings))
+            self.history.results.append([])
+            for turn in range(self.header.turn):
+                self._play(player.seat.market, turn, moves, results)
+        return self._update(player, moves=moves, results=results)
+
+    def submit(self, player: Player, form: MoveForm) -> bool:
+        """Store a move. Returns False if this very move was stored before, as when a phone tries again."""
+        seat = player.seat
+        earlier = self.history.moves.get((form.round, seat))
+        if not (earlier and (earlier.source, earlier.player) == ("student", player.id)):
+            earlier = None
+            self._require_turn(form.round, seat.role)
+        value = checked(form, seat, market_in(self.stages, form.round), self.settings.cap)
+        if earlier and earlier.value != value:
+            raise Refusal(409, f"You have already moved in round {form.round}, and that move stands.")
+        if not earlier:
+            move = Move(form.round, seat, value, "student", player.id, now())
+            self._store.write(self.header.code, moves=[move])
+            self.history.moves[move.round, seat] = move
+        return not earlier
+
+    def settle(self) -> None:
+        """End the turn if its time is up, or if everyone who is here has moved."""
+        if self.header.status == "playing" and (
+            self.seconds_left == 0 or self.roster.all_moved(self.round, self.to_move)
+        ):
+            self.end_turn(self.header.turn)
+
+    def end_turn(self, turn: int) -> None:
+        """Bots move for whoever has not. Naming the turn keeps a double click from ending two."""
+        self._require_unfinished()
+        if self.header.status == "lobby":
+            raise Refusal(409, "The game has not started.")
+        if turn != self.header.turn:
+            raise Refusal(409, "That turn is not the current one.")
+        self._play_turn()
+        self._skip_bots_turns()
+
+    def start(self) -> None:
+        """Start, or go on after a pause."""
+        self._require_unfinished()
+        was = self.header.status
+        self._save(status="playing")
+        if was == "lobby":
+            self._skip_bots_turns()
+        elif was == "paused":
+            self._deadline += self._clock() - self._paused
+
+    def pause(self) -> None:
+        self._require_unfinished()
+        if self.header.status == "playing":
+            self._save(status="paused")
+            self._paused = self._clock()
+
+    def finish(self) -> None:
+        """Stop here. A round that is under way is not scored."""
+        self._save(status="finished")
+
+    def lock(self, locked: bool) -> None:
+        self._save(locked=locked)
+
+    def remove(self, player: Player) -> None:
+        """Give the seat back to a bot, which also replaces a move that is still to be played."""
+        self._require_unfinished()
+        pending = (
+            self.history.moves.get((self.round, player.seat)) if player.seat.role == self.to_move else None
+        )
+        self._update(replace(player, removed=True), withdrawn=[pending] if pending else [])
+        if pending:
+            del self.history.moves[self.round, player.seat]
+
+    def release(self, player: Player) -> None:
+        """Let the next device that joins under this name have the seat and its score."""
+        self._update(replace(player, token_hash=None))
+
+    def shock(self, change: Change) -> None:
+        self._require_unfinished()
+        shocks, first = self.settings.shocks, self.round + (self.header.status != "lobby")
+        if first > self.settings.rounds:
+            raise InputError("This is the last round, so it is too late for a shock.")
+        if not first <= change.round <= self.settings.rounds:
+            raise InputError(f"A shock can come in rounds {first} to {self.settings.rounds}.")
+        if change in shocks[-1:]:
+            return
+        if len(shocks) >= limits.SHOCKS:
+            raise InputError(f"A game can have up to {limits.SHOCKS} shocks.")
+        self.stages = stages_of(self.market, [*shocks, change])
+        self._save(settings=self.settings.model_copy(update={"shocks": [*shocks, change]}))
+        for parallel in self.markets:
+            parallel.schedule(change)
+
+    def _skip_bots_turns(self) -> None:
+        """Nobody waits for bots. With no students at all, each round still waits once, to be watched."""
+        roles = {seat.role for seat in self.roster.seated} or {"organization"}
+        while self.header.status != "finished" and self.to_move not in roles:
+            self._play_turn()
+        self._start_timer()
+
+    def _play_turn(self) -> None:
+        turn = self.header.turn
+        moves: list[Move] = []
+        results: list[tuple[int, Result]] = []
+        for number in range(len(self.markets)):
+            self._play(number, turn, moves, results)
+        status = "finished" if turn == turn_of(self.settings.rounds, "organization") else self.header.status
+        self.header = replace(self.header, turn=turn + 1, status=status)
+        self._store.write(self.header.code, header=self.header, moves=moves, results=results)
+        self.version += 1
+
+    def _play(self, number: int, turn: int, moves: list[Move], results: list[tuple[int, Result]]) -> None:
+        """Play one market's turn, and add what is new to the history and to the lists."""
+        given, role, seated = self._moves_made(number, turn), TURNS[turn % 2], self.roster.seated
+        if role == "carrier":
+            played = self.markets[number].play(given)
+        else:
+            has_students = any(Seat(number, *place) in seated for place in self.places)
+            played, result = self.markets[number].book(given, has_students)
+            self.history.results[number].append(result)
+            results.append((number, result))
+        made_at = now()
+        for agent, value in enumerate(played):
+            if agent not in given:
+                seat = Seat(number, role, agent)
+                absent = seated[seat].id if seat in seated else None
+                moves.append(
+                    Move(round_of(turn), seat, value, "absent" if absent else "bot", absent, made_at)
+                )
+                self.history.moves[round_of(turn), seat] = moves[-1]
+
+    def _moves_made(self, number: int, turn: int) -> dict[int, Any]:
+        role = TURNS[turn % 2]
+        agents = range(len(self.market.carriers if role == "carrier" else self.market.organizations))
+        found = (self.history.moves.get((round_of(turn), Seat(number, role, agent))) for agent in agents)
+        return {move.seat.agent: move.value for move in found if move}
+
+    def _start_timer(self) -> None:
+        self._paused = self._clock()
+        self._deadline = self._paused + self.settings.seconds
+
+    def _save(self, **changes: Any) -> None:
+        header = replace(self.header, **changes)
+        self._store.write(header.code, header=header)
+        self.header = header
+        self.version += 1
+
+    def _update(self, player: Player, **also: Any) -> Player:
+        self._store.write(self.header.code, player=player, **also)
+        self.roster.enter(player)
+        return player
+
+    def _require_unfinished(self) -> None:
+        if self.header.status == "finished":
+            raise Refusal(409, "This game is over.")
+
+    def _require_turn(self, round: int, role: Role) -> None:
+        self._require_unfinished()
+        turn = turn_of(round, role)
+        if self.header.status == "lobby":
+            raise Refusal(409, "The game has not started.")
+        if turn < self.header.turn:
+            raise Refusal(409, f"Too late: your turn in round {round} is over. This move was not counted.")
+        if turn > self.header.turn:
+            raise Refusal(409, f"It is not your turn yet: {self.to_move}s are moving in round {self.round}.")
+        if self.header.status == "paused":
+            raise Refusal(409, "The game is paused. Send your move when it goes on.")

@@ -1,0 +1,137 @@
+"""One of a class's markets: a `ReliefModel` whose agents take their moves from seats."""
+
+import math
+import warnings
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from abm import (
+    Anticipating,
+    CarrierView,
+    OrganizationView,
+    ProjectedGradient,
+    ReliefModel,
+    Tatonnement,
+)
+from equilibrium import Market, NotMonotoneWarning
+from equilibrium.choices import Choices
+from experiments.lab import scoring
+from experiments.lab.records import TURNS, Result, round_of, turn_of
+from experiments.lab.settings import Change, Settings
+from experiments.lab.stages import as_shock
+
+# Quick bots answer prices in full, as attentive students do. They need curved costs to settle.
+_BOTS = {
+    "quick": (ProjectedGradient(step=1.0), Tatonnement(step=1.4)),
+    "cautious": (ProjectedGradient(), Anticipating()),
+}
+
+
+@dataclass
+class SeatRule:
+    """Plays the move that it was handed, or else the bot's. Out of turn it stands still."""
+
+    bot: Any
+    cap: float = math.inf
+    has_turn: bool = False
+    move: Any = None
+
+    def choose(self, view: OrganizationView | CarrierView) -> Any:
+        if isinstance(view, CarrierView):
+            if not self.has_turn:
+                return view.shadow_price
+            return min(self.bot.choose(view), self.cap) if self.move is None else self.move
+        if not self.has_turn:
+            return view.shipments
+        return self.bot.choose(view) if self.move is None else np.array(self.move)
+
+
+class ParallelMarket:
+    """Each turn is one step of the model, in which only one side moves."""
+
+    def __init__(self, market: Market, settings: Settings) -> None:
+        self._cap = settings.cap
+        organization_bot, carrier_bot = _BOTS[settings.bots]
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", NotMonotoneWarning)  # Said once, when the scenario is added.
+            self.model = ReliefModel(
+                market,
+                rng=0,
+                rule=SeatRule(organization_bot),
+                carrier_rule=SeatRule(carrier_bot, self._cap or math.inf),
+                # With one side still, this gives carriers the loads of the last two rounds.
+                timing="simultaneous",
+                shocks=[_at_first_turn(change) for change in settings.shocks],
+                record_every=0,
+            )
+        self._choices = Choices(market)
+        self._tariff: scoring.Tariff | None = None
+
+    def schedule(self, change: Change) -> None:
+        self.model.schedule(_at_first_turn(change))
+
+    @property
+    def tariff(self) -> scoring.Tariff:
+        """The terms on which organizations book now."""
+        if self._choices.market is not self.model.market:
+            self._choices = Choices(self.model.market)
+        if self._tariff is None:
+            self._tariff = scoring.Tariff.posted(self.model.outcome, self._choices)
+        return self._tariff
+
+    def play(self, moves: Mapping[int, Any]) -> list[Any]:
+        """Play the next turn with valid moves by agent, and bots for the rest. Returns every agent's move."""
+        model = self.model
+        carriers_move = TURNS[model.round % 2] == "carrier"
+        for agents, has_turn in ((model.carriers, carriers_move), (model.organizations, not carriers_move)):
+            for agent in agents:
+                seat: Any = agent.rule
+                seat.has_turn, seat.move = has_turn, moves.get(agent.index)
+        model.step()
+        self._tariff = None
+        if carriers_move:
+            return [carrier.shadow_price for carrier in model.carriers]
+        return [organization.shipments.tolist() for organization in model.organizations]
+
+    def book(self, moves: Mapping[int, Any], has_students: bool) -> tuple[list[Any], Result]:
+        """Play the organizations' turn, which ends the round, and score it."""
+        tariff, round = self.tariff, round_of(self.model.round)
+        played = self.play(moves)
+        shipments, outcome = np.array(played), self.model.outcome
+        market = outcome.market
+        profits = scoring.profits(outcome, charter_fee=self._cap or 0.0)
+        return played, Result(
+            round=round,
+            residual=outcome.residual,
+            has_students=has_students,
+            surcharges=outcome.shadow_prices.tolist(),
+            loads=outcome.loads.tolist(),
+            capacities=capacities_of(market),
+            operating_costs=market.costs.totals(outcome.flows).carrier.tolist(),
+            profits=profits.tolist(),
+            carrier_points=(profits if self._cap else scoring.clearing_points(outcome)).tolist(),
+            bills=tariff.bills(shipments).tolist(),
+            least_bills=tariff.bills(tariff.cheapest).tolist(),
+            organization_points=tariff.points(shipments).tolist(),
+        )
+
+
+def capacities_of(market: Market) -> list[float | None]:
+    """With None for unlimited, as JSON needs."""
+    return [capacity if capacity < math.inf else None for capacity in market.capacity.tolist()]
+
+
+def bots_alone(market: Market, settings: Settings, rounds: int) -> list[Result]:
+    """The same game with a bot in every seat."""
+    parallel, results = ParallelMarket(market, settings), []
+    for _ in range(rounds):
+        parallel.play({})
+        results.append(parallel.book({}, has_students=False)[1])
+    return results
+
+
+def _at_first_turn(change: Change) -> Any:
+    return as_shock(change, turn_of(change.round, "carrier") + 1)

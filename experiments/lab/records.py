@@ -1,0 +1,90 @@
+"""The facts of a game, as they are stored and exported."""
+
+from dataclasses import dataclass
+from typing import Any, Literal, NamedTuple
+
+Role = Literal["carrier", "organization"]
+Status = Literal["lobby", "playing", "paused", "finished"]
+Source = Literal["student", "absent", "bot"]
+"""Who made a move: the student, a bot for a student who did not move, or a bot in an empty seat."""
+
+TURNS: tuple[Role, Role] = ("carrier", "organization")
+"""Each round has these two turns. A game counts its turns from 0."""
+
+
+def turn_of(round: int, role: Role) -> int:
+    return 2 * (round - 1) + TURNS.index(role)
+
+
+def round_of(turn: int) -> int:
+    return turn // 2 + 1
+
+
+class Seat(NamedTuple):
+    """One agent of one parallel market. Both are counted from 0."""
+
+    market: int
+    role: Role
+    agent: int
+
+
+@dataclass
+class Player:
+    """`token_hash` is None while the instructor lets the student come back on another device."""
+
+    id: int
+    name: str
+    seat: Seat
+    token_hash: str | None
+    removed: bool = False
+
+
+@dataclass(frozen=True)
+class Move:
+    """`value` is a surcharge, or shipments as nested lists with a row for each carrier."""
+
+    round: int
+    seat: Seat
+    value: Any
+    source: Source
+    player: int | None
+    made_at: str
+
+
+@dataclass(frozen=True)
+class Result:
+    """One round of one market, scored. Each list runs over the carriers or the organizations."""
+
+    round: int
+    residual: float
+    has_students: bool
+    surcharges: list[float]
+    loads: list[float]
+    capacities: list[float | None]
+    operating_costs: list[float]
+    profits: list[float]
+    carrier_points: list[float]
+    bills: list[float]
+    least_bills: list[float]
+    organization_points: list[float]
+
+    def points(self, seat: Seat) -> float:
+        return (self.carrier_points if seat.role == "carrier" else self.organization_points)[seat.agent]
+
+
+@dataclass
+class History:
+    """All that has happened in a game. `results` has a list of rounds for each market."""
+
+    players: dict[int, Player]
+    moves: dict[tuple[int, Seat], Move]
+    results: list[list[Result]]
+
+    def earnings(self, player: Player) -> list[float]:
+        """The points of each finished round in which the student moved. A bot's move earns nothing."""
+        return [
+            result.points(player.seat)
+            for result in self.results[player.seat.market]
+            if (move := self.moves.get((result.round, player.seat)))
+            and (move.source, move.player) == ("student", player.id)
+        ]

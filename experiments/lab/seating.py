@@ -1,0 +1,61 @@
+"""Who sits where, and under what name."""
+
+import hashlib
+import unicodedata
+from collections.abc import Collection, Iterator
+from itertools import count, zip_longest
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from equilibrium import InputError, Market
+from experiments.lab import limits
+from experiments.lab.records import Role, Seat
+from experiments.lab.settings import Settings
+
+_JOINERS = "\u200c\u200d"
+"""Invisible, but Persian, the Indic scripts and emoji need them."""
+
+
+def places(market: Market, settings: Settings) -> list[tuple[Role, int]]:
+    """One market's seats for students, in the order of filling. Roles alternate, so a small class has both.
+
+    A carrier with no limit, or with no possible customer, has no price to set.
+    """
+    wanted = (market.open_lanes & (market.demand > 0)[:, None]).any(axis=(0, 2))
+    able: dict[Role, ArrayLike] = {
+        "organization": market.demand.any(axis=1),
+        "carrier": np.isfinite(market.capacity) & wanted,
+    }
+    by_role = [
+        [(role, int(agent)) for agent in np.flatnonzero(agents)]
+        for role, agents in able.items()
+        if settings.is_human(role)
+    ]
+    if not any(by_role):
+        raise InputError(
+            "No carrier in this scenario has a limited capacity, so none has a surcharge to set. "
+            "Let students play the organizations."
+        )
+    return [place for row in zip_longest(*by_role) for place in row if place]
+
+
+def free_seats(per_market: list[tuple[Role, int]], taken: Collection[Seat]) -> Iterator[Seat]:
+    """Bots' seats first, and then those of new markets."""
+    seats = (Seat(market, *place) for market in count() for place in per_market)
+    return (seat for seat in seats if seat not in taken)
+
+
+def tidy_name(typed: str) -> str:
+    name = " ".join(unicodedata.normalize("NFC", typed).split())
+    if not name.strip(_JOINERS + " "):
+        raise InputError("Type a name, so that the instructor can tell who you are.")
+    if len(name) > limits.NAME_LENGTH:
+        raise InputError(f"A name can have up to {limits.NAME_LENGTH} characters.")
+    if any(unicodedata.category(letter) in ("Cc", "Cf", "Cs") and letter not in _JOINERS for letter in name):
+        raise InputError("The name has an invisible control character. Type it again.")
+    return name
+
+
+def hashed(token: str) -> str:
+    return hashlib.sha256(token.encode()).hexdigest()

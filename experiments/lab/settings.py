@@ -1,0 +1,66 @@
+"""What the instructor chooses for a game."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import BaseModel, ConfigDict, Field, model_validator
+
+from experiments.lab import limits
+from experiments.lab.records import Role
+
+Amount = Annotated[float, Field(ge=0, le=limits.AMOUNT)]
+
+
+class Form(BaseModel):
+    """Takes no unknown field, no text or truth value for a number, and no number that is not finite."""
+
+    model_config = ConfigDict(extra="forbid", strict=True, allow_inf_nan=False, frozen=True)
+
+
+class Change(Form):
+    """A shock: from `round` on, a carrier's capacity or a demand is `amount`."""
+
+    round: Annotated[int, Field(ge=1, le=limits.EXPLORER_ROUNDS)]
+    amount: Amount
+    carrier: str | None = None
+    organization: str | None = None
+    destination: str | None = None
+
+    @model_validator(mode="after")
+    def _names_one_thing(self) -> Self:
+        named = tuple(name is not None for name in (self.carrier, self.organization, self.destination))
+        if named not in ((True, False, False), (False, True, True)):
+            raise ValueError("a shock names either a carrier, or an organization and a destination")
+        return self
+
+    def __str__(self) -> str:
+        if self.carrier is not None:
+            return f"The capacity of {self.carrier} becomes {self.amount:,.10g}."
+        return f"The demand of {self.organization} at {self.destination} becomes {self.amount:,.10g}."
+
+
+class Settings(Form):
+    """`seconds` is the timer of each turn, with 0 for none. `price_cap` counts in profit mode only."""
+
+    rounds: Annotated[int, Field(ge=1, le=limits.ROUNDS)] = 10
+    seconds: Annotated[int, Field(ge=0, le=3600)] = 45
+    humans: Literal["both", "organization", "carrier"] = "both"
+    mode: Literal["clearing", "profit"] = "clearing"
+    price_cap: Annotated[float, Field(gt=0, le=limits.AMOUNT)] | None = None
+    bots: Literal["quick", "cautious"] = "cautious"
+    shocks: Annotated[list[Change], Field(max_length=limits.SHOCKS)] = []
+
+    @model_validator(mode="after")
+    def _is_consistent(self) -> Self:
+        if self.mode == "profit" and self.price_cap is None:
+            raise ValueError("carriers who play for profit need a price_cap")
+        if late := [shock.round for shock in self.shocks if shock.round > self.rounds]:
+            raise ValueError(f"a shock comes in round {late[0]}, after the last round, {self.rounds}")
+        return self
+
+    @property
+    def cap(self) -> float | None:
+        """The price cap in force."""
+        return self.price_cap if self.mode == "profit" else None
+
+    def is_human(self, role: Role) -> bool:
+        return self.humans in ("both", role)

@@ -1,0 +1,112 @@
+// The controls with which students make their moves.
+
+import { h, numberInput, table } from "./dom.js";
+import { carrierName, number, stepFor, tidy } from "./format.js";
+
+// A slider and a box for one value. `onChange` is given each valid value as it is dragged or typed.
+function dial(label, { most, step, limit = most }, onChange) {
+  const slider = h("input", { type: "range", min: 0, max: most, step, "aria-label": `${label}, slider` });
+  const box = numberInput({ max: limit, "aria-label": label });
+  slider.oninput = () => onChange(slider.valueAsNumber);
+  box.oninput = () => box.validity.valid && onChange(box.valueAsNumber);
+  box.onfocus = () => box.select();
+  function set(value) {
+    slider.value = value;
+    if (document.activeElement !== box || box.valueAsNumber !== value) box.value = value;
+  }
+  return { element: h("div.dial", slider, box), set };
+}
+
+export function surchargeControls(screen) {
+  let surcharge = screen.surcharges[screen.agent];
+  const most = screen.price_cap ?? Math.max(screen.typical_price, Number((2 * surcharge).toPrecision(1)));
+  const step = stepFor(most);
+  const control = dial("Surcharge", { most, step, limit: screen.price_cap ?? 1e12 }, choose);
+  function choose(value) {
+    control.set((surcharge = value));
+  }
+  choose(Math.min(most, tidy(Math.round(surcharge / step) * step)));
+
+  const capacity = `You have room for ${number(screen.capacities[screen.agent])} units.`;
+  const cap = screen.price_cap && ` The price cap is ${number(screen.price_cap)}.`;
+  const lanes = screen.lanes.map((lane) => [
+    `${lane.organization} to ${lane.destination}`,
+    number(lane.booked),
+    number(lane.next_unit_cost),
+  ]);
+  const costs = h(
+    "details",
+    h("summary", "Your own costs"),
+    table(["Lane", "Booked", "Next unit costs you"], lanes),
+    h("p.quiet", "Customers pay these costs as your base price. Your surcharge comes on top."),
+  );
+  return {
+    element: h("section.card.stack", h("h2", "Surcharge on each unit"), h("p", capacity, cap), control.element, costs),
+    label: "Post surcharge",
+    move: () => ({ surcharge }),
+  };
+}
+
+export function splitControls(screen) {
+  const total = h("b");
+  const demands = [];
+  const addUp = () => (total.textContent = number(demands.reduce((sum, demand) => sum + demand.bill(), 0)));
+  demands.push(...screen.destinations.map((destination) => demandControls(screen, destination, addUp)));
+  addUp();
+  const rows = screen.destinations[0].lanes;
+  return {
+    element: demands.map((demand) => demand.element),
+    summary: h("p", h("span.quiet", "Your bill"), total),
+    label: "Book",
+    move: () => ({ shipments: rows.map((_, j) => demands.map((demand) => demand.amounts[j])) }),
+  };
+}
+
+function demandControls(screen, { name, demand, lanes }, onChange) {
+  const step = stepFor(demand);
+  const amounts = lanes.map((lane) => (lane ? tidy(Math.round(lane.booked / step) * step) : 0));
+  // Room is made on the lanes that were touched longest ago, so typing one number after another works.
+  let order = [...lanes.keys()].filter((j) => lanes[j] && demand > 0).reverse();
+  const nextUnit = (j) => lanes[j].price + lanes[j].own_cost + lanes[j].slope * amounts[j];
+
+  function rebalance() {
+    for (const j of order) {
+      const others = amounts.reduce((sum, amount, at) => sum + (at === j ? 0 : amount), 0);
+      amounts[j] = demand - others > 1e-10 * demand ? Math.min(demand, tidy(demand - others)) : 0;
+    }
+    for (const row of rows) row.draw();
+  }
+
+  function laneRow(j) {
+    const lane = lanes[j];
+    const carrier = screen.carriers[j] ?? "Leave undelivered";
+    const cost = h("b");
+    const control = dial(`${carrier} to ${name}`, { most: demand, step }, (value) => {
+      amounts[j] = value;
+      order = [...order.filter((other) => other !== j), j];
+      rebalance();
+      onChange();
+    });
+    const terms = [
+      j < screen.carriers.length
+        ? `Price ${number(lane.price)} (with surcharge ${number(screen.surcharges[j])})`
+        : `Penalty ${number(lane.own_cost)}`,
+      j < screen.carriers.length && lane.own_cost !== 0 && ` + your handling ${number(lane.own_cost)}`,
+      lane.slope > 0 && ` + ${number(lane.slope)} a unit booked`,
+    ];
+    const heading = h("p.between", carrierName(carrier, j), h("span", h("span.quiet", "next unit "), cost));
+    function draw() {
+      control.set(amounts[j]);
+      cost.textContent = number(nextUnit(j));
+    }
+    return { element: h("div.lane", heading, control.element, h("p.terms", terms)), draw };
+  }
+
+  const rows = [...order].reverse().map(laneRow);
+  rebalance();
+  return {
+    element: demand > 0 && h("section.card", h("h2", `Send ${number(demand)} to ${name}`), rows.map((row) => row.element)),
+    amounts,
+    bill: () => order.reduce((sum, j) => sum + amounts[j] * (nextUnit(j) - (lanes[j].slope * amounts[j]) / 2), 0),
+  };
+}

@@ -1,0 +1,132 @@
+// The explorer. Rounds arrive from the model in batches and are shown one by one, so play is smooth on poor Wi-Fi.
+
+import { insist, reporting, sleep } from "./api.js";
+import { button, field, fill, h, main, notice, select } from "./dom.js";
+import { get, secret } from "./key.js";
+import { runView, verdict } from "./run.js";
+import { describeShock, shockForm } from "./shock.js";
+import { sliders } from "./sliders.js";
+
+const SPEEDS = [[1, "Slow"], [4, "Normal"], [25, "Fast"]];
+
+const [view, settings, shockArea, shockList] = [h("div.stack"), h("div.stack"), h("div"), h("ul")];
+const [status, error, speed] = [h("p.status"), notice(), select(SPEEDS, 4, { "aria-label": "Speed" })];
+const playButton = button("Play", () => (playing ? stop() : play()), ".primary");
+let [scenario, controls, shock, run, playing] = [];
+let latest = 0;
+
+const fetchRounds = (body, first) => insist("/api/explore", { secret, body: { ...body, first }, seconds: 60 });
+
+// Replaces the run from round `at` on. If the lab refuses, the run stays as it was.
+async function branch(body, at) {
+  const mine = ++latest;
+  const batch = await fetchRounds(body, at);
+  if (mine !== latest) return;
+  run = { ...batch, scenario, body, at, frames: [...(at ? run.frames.slice(0, at) : []), ...batch.frames] };
+  draw();
+}
+
+async function restart() {
+  const failure = await branch({ ...controls.read(), shocks: [] }, 0).catch((refusal) => refusal);
+  if (!failure) return;
+  // The sliders no longer match the run, so it must not stay on show.
+  run = null;
+  stop();
+  fill(view);
+  status.textContent = "";
+  throw failure;
+}
+
+async function applyShock(change) {
+  if (!run) return;
+  const wasPlaying = playing;
+  stop();
+  try {
+    await branch({ ...run.body, shocks: [...run.body.shocks, { ...change, round: run.at + 1 }] }, run.at);
+  } finally {
+    if (wasPlaying) play();
+  }
+}
+
+async function advance() {
+  const current = run;
+  if (current && !current.ended && current.at + 1 >= current.frames.length) {
+    current.more ??= fetchRounds(current.body, current.frames.length)
+      .then((batch) => Object.assign(current, batch, { frames: [...current.frames, ...batch.frames] }))
+      .finally(() => (current.more = null));
+    await current.more;
+  }
+  if (current !== run) return;
+  if (!run || run.at + 1 >= run.frames.length) return stop();
+  run.at += 1;
+  draw();
+}
+
+async function play() {
+  const mine = (playing = {});
+  playButton.textContent = "Pause";
+  while (playing === mine && run) {
+    await reporting(error, advance);
+    if (error.textContent) break;
+    await sleep(1 / speed.value);
+  }
+  if (playing === mine) stop();
+}
+
+function stop() {
+  playing = null;
+  playButton.textContent = "Play";
+}
+
+function draw() {
+  const { body, at } = run;
+  const [capacity, demand] = [[...body.capacity], body.demand.map((row) => [...row])];
+  for (const { carrier, organization, destination, amount } of body.shocks) {
+    if (carrier) capacity[run.scenario.carriers.indexOf(carrier)] = amount;
+    else demand[run.scenario.organizations.indexOf(organization)][run.scenario.destinations.indexOf(destination)] = amount;
+  }
+  if (run.scenario === scenario) shock.update({ ...scenario, capacity, demand });
+  fill(shockList, body.shocks.map((each) => h("li", describeShock(each))));
+  fill(status, h("b", `Round ${at}. `), verdict(run));
+  fill(view, runView(run));
+}
+
+function choose(chosen) {
+  [scenario, controls, shock] = [chosen, sliders(chosen), shockForm(applyShock)];
+  fill(settings, controls.element);
+  fill(shockArea, shock.element);
+  stop();
+  reporting(error, restart);
+}
+
+async function start() {
+  const { scenarios, first } = await get("/api/scenarios");
+  if (!first) return fill(main, h("p", "Every scenario is in play. Come back when the games are over."));
+  const picker = select(scenarios.map((each) => [each.id, each.title]), first);
+  picker.onchange = () => choose(scenarios[picker.selectedIndex]);
+  settings.onchange = () => reporting(error, restart);
+  const step = button("Step", () => {
+    stop();
+    if (run) reporting(error, advance);
+  });
+  const link = secret ? h("a", { href: "/teach" }, "Teach a class") : h("a", { href: "/" }, "Join a game");
+  status.textContent = "Starting the model…";
+  fill(
+    main,
+    h("header.between", h("h1", "Explore the relief market"), link),
+    h(
+      "div.explorer",
+      h("section.card.picker", field("Scenario", picker)),
+      h(
+        "div.stack.stage",
+        h("div.row.transport", playButton, step, button("Restart", settings.onchange), speed, status),
+        error,
+        view,
+      ),
+      h("div.stack.settings", h("section.card.stack", h("h2", "Shock the next round"), shockArea, shockList), settings),
+    ),
+  );
+  picker.onchange();
+}
+
+start();

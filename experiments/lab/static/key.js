@@ -1,0 +1,44 @@
+// The instructor's key. It leaves the address bar at once, since the class may be watching the screen.
+
+import { ask, insist, remember, sleep } from "./api.js";
+import { field, fill, h, main, onSubmit } from "./dom.js";
+
+function keep(text) {
+  remember("relief-key", /[\w-]*$/.exec(text.trim())[0]);
+  history.replaceState(null, "", location.pathname + location.search);
+}
+
+if (location.hash.startsWith("#key=")) keep(location.hash);
+window.onhashchange = () => location.reload();
+
+export const secret = remember("relief-key");
+export const gameCode = new URLSearchParams(location.search).get("game")?.replace(/\W/g, "");
+
+export const get = (path) => insist(path, { secret, seconds: 130 });
+export const post = (path, body) => ask(path, { secret, body, seconds: 130 });
+
+// Calls `show` with the game as it stands, about once a second.
+export async function watch(show) {
+  for (;;) {
+    await show(await insist(`/api/games/${gameCode}`, { secret }));
+    await sleep(0.8);
+  }
+}
+
+export async function withKey(page) {
+  try {
+    await page();
+  } catch (error) {
+    if (error.status === undefined) throw error;
+    const input = h("input", { type: "password", required: true, autocomplete: "off" });
+    const onsubmit = onSubmit(() => {
+      keep(input.value);
+      location.reload();
+    });
+    const remedy =
+      error.status === 401
+        ? h("form.stack", { onsubmit }, field("Or paste the link or key here", input), h("button.primary", "Open"))
+        : h("a", { href: "/teach" }, "Back to the list of games");
+    fill(main, h("section.card.stack.narrow", h("p", { role: "alert" }, error.message), remedy));
+  }
+}

@@ -1,0 +1,77 @@
+// One round of an explorer's run, beside the solver's equilibrium.
+
+import { chart, legend, steps } from "./chart.js";
+import { h, table } from "./dom.js";
+import { carrierName, colour, number } from "./format.js";
+import { network } from "./network.js";
+
+const ENDINGS = {
+  converged: "The agents have reached an equilibrium.",
+  diverged: "The run has blown up. Try smaller steps.",
+  limit: "This is the last round, and there is no equilibrium yet. Try other steps or rules.",
+};
+
+export function verdict({ frames, at, ended }) {
+  return `Residual ${number(frames[at].residual)}. ${(at === frames.length - 1 && ENDINGS[ended]) || ""}`;
+}
+
+export function runView({ scenario, frames, stages, at }) {
+  const [past, now] = [frames.slice(0, at + 1), frames[at]];
+  const begun = stages.filter((stage) => stage.round <= at);
+  const { capacity, equilibrium } = begun[begun.length - 1];
+  const volume = [now.loads, now.unmet].flat(2).reduce((sum, amount) => sum + amount) || 1;
+  const frame = { first: 0, last: Math.max(20, 10 * Math.ceil(at / 10)), marks: begun.map((stage) => stage.round - 0.5) };
+  const line = (read, style) => ({ points: past.map((each) => [each.round, read(each)]), ...style });
+  const surcharges = scenario.carriers.flatMap((_, j) =>
+    begun.some((stage) => stage.capacity[j] !== null)
+      ? [
+          steps(begun, (stage) => stage.equilibrium?.surcharges[j], frame, colour(j)),
+          line((each) => each.surcharges[j], { colour: colour(j) }),
+        ]
+      : [],
+  );
+  return h(
+    "div.columns",
+    network("The agents", scenario, capacity, now, volume),
+    equilibrium
+      ? network("The solver's equilibrium", scenario, capacity, equilibrium, volume)
+      : h("section.card", h("p", "The solver could not confirm an equilibrium for this market.")),
+    chart("Surcharges (shadow prices)", surcharges, frame, legend(["solid", "agents"], ["dashed", "equilibrium"])),
+    chart("Residual: distance from equilibrium", [line((each) => each.residual)], { ...frame, floor: 1e-7 }),
+    carrierTable(scenario, now, equilibrium),
+    laneTable(scenario, now, equilibrium),
+  );
+}
+
+const beside = (read, now, equilibrium) => [number(read(now)), h("span.quiet", number(equilibrium && read(equilibrium)))];
+
+function carrierTable(scenario, now, equilibrium) {
+  const rows = scenario.carriers.map((name, j) => [
+    carrierName(name, j),
+    ...beside((state) => state.surcharges[j], now, equilibrium),
+    ...beside((state) => state.loads[j], now, equilibrium),
+  ]);
+  const isLoose = equilibrium?.surcharges.some((least, j) => least !== equilibrium.greatest_surcharges[j]);
+  return h(
+    "section.card",
+    h("h2", "Carriers"),
+    table(["Carrier", "Surcharge", "Solver", "Load", "Solver"], rows),
+    isLoose && h("p.quiet", "This equilibrium does not fix every surcharge. The solver gives the least; the agents may settle higher."),
+  );
+}
+
+function laneTable(scenario, now, equilibrium) {
+  const rows = scenario.organizations.flatMap((organization, i) =>
+    scenario.destinations.flatMap((destination, k) =>
+      scenario.carriers.map(
+        (carrier, j) =>
+          now.prices[i][j][k] !== null && [
+            carrierName(`${organization} by ${carrier} to ${destination}`, j),
+            ...beside((state) => state.prices[i][j][k], now, equilibrium),
+            ...beside((state) => state.flows[i][j][k], now, equilibrium),
+          ],
+      ),
+    ),
+  );
+  return h("section.card", h("h2", "Lanes"), table(["Lane", "Price", "Solver", "Flow", "Solver"], rows.filter(Boolean)));
+}

@@ -1,0 +1,101 @@
+// A seated student's screen.
+
+import { insist, reporting } from "./api.js";
+import { fill, h, main, notice, onSubmit, redrawn } from "./dom.js";
+import { countdown, number, points, stage } from "./format.js";
+import { splitControls, surchargeControls } from "./controls.js";
+import { board, ending, instructions, lastRound, pastRounds } from "./panels.js";
+
+export function seatPage(path, secret, refresh) {
+  const clock = countdown();
+  const [title, who, news, turn, last, carriers, past] = ["strong", "div.who", "div", "div", "div", "div", "div"].map(
+    (selector) => h(selector),
+  );
+  const status = h("p.status", { role: "status" });
+  const help = h("details.card", { open: true });
+  const error = notice();
+  const draw = {
+    news: redrawn(news, (lines) => lines.map((line) => h("p.news", { role: "alert" }, h("b", "News: "), line))),
+    help: redrawn(help, instructions),
+  };
+  let form = null;
+  let before = { status: "lobby" };
+  fill(main, h("header.bar", title, clock.element), who, news, status, error, last, turn, carriers, help, past);
+
+  function moveForm(screen) {
+    const controls = (screen.role === "carrier" ? surchargeControls : splitControls)(screen);
+    const submit = h("button.primary", controls.label);
+    const fields = h("fieldset.stack", controls.element, h("div.send", controls.summary, submit));
+
+    async function send() {
+      const body = { round: screen.round, ...controls.move() };
+      fields.disabled = true;
+      submit.textContent = "Sending…";
+      const onTrouble = (trouble) => (error.textContent = trouble.status ? trouble.message : "");
+      await reporting(error, async () => {
+        await insist(`${path}/move`, { secret, body, seconds: 5 }, onTrouble);
+        error.textContent = "";
+        // The news normally follows at once. If it does not, that connection has died.
+        setTimeout(() => element.isConnected && refresh(), 1000);
+      });
+      if (error.textContent) {
+        fields.disabled = false;
+        submit.textContent = controls.label;
+        error.scrollIntoView({ block: "center" });
+      }
+    }
+
+    const element = h("form", { onsubmit: onSubmit(send), tabindex: -1, "aria-label": "Your move" }, fields);
+    return { round: screen.round, element, submit };
+  }
+
+  return (screen) => {
+    const isMine = screen.to_move === screen.role && !screen.move;
+    clock.set(screen);
+    title.textContent = stage(screen);
+    document.title = `${isMine ? "Your move" : stage(screen)} · Relief market lab`;
+    const seat = screen.role === "carrier" ? "carrier" : "organization";
+    fill(
+      who,
+      h("div", h("h1", screen.seat), h("p.quiet", h("bdi", screen.name), ` · ${seat} in market ${screen.market}`)),
+      h("p.score", h("b", points(screen.points)), screen.role === "carrier" && screen.price_cap ? "profit" : "points"),
+    );
+    status.textContent = statusOf(screen, isMine);
+    status.classList.toggle("mine", isMine && screen.status === "playing");
+    draw.news(screen.news);
+    draw.help(screen.role, screen.price_cap);
+    if (before.status === "lobby" && screen.history.length + (screen.status !== "lobby")) help.open = false;
+    fill(last, screen.status !== "finished" && lastRound(screen));
+    fill(carriers, board(screen));
+    fill(past, pastRounds(screen));
+
+    // The form outlives a pause or other news, so that a half-made move is not lost.
+    if (isMine && form?.round !== screen.round) {
+      form = moveForm(screen);
+      error.textContent = "";
+      fill(turn, form.element);
+      form.element.focus({ preventScroll: true });
+      scrollTo(0, 0);
+    } else if (!isMine) {
+      form = null;
+      fill(turn);
+    }
+    if (form) form.submit.disabled = screen.status === "paused";
+    if (screen.status === "finished") {
+      reporting(error, async () => fill(turn, ending(screen, await insist(`${path}/debrief`, { secret, seconds: 60 }))));
+    }
+    before = screen;
+  };
+}
+
+function statusOf(screen, isMine) {
+  if (screen.status === "lobby") return "You are in. Read how to play while the others join.";
+  if (screen.status === "finished") return "Thank you for playing.";
+  if (screen.status === "paused") return "The instructor has paused the game.";
+  if (isMine) return screen.role === "carrier" ? "Your move: set your surcharge." : "Your move: split your cargo.";
+  const others = screen.to_move === "carrier" ? "Carriers are setting surcharges." : "Organizations are booking.";
+  if (!screen.move) return `${others} You are next.`;
+  const what = screen.role === "carrier" ? `surcharge of ${number(screen.move.value)}` : "booking";
+  if (screen.move.source !== "student") return `A bot set your ${what} this round. ${others}`;
+  return `Your ${what} is saved. ${screen.to_move === screen.role ? "Waiting for the others." : others}`;
+}

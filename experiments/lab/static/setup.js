@@ -1,0 +1,124 @@
+// Choosing a scenario and the rules of a new game.
+
+import { Refused, reporting } from "./api.js";
+import { field, fill, h, main, notice, numberInput, onSubmit, select, table } from "./dom.js";
+import { carrierName, count, limit, number } from "./format.js";
+import { get, post } from "./key.js";
+import { describeShock } from "./shock.js";
+
+const HUMANS = [
+  ["both", "Organizations and carriers"],
+  ["organization", "Organizations only"],
+  ["carrier", "Carriers only"],
+];
+const MODES = [
+  ["clearing", "Clearing their capacity"],
+  ["profit", "Profit, under a price cap"],
+];
+const BOTS = [
+  ["quick", "Quick (for rising costs)"],
+  ["cautious", "Cautious (for any costs)"],
+];
+const STATUSES = { lobby: "Not started", playing: "Under way", paused: "Paused", finished: "Over" };
+
+export async function setupPage() {
+  const [{ games }, catalog] = await Promise.all([get("/api/games"), get("/api/scenarios")]);
+  const [picker, about, rules] = [h("select"), h("div.stack"), h("div.stack")];
+  const [error, uploadError, warnings] = [notice(), notice(), h("p.news")];
+  const files = h("input", { type: "file", multiple: true, accept: ".xlsx,.toml,.json,.csv,.tsv,.txt" });
+  let settings;
+
+  function offer(id) {
+    fill(picker, catalog.scenarios.map((each) => h("option", { value: each.id, selected: each.id === id }, each.title)));
+    const scenario = catalog.scenarios.find((each) => each.id === id);
+    fill(about, outline(scenario));
+    settings = ruleFields(rules, scenario.settings);
+  }
+
+  async function upload() {
+    const chosen = [...files.files];
+    files.value = warnings.textContent = "";
+    if (chosen.reduce((sum, file) => sum + file.size, 0) > catalog.upload_bytes) {
+      throw new Refused(413, `The upload is larger than the limit of ${number(catalog.upload_bytes)} bytes.`);
+    }
+    if (!chosen.length) return;
+    const added = await post("/api/scenarios", { files: await Promise.all(chosen.map(encoded)) });
+    catalog.scenarios = [...catalog.scenarios.filter((each) => each.id !== added.scenario.id), added.scenario];
+    warnings.textContent = added.warnings.join("\n");
+    offer(added.scenario.id);
+  }
+
+  async function create() {
+    const game = await post("/api/games", { scenario: picker.value, settings: settings() });
+    location.assign(`/teach?game=${game.code}`);
+  }
+
+  picker.onchange = () => offer(picker.value);
+  files.onchange = () => reporting(uploadError, upload);
+  offer(catalog.first);
+  const own = field("Or upload a workbook, a TOML or JSON file, or a set of CSV files", files);
+  fill(
+    main,
+    h("header.between", h("h1", "Teach with the relief market"), h("a", { href: "/explore" }, "Explore alone")),
+    h(
+      "form.columns",
+      { onsubmit: onSubmit(() => reporting(error, create)) },
+      h("section.card.stack", h("h2", "1. Scenario"), field("Scenario", picker), about, own, uploadError, warnings),
+      h("section.card.stack", h("h2", "2. Rules"), rules, error, h("button.primary", "Create game")),
+    ),
+    games.length > 0 && h("section.card", h("h2", "Your games"), gameList(games)),
+  );
+}
+
+function encoded(file) {
+  return new Promise((resolve, reject) => {
+    const reader = new FileReader();
+    reader.onload = () => resolve({ name: file.name, content: reader.result.split("base64,")[1] ?? "" });
+    reader.onerror = () => reject(new Refused(0, `Cannot read ${file.name}. Close it in other programs and try again.`));
+    reader.readAsDataURL(file);
+  });
+}
+
+function outline(scenario) {
+  const total = scenario.demand.flat().reduce((sum, amount) => sum + amount);
+  const [who, where] = [count(scenario.organizations.length, "organization"), count(scenario.destinations.length, "destination")];
+  const rows = scenario.carriers.map((name, j) => [carrierName(name, j), limit(scenario.capacity[j])]);
+  return [h("p", `${who} must send ${number(total)} units to ${where}.`), table(["Carrier", "Capacity"], rows)];
+}
+
+// Draws the fields, and returns a function that reads them.
+function ruleFields(element, usual) {
+  const rounds = numberInput({ value: usual.rounds, min: 1, max: 60, step: 1 });
+  const seconds = numberInput({ value: usual.seconds, max: 3600, step: 1 });
+  const cap = numberInput({ value: usual.price_cap });
+  const [humans, mode, bots] = [select(HUMANS, usual.humans), select(MODES, usual.mode), select(BOTS, usual.bots)];
+  const planned = usual.shocks.map(() => h("input", { type: "checkbox", checked: true }));
+  mode.onchange = () => (cap.disabled = mode.value !== "profit");
+  mode.onchange();
+  fill(
+    element,
+    h("div.pair", field("Rounds", rounds), field("Seconds a turn (0 for no timer)", seconds)),
+    h("div.pair", field("Students play", humans), field("Bots", bots)),
+    h("div.pair", field("Carriers are rewarded for", mode), field("Price cap", cap)),
+    usual.shocks.map((shock, at) => h("label.check", planned[at], describeShock(shock))),
+  );
+  return () => ({
+    rounds: rounds.valueAsNumber,
+    seconds: seconds.valueAsNumber,
+    humans: humans.value,
+    mode: mode.value,
+    price_cap: cap.disabled ? null : cap.valueAsNumber,
+    bots: bots.value,
+    shocks: usual.shocks.filter((_, at) => planned[at].checked),
+  });
+}
+
+function gameList(games) {
+  const rows = games.map((game) => [
+    h("a", { href: `/teach?game=${game.code}` }, game.code),
+    game.title,
+    new Date(game.created_at).toLocaleString([], { dateStyle: "medium", timeStyle: "short" }),
+    STATUSES[game.status],
+  ]);
+  return table(["Code", "Scenario", "Created", "State"], rows, 4);
+}

@@ -1,0 +1,119 @@
+"""What one student may know. Nothing else of a game reaches a phone."""
+
+from typing import Any
+
+import numpy as np
+
+from equilibrium.choices import Choices
+from experiments.lab.answers import short
+from experiments.lab.export import seat_name
+from experiments.lab.game import Game
+from experiments.lab.parallel_market import capacities_of
+from experiments.lab.records import Player, Result
+from experiments.lab.stages import market_in
+
+_RECENT_ROUNDS = 12
+
+
+def progress(game: Game) -> dict[str, Any]:
+    """Where the game stands. This much is public."""
+    header, settings = game.header, game.settings
+    under_way = header.status in ("playing", "paused")
+    return {
+        "code": header.code,
+        "title": header.title,
+        "status": header.status,
+        "round": min(game.round, settings.rounds),
+        "rounds": settings.rounds,
+        "to_move": game.to_move if under_way else None,
+        "seconds_left": game.seconds_left,
+        "mode": settings.mode,
+        "price_cap": settings.cap,
+        "news": [str(shock) for shock in settings.shocks if under_way and shock.round == game.round],
+    }
+
+
+def student_screen(game: Game, player: Player) -> dict[str, Any]:
+    seat, history = player.seat, game.history
+    model, results = game.markets[seat.market].model, history.results[seat.market]
+    market = market_in(game.stages, game.round)
+    move = history.moves.get((game.round, seat))
+    screen = progress(game) | {
+        "name": player.name,
+        "role": seat.role,
+        "seat": seat_name(market, seat),
+        "agent": seat.agent,
+        "market": seat.market + 1,
+        "move": move and {"value": move.value, "source": move.source},
+        "points": sum(history.earnings(player)),
+        "carriers": market.carriers,
+        "capacities": capacities_of(market),
+        "surcharges": short(model.shadow_prices),
+        "loads": short(results[-1].loads) if results else None,
+        "history": [_own_round(game, player, result) for result in results[-_RECENT_ROUNDS:]],
+    }
+    if seat.role == "carrier":
+        return screen | _carrier(game, player)
+    return screen | ({"destinations": _tariff(game, player)} if screen["to_move"] == "organization" else {})
+
+
+def _own_round(game: Game, player: Player, result: Result) -> dict[str, Any]:
+    seat = player.seat
+    move = game.history.moves[result.round, seat]
+    lists: dict[str, list[Any]]
+    if seat.role == "carrier":
+        lists = {
+            "surcharge": result.surcharges,
+            "load": result.loads,
+            "capacity": result.capacities,
+            "operating_cost": result.operating_costs,
+        }
+    else:
+        lists = {"bill": result.bills, "least_bill": result.least_bills}
+    source = move.source if move.player == player.id else "bot"
+    points = result.points(seat) if source == "student" else None
+    own = {name: values[seat.agent] for name, values in lists.items()} | {"points": points}
+    return {"round": result.round, "source": source} | dict(zip(own, short([*own.values()]), strict=True))
+
+
+def _tariff(game: Game, player: Player) -> list[dict[str, Any]]:
+    parallel, i = game.markets[player.seat.market], player.seat.agent
+    tariff, booked = parallel.tariff, parallel.model.organizations[i].shipments
+    market = tariff.choices.market
+    return [
+        {
+            "name": name,
+            "demand": float(market.demand[i, k]),
+            # A closed lane is None, so that positions match the rows of a move.
+            "lanes": [
+                {
+                    "price": float(tariff.first[i, j, k] - tariff.own[i, j, k]),
+                    "own_cost": float(tariff.own[i, j, k]),
+                    "slope": float(tariff.slope[i, j, k]),
+                    "booked": float(booked[j, k]),
+                }
+                if is_open
+                else None
+                for j, is_open in enumerate(tariff.choices.open[i, :, k])
+            ],
+        }
+        for k, name in enumerate(market.destinations)
+    ]
+
+
+def _carrier(game: Game, player: Player) -> dict[str, Any]:
+    j, outcome = player.seat.agent, game.markets[player.seat.market].model.outcome
+    market = outcome.market
+    costs = market.costs.marginals(outcome.flows).carrier
+    return {
+        "typical_price": float(f"{Choices(game.market).typical_cost:.1g}"),
+        "lanes": [
+            {
+                "organization": market.organizations[i],
+                "destination": market.destinations[k],
+                "booked": float(f"{outcome.flows[i, j, k]:.6g}"),
+                "next_unit_cost": float(f"{costs[i, j, k]:.6g}"),
+            }
+            for i, k in np.argwhere(market.open_lanes[:, j])
+        ],
+    }

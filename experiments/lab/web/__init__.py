@@ -1,0 +1,1 @@
+"""The routes of the lab. docs/lab-reference.md lists them."""

@@ -1,0 +1,160 @@
+"""Routes for the instructor. Each needs the key."""
+
+from collections.abc import Awaitable, Callable
+from copy import copy
+from typing import Annotated, Any, Literal
+
+import segno
+from pydantic import Base64Bytes, Field
+from starlette.requests import Request
+from starlette.responses import JSONResponse, Response
+from starlette.routing import Route
+
+from equilibrium.errors import position
+from experiments.lab import export, limits
+from experiments.lab.addresses import Address, own_url, room_addresses
+from experiments.lab.class_screen import class_screen, path
+from experiments.lab.documents import read_upload
+from experiments.lab.game import Game
+from experiments.lab.records import History
+from experiments.lab.refusal import Refusal
+from experiments.lab.settings import Change, Form, Settings
+from experiments.lab.web.requests import classroom_of, game_of, is_instructor, read
+
+Endpoint = Callable[[Request], Awaitable[Any]]
+_XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
+
+
+class File(Form):
+    name: Annotated[str, Field(max_length=255)]
+    content: Base64Bytes
+
+
+class UploadForm(Form):
+    files: Annotated[list[File], Field(min_length=1, max_length=10)]
+
+
+class GameForm(Form):
+    scenario: str
+    settings: Settings | None = None
+
+
+class ControlForm(Form):
+    action: Literal["start", "pause", "end-turn", "finish", "lock", "unlock", "remove", "release"]
+    turn: int = -1
+    player: int = -1
+
+
+async def upload(request: Request) -> Any:
+    classroom = classroom_of(request)
+    # Base64 takes four bytes for three.
+    form = await read(request, UploadForm, limits.UPLOAD_BYTES * 4 // 3 + limits.REQUEST_BYTES)
+    if sum(len(file.content) for file in form.files) > limits.UPLOAD_BYTES:
+        raise Refusal(413, f"The upload is larger than the limit of {limits.UPLOAD_BYTES:,} bytes.")
+    files = [(file.name, file.content) for file in form.files]
+    document, warnings = await classroom.instructor_worker.run(read_upload, files)
+    return {"scenario": classroom.catalog.add(document).summary, "warnings": warnings}
+
+
+async def games(request: Request) -> Any:
+    fields = ("code", "title", "created_at", "status")
+    headers = reversed(classroom_of(request).headers())
+    return {"games": [{name: getattr(header, name) for name in fields} for header in headers]}
+
+
+async def create(request: Request) -> Any:
+    classroom, form = classroom_of(request), await read(request, GameForm)
+    position("scenario", form.scenario, list(classroom.catalog.entries))
+    entry = classroom.catalog.entries[form.scenario]
+    return class_screen(classroom.create(entry, form.settings or entry.settings))
+
+
+async def state(request: Request) -> Any:
+    return class_screen(game_of(request))
+
+
+async def class_path(request: Request) -> Any:
+    return {"path": path(game_of(request).history.results)}
+
+
+async def invitation(request: Request) -> Any:
+    code, bound = game_of(request).header.code, request.app.state.bound
+    room = room_addresses(*bound)
+    return {
+        "open_to_room": bool(room),
+        "addresses": [
+            each._asdict()
+            | {"qr": segno.make_qr(f"{each.url}/{code}").svg_data_uri(light="white", omitsize=True)}
+            for each in room or [Address(own_url(*bound), "this computer only")]
+        ],
+    }
+
+
+async def control(request: Request) -> Any:
+    classroom, form, game = classroom_of(request), await read(request, ControlForm), game_of(request)
+    with classroom.changing(game):
+        if form.action in ("remove", "release"):
+            player = game.roster.numbered(form.player)
+            (game.remove if form.action == "remove" else game.release)(player)
+            classroom.notify(game, player)
+        elif form.action in ("lock", "unlock"):
+            game.lock(form.action == "lock")
+        elif form.action == "end-turn":
+            game.end_turn(form.turn)
+        else:
+            {"start": game.start, "pause": game.pause, "finish": game.finish}[form.action]()
+    return class_screen(game)
+
+
+async def shock(request: Request) -> Any:
+    change, game = await read(request, Change), game_of(request)
+    with classroom_of(request).changing(game):
+        game.shock(change)
+    return class_screen(game)
+
+
+async def debrief(request: Request) -> Any:
+    return await classroom_of(request).debrief(game_of(request))
+
+
+async def moves_csv(request: Request) -> Any:
+    game, worker = game_of(request), classroom_of(request).instructor_worker
+    return Response(await worker.run(export.moves_csv, game.market, _snapshot(game)), media_type="text/csv")
+
+
+async def workbook(request: Request) -> Any:
+    game, worker = game_of(request), classroom_of(request).instructor_worker
+    return Response(
+        await worker.run(export.workbook, game.header, game.stages, _snapshot(game)), media_type=_XLSX
+    )
+
+
+def _snapshot(game: Game) -> History:
+    """Play goes on while the worker's thread reads this."""
+    history = game.history
+    return History(copy(history.players), copy(history.moves), [*map(copy, history.results)])
+
+
+def _route(path: str, endpoint: Endpoint, method: str = "GET") -> Route:
+    async def guarded(request: Request) -> Response:
+        if not is_instructor(request):
+            raise Refusal(401, "This needs the instructor's key. Open the link that relief lab printed.")
+        answer = await endpoint(request)
+        return answer if isinstance(answer, Response) else JSONResponse(answer)
+
+    return Route(path, guarded, methods=[method])
+
+
+ROUTES = [
+    _route("/api/scenarios", upload, "POST"),
+    _route("/api/games", games),
+    _route("/api/games", create, "POST"),
+    _route("/api/games/{code}", state),
+    _route("/api/games/{code}/path", class_path),
+    _route("/api/games/{code}/invitation", invitation),
+    _route("/api/games/{code}/control", control, "POST"),
+    _route("/api/games/{code}/shocks", shock, "POST"),
+    _route("/api/games/{code}/debrief", debrief),
+    _route("/api/games/{code}/moves.csv", moves_csv),
+    _route("/api/games/{code}/game.xlsx", workbook),
+]

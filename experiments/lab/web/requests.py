@@ -1,0 +1,62 @@
+"""Reading a request: who sent it, and what it holds."""
+
+import asyncio
+import secrets
+from typing import TypeVar
+
+from pydantic import ValidationError
+from starlette.requests import ClientDisconnect, Request
+
+from equilibrium import InputError
+from experiments.lab import limits
+from experiments.lab.classroom import Classroom
+from experiments.lab.game import Game
+from experiments.lab.refusal import Refusal
+from experiments.lab.settings import Form
+
+AnyForm = TypeVar("AnyForm", bound=Form)
+
+
+def classroom_of(request: Request) -> Classroom:
+    return request.app.state.classroom
+
+
+def game_of(request: Request) -> Game:
+    return classroom_of(request).game(request.path_params["code"])
+
+
+def bearer(request: Request) -> str:
+    """Secrets travel in a header, which no other site can make a browser send and no address bar shows."""
+    return request.headers.get("authorization", "").removeprefix("Bearer ")
+
+
+def is_instructor(request: Request) -> bool:
+    return secrets.compare_digest(
+        bearer(request).encode(), classroom_of(request).store.instructor_key.encode()
+    )
+
+
+async def read(request: Request, form: type[AnyForm], most: int = limits.REQUEST_BYTES) -> AnyForm:
+    too_large = Refusal(413, f"The request is larger than the limit of {most:,} bytes.")
+    if int(request.headers.get("content-length", 0)) > most:
+        raise too_large
+    body = bytearray()
+    try:
+        async with asyncio.timeout(limits.REQUEST_SECONDS):
+            async for chunk in request.stream():
+                body += chunk
+                if len(body) > most:
+                    raise too_large
+    except (TimeoutError, ClientDisconnect):
+        raise Refusal(408, "The request did not arrive in full. Send it again.") from None
+    try:
+        return form.model_validate_json(body)
+    except ValidationError as error:
+        raise InputError(*(_sentence(fault["loc"], fault["msg"]) for fault in error.errors()[:5])) from None
+
+
+def _sentence(location: tuple[int | str, ...], message: str) -> str:
+    field = next((part[:40] for part in reversed(location) if isinstance(part, str)), "The request")
+    if message.startswith("Input "):
+        return f"{field} {message.removeprefix('Input ')}."
+    return f"{field}: {message.removeprefix('Value error, ')}."

@@ -1,0 +1,87 @@
+"""Routes for students. A seat belongs to a random token that the student's browser makes and keeps."""
+
+import re
+
+from starlette.requests import Request
+from starlette.responses import JSONResponse, Response
+from starlette.routing import Route
+
+from experiments.lab.game import Game
+from experiments.lab.moves import MoveForm
+from experiments.lab.records import Player
+from experiments.lab.refusal import Refusal
+from experiments.lab.settings import Form
+from experiments.lab.student_screen import student_screen
+from experiments.lab.web.requests import bearer, classroom_of, game_of, read
+
+_TOKEN = re.compile(r"[A-Za-z0-9_-]{32,128}")
+
+
+class JoinForm(Form):
+    name: str
+
+
+async def join(request: Request) -> Response:
+    """The browser makes the token, so a join whose answer is lost can be sent again."""
+    form, game = await read(request, JoinForm), game_of(request)
+    if not _TOKEN.fullmatch(token := bearer(request)):
+        raise Refusal(401, "Joining needs a random token of 32 to 128 letters and digits.")
+    with classroom_of(request).changing(game):
+        player = game.join(form.name, token)
+    return _screen(request, game, player)
+
+
+async def seat(request: Request) -> Response:
+    """Given the version that the phone already has, wait for a newer one."""
+    classroom, known = classroom_of(request), request.query_params.get("after")
+    game, player = _seated(request)
+    if known == classroom.version(game, player):
+        await classroom.news_for(game, player)
+        game, player = _seated(request)
+    if known == classroom.version(game, player):
+        return Response(status_code=204)
+    return _screen(request, game, player)
+
+
+async def move(request: Request) -> Response:
+    classroom, form = classroom_of(request), await read(request, MoveForm)
+    game, player = _seated(request)
+    with classroom.changing(game):
+        is_new = game.submit(player, form)
+    classroom.notify(game, player)
+    message = "Your move is saved." if is_new else "This move was already saved. Nothing has changed."
+    return JSONResponse({"round": form.round, "repeated": not is_new, "message": message})
+
+
+async def debrief(request: Request) -> Response:
+    game, player = _seated(request)
+    whole = await classroom_of(request).debrief(game)
+    peers = [row for row in whole["scores"] if row["role"] == player.seat.role]
+    # Equilibrium flows and prices would show the others' costs, which a later game may use again.
+    stages = [
+        {"round": stage["round"], "surcharges": stage["equilibrium"] and stage["equilibrium"]["surcharges"]}
+        for stage in whole["stages"]
+    ]
+    score = next(row for row in peers if row["id"] == player.id)
+    return JSONResponse({"score": score, "peers": len(peers), "stages": stages})
+
+
+def _seated(request: Request) -> tuple[Game, Player]:
+    game = game_of(request)
+    if (player := game.roster.holder(bearer(request))) is None:
+        raise Refusal(401, "You have no seat in this game. Join it first.")
+    return game, player
+
+
+def _screen(request: Request, game: Game, player: Player) -> Response:
+    return JSONResponse(
+        student_screen(game, player) | {"version": classroom_of(request).version(game, player)}
+    )
+
+
+ROUTES = [
+    Route("/api/play/{code}", seat),
+    Route("/api/play/{code}/join", join, methods=["POST"]),
+    Route("/api/play/{code}/move", move, methods=["POST"]),
+    Route("/api/play/{code}/debrief", debrief),
+]

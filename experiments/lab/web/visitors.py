@@ -1,0 +1,39 @@
+"""Routes that need no seat: the list of scenarios, and the explorer."""
+
+from starlette.requests import Request
+from starlette.responses import JSONResponse, Response
+from starlette.routing import Route
+
+from experiments.lab import limits
+from experiments.lab.catalog import Entry
+from experiments.lab.explorer import RunForm, explore
+from experiments.lab.refusal import Refusal
+from experiments.lab.web.requests import classroom_of, is_instructor, read
+
+
+async def scenarios(request: Request) -> Response:
+    entries, first = _offered(request), classroom_of(request).catalog.first
+    return JSONResponse(
+        {
+            "first": first if first in entries else next(iter(entries), None),
+            "scenarios": [entry.summary for entry in entries.values()],
+            "upload_bytes": limits.UPLOAD_BYTES,
+        }
+    )
+
+
+async def run(request: Request) -> Response:
+    form = await read(request, RunForm)
+    if (entry := _offered(request).get(form.scenario)) is None:
+        raise Refusal(
+            404, "That scenario is not on offer. One that a class is playing is hidden until the end."
+        )
+    return JSONResponse(await classroom_of(request).explorer_worker.run(explore, entry.market, form))
+
+
+def _offered(request: Request) -> dict[str, Entry]:
+    classroom = classroom_of(request)
+    return classroom.catalog.entries if is_instructor(request) else classroom.open_to_students()
+
+
+ROUTES = [Route("/api/scenarios", scenarios), Route("/api/explore", run, methods=["POST"])]

@@ -1,0 +1,94 @@
+"""A second process for slow work, so that no game waits for it."""
+
+import asyncio
+import multiprocessing
+import signal
+import traceback
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from typing import Any, TypeVar
+
+import psutil
+
+from equilibrium import InputError
+from experiments.lab import limits
+from experiments.lab.refusal import Refusal
+
+Answer = TypeVar("Answer")
+
+
+class Worker:
+    """Runs one job at a time at low priority.
+
+    Unlike a `ProcessPoolExecutor`, it can stop a job that overruns, and it ends if the lab is killed.
+    """
+
+    def __init__(self, seconds: float) -> None:
+        self._seconds, self._waiting, self._closed = seconds, 0, False
+        self._thread = ThreadPoolExecutor(1)
+        self._process: Any = None
+
+    async def run(self, job: Callable[..., Answer], *arguments: Any) -> Answer:
+        if self._waiting >= limits.WAITING_JOBS:
+            raise Refusal(503, "The lab is busy. Try again in a moment.")
+        self._waiting += 1
+        try:
+            return await asyncio.get_running_loop().run_in_executor(self._thread, self._ask, job, arguments)
+        finally:
+            self._waiting -= 1
+
+    def close(self) -> None:
+        self._closed = True
+        if process := self._process:
+            process.kill()
+        self._thread.shutdown()
+        self._discard()
+
+    def _ask(self, job: Callable[..., Answer], arguments: tuple[Any, ...]) -> Answer:
+        if self._closed:
+            raise Refusal(503, "The lab is stopping.")
+        if self._process is None:
+            context = multiprocessing.get_context("spawn")
+            self._pipe, theirs = context.Pipe()
+            process = context.Process(target=_serve, args=(theirs,), daemon=True)
+            with theirs:
+                process.start()
+            self._process = process
+        try:
+            self._pipe.send((job, arguments))
+            if not self._pipe.poll(self._seconds):
+                self._discard()
+                raise InputError(
+                    f"This took more than the limit of {self._seconds:g} seconds, and was stopped."
+                )
+            answer = self._pipe.recv()
+        except (EOFError, OSError):
+            self._discard()
+            raise Refusal(503, "The calculation was interrupted. Try again.") from None
+        if isinstance(answer, Exception):
+            raise answer
+        return answer
+
+    def _discard(self) -> None:
+        if process := self._process:
+            self._process = None
+            process.kill()
+            process.join()
+            self._pipe.close()
+
+
+def _serve(pipe: Any) -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl+C is the lab's to handle.
+    with suppress(psutil.Error):
+        psutil.Process().nice(getattr(psutil, "BELOW_NORMAL_PRIORITY_CLASS", 10))
+    with suppress(EOFError, OSError):
+        while True:
+            job, arguments = pipe.recv()
+            try:
+                answer = job(*arguments)
+            except InputError as error:
+                answer = InputError(*error.problems)
+            except Exception:
+                answer = RuntimeError(traceback.format_exc())
+            pipe.send(answer)
