@@ -26,8 +26,8 @@ def over_blocks(market: Market, work: Callable[[slice], Result], *, reads_costs:
     if size >= m or (reads_costs and not market.costs.per_lane):
         return [work(EVERYONE)]
     blocks = [slice(first, first + size) for first in range(0, m, size)]
-    threads = min(os.cpu_count() or 1, _MOST_THREADS)
-    if m * n * o < _THREADED_CELLS or threads == 1:
+    threads = min(os.cpu_count() or 1, _MOST_THREADS) if m * n * o >= _THREADED_CELLS else 1
+    if threads == 1:
         return [work(rows) for rows in blocks]
     with ThreadPoolExecutor(threads) as pool:
         return list(pool.map(work, blocks))

@@ -5,9 +5,9 @@ at which the flows add up to s. That minimizes Σ (threshold + shift)·flow + fl
 """
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
-from importlib.util import find_spec
 
 import numpy as np
 
@@ -80,8 +80,9 @@ def kernels_for(market: Market) -> Kernels:
 
 @cache
 def _kernels(large: bool) -> Kernels:
-    if large and find_spec("numba"):
-        from equilibrium import filling_compiled
+    if large:
+        with suppress(ImportError):
+            from equilibrium import filling_compiled
 
-        return Kernels(filling_compiled.fill, filling_compiled.substitution)
+            return Kernels(filling_compiled.fill, filling_compiled.substitution)
     return Kernels(fill, substitution)

@@ -20,12 +20,10 @@ def print_solution(solution: Solution) -> None:
         f"({solution.method}, {solution.iterations:,} iterations)",
         "bold",
     )
-    ranges = solution.shadow_price_range[:MOST_ROWS]
+    ends = numbers(solution.shadow_price_range[:MOST_ROWS].ravel())
     spans = [
-        "unique"
-        if unique
-        else f"{numbers(span)[0]} " + ("or more" if np.isinf(span[1]) else f"to {numbers(span)[1]}")
-        for span, unique in zip(ranges, solution.unique_prices, strict=False)
+        "unique" if unique else f"{least} " + ("or more" if greatest == "inf" else f"to {greatest}")
+        for unique, least, greatest in zip(solution.unique_prices, ends[::2], ends[1::2], strict=False)
     ]
     _print_accounts(
         solution, {"Valid prices": spans} if solution.converged or solution.method == "paper" else {}

@@ -1,4 +1,4 @@
-"""Published cases and an independent checker. They are other people's data, so they live outside the project."""
+"""Published cases and an independent checker. They are other people's work, so they are kept outside."""
 
 import json
 import runpy

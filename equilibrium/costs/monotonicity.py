@@ -5,6 +5,7 @@ F is monotone if (F(a) − F(b))·(a − b) ≥ 0 for all flows a and b that mee
 
 import warnings
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
@@ -106,7 +107,11 @@ def _weakest_directions(
             jacobian[move] = size * ((there[onto] - here[onto]) - (there[away] - here[away]))
         scale = np.sqrt(np.abs(jacobian).max(axis=0) + np.abs(jacobian).max(axis=1))
         scale = np.maximum(scale, 1e-4 * scale.max() or 1.0)
-        weakest = np.linalg.eigh((jacobian + jacobian.T) / scale / scale[:, None])[1][:, 0] / scale * size
+        symmetric = (jacobian + jacobian.T) / scale / scale[:, None]
+        with suppress(np.linalg.LinAlgError):
+            np.linalg.cholesky(symmetric)
+            continue  # Positive definite, which is far cheaper to prove than to find an eigenvector.
+        weakest = np.linalg.eigh(symmetric)[1][:, 0] / scale * size
         direction = np.zeros_like(allocation)
         direction[onto] = weakest
         np.subtract.at(direction, away, weakest)

@@ -13,7 +13,7 @@ from equilibrium.solvers.finish import finish
 from equilibrium.solvers.point import Attempt, Point, Progress
 
 _CHECK_EVERY = 10
-_FIRST_FINISH_RESIDUAL = 1e-3
+_FIRST_FINISH_RESIDUAL = 1e-2
 _FIRST_FINISH_ITERATION = 200
 
 

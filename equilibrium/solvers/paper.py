@@ -32,5 +32,8 @@ def modified_projection(choices: Choices, step: float, limit: int, progress: Pro
             reason = "no flow or price moved by more than 1e-5, which is the paper's stopping rule"
             break
         if iteration % _REPORT_EVERY == 0:
-            progress(iteration, point.residual(choices))
+            progress(iteration, residual := point.residual(choices))
+            if residual == np.inf:
+                reason = "the numbers overflowed; the step is too large"
+                break
     return Attempt(point, point.residual(choices), iteration, reason)

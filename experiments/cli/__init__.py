@@ -2,14 +2,14 @@
 
 import os
 import sys
-import warnings
 
 import typer
 
 from experiments.cli.benchmark import benchmark
 from experiments.cli.convert import convert
 from experiments.cli.demo import demo
-from experiments.cli.messages import show_warning
+from experiments.cli.lab import lab
+from experiments.cli.messages import plain_warnings
 from experiments.cli.simulate import simulate
 from experiments.cli.solve import solve
 from experiments.printable import printable
@@ -29,6 +29,7 @@ app.command()(solve)
 app.command()(simulate)
 app.command()(convert)
 app.command()(benchmark)
+app.command()(lab)
 
 
 def main(arguments: list[str] | None = None) -> None:
@@ -36,8 +37,7 @@ def main(arguments: list[str] | None = None) -> None:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")  # A Windows code page cannot show every name.
-    with warnings.catch_warnings():
-        warnings.showwarning = show_warning
+    with plain_warnings():
         try:
             app(arguments, prog_name="relief")
         except BrokenPipeError:

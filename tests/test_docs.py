@@ -1,0 +1,48 @@
+import re
+import shlex
+from pathlib import Path
+
+import pytest
+
+from abm import ReliefModel, simulate
+from equilibrium.ebola import BUILT_IN
+from experiments.cli import main
+
+ROOT = Path(__file__).parents[1]
+
+
+def read(page):
+    return (ROOT / page).read_text(encoding="utf-8")
+
+
+def blocks(page, language):
+    return re.findall(rf"```{language}\n(.*?)```", read(page), flags=re.DOTALL)
+
+
+@pytest.mark.parametrize("page", ["README.md", "docs/solving.md", "docs/simulation.md"])
+def test_python_examples_run(page, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    code = "\n".join(blocks(page, "python"))
+    assert "assert" in code
+    exec(code, {})
+
+
+@pytest.mark.parametrize("page", ["docs/solving.md", "docs/simulation.md"])
+def test_commands_succeed(page, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    for line in "".join(blocks(page, "console")).splitlines():
+        with pytest.raises(SystemExit) as stopped:
+            main(shlex.split(line)[1:])
+        assert stopped.value.code == 0, line
+
+
+def test_the_published_round_counts_are_current():
+    counts = [f"{simulate(ReliefModel(name, record_every=0)).rounds} rounds" for name in BUILT_IN]
+    assert " | ".join(counts) in read("docs/simulation.md")
+
+
+def test_links_lead_somewhere():
+    pages = [ROOT / "README.md", *(ROOT / "docs").rglob("*.md")]
+    links = [(page, link) for page in pages for link in re.findall(r"\]\(([^)#:]+)[)#]", read(page))]
+    assert links
+    assert [(page.name, link) for page, link in links if not (page.parent / link).exists()] == []
