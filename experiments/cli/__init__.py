@@ -5,6 +5,7 @@ import sys
 
 import typer
 
+from experiments.cli.animate import animate
 from experiments.cli.benchmark import benchmark
 from experiments.cli.convert import convert
 from experiments.cli.demo import demo
@@ -12,6 +13,7 @@ from experiments.cli.lab import lab
 from experiments.cli.messages import plain_warnings
 from experiments.cli.simulate import simulate
 from experiments.cli.solve import solve
+from experiments.cli.sweep import sweep
 from experiments.printable import printable
 
 app = typer.Typer(
@@ -28,6 +30,8 @@ app.command()(demo)
 app.command()(solve)
 app.command()(simulate)
 app.command()(convert)
+app.command()(animate)
+app.command()(sweep)
 app.command()(benchmark)
 app.command()(lab)
 

@@ -1,0 +1,131 @@
+"""Simulate a market and keep it as an animation."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import partial
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from matplotlib.figure import Figure
+from PIL import Image
+
+from abm import ReliefModel, Run
+from abm.run import DEFAULT_ROUNDS
+from equilibrium import InputError, Market, load
+from equilibrium.errors import position
+from equilibrium.files.locations import Location, as_path
+from equilibrium.files.output import atomic
+from equilibrium.settings import whole
+from experiments.animation.film import Film, Progress, shoot
+from experiments.animation.movies import find_ffmpeg, write_gif, write_mp4
+from experiments.animation.page import embedded, page, write_page
+from experiments.animation.scene import VIEWS, Scene
+
+DEFAULT_FRAMES = 100
+MOST_FRAMES = 1_000
+
+
+class _Format(NamedTuple):
+    encode: Callable[[Path, Film, Iterator[Image.Image]], None]
+    height: int
+
+
+_FORMATS = {
+    ".gif": _Format(write_gif, 720),
+    ".mp4": _Format(write_mp4, 1080),
+    ".html": _Format(write_page, 900),
+}
+
+
+def _quiet(*_: object) -> None:
+    pass
+
+
+class Animation:
+    """A run, ready to be drawn. Get one from `animate`. In a notebook it shows itself, with a player."""
+
+    def __init__(self, film: Film, view: str) -> None:
+        self._film, self._view = film, view
+
+    @property
+    def run(self) -> Run:
+        """Where the agents ended, and why."""
+        return self._film.run
+
+    @property
+    def rounds(self) -> tuple[int, ...]:
+        """The round of each frame."""
+        return tuple(frame.round for frame in self._film.frames)
+
+    def save(self, path: Location, *, progress: Progress | None = None) -> None:
+        """Write a .gif, .mp4 or .html file, whole or not at all."""
+        with writing(path) as write:
+            write(self, progress or _quiet)
+
+    def figure(self, round: int | None = None) -> Figure:
+        """A still of the frame nearest to a round, by default the last."""
+        wanted = self.run.rounds if round is None else whole("round", round, most=self.run.rounds)
+        scene = Scene(self._film, self._view)
+        scene.show(min(self._film.frames, key=lambda frame: abs(frame.round - wanted)))
+        return scene.figure
+
+    def _images(self, height: int, progress: Progress) -> Iterator[Image.Image]:
+        for done, image in enumerate(Scene(self._film, self._view, height).images(), 1):
+            progress("Frame", done, len(self._film.frames))
+            yield image
+
+    def _repr_html_(self) -> str:
+        return embedded(page(self._film, self._images(720, _quiet)))
+
+    def __repr__(self) -> str:
+        return f"<Animation of {self.run.market.name!r}: {len(self.rounds)} frames, {self.run.verdict}>"
+
+
+def animate(
+    market: Market | Location,
+    *,
+    view: str = "network",
+    frames: int = DEFAULT_FRAMES,
+    rounds: int = DEFAULT_ROUNDS,
+    progress: Progress | None = None,
+    **behaviour: Any,
+) -> Animation:
+    """Simulate `ReliefModel(market, **behaviour)` for up to `rounds`, and choose at most `frames` of them.
+
+    view: "network", or "phase" for each carrier's load against its shadow price.
+    progress: called with the name of the step under way, how much of it is done, and its total.
+
+    A run that does not converge is animated all the same: read `animation.run.verdict`.
+    """
+    if isinstance(market, ReliefModel | Run):
+        raise InputError(
+            "animate plays the run itself. Give it what you gave ReliefModel, as in "
+            "animate('ebola-2', rng=1, rule='replicator')."
+        )
+    market = market if isinstance(market, Market) else load(market)
+    if isinstance(behaviour.get("shocks"), Iterator):
+        behaviour["shocks"] = tuple(behaviour["shocks"])
+    behaviour["record_every"] = 0
+    return animate_models(partial(ReliefModel, market, **behaviour), view, frames, rounds, progress or _quiet)
+
+
+def animate_models(
+    new_model: Callable[[], ReliefModel], view: str, frames: int, rounds: int, progress: Progress
+) -> Animation:
+    position("view", view, list(VIEWS))
+    return Animation(shoot(new_model, rounds, whole("frames", frames, 2, MOST_FRAMES), progress), view)
+
+
+@contextmanager
+def writing(path: Location) -> Iterator[Callable[[Animation, Progress], None]]:
+    """Yield the function that writes an animation. A path that will not do is refused before any work."""
+    suffix = as_path(path).suffix.lower()
+    if suffix not in _FORMATS:
+        raise InputError(f"Cannot write {path}: give a name that ends in .gif, .mp4 or .html.")
+    if suffix == ".mp4":
+        find_ffmpeg()
+    encode, height = _FORMATS[suffix]
+    with atomic(path) as temporary:
+        yield lambda animation, progress: encode(
+            temporary, animation._film, animation._images(height, progress)
+        )

@@ -1,0 +1,192 @@
+"""What an animation shows, gathered in memory that grows neither with the rounds nor with their lanes.
+
+A run is played twice. The first time tells how long it is and who matters in it; the second keeps
+only the chosen rounds, summed by node.
+"""
+
+from bisect import bisect_right
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import cached_property, partial
+
+import numpy as np
+
+from abm import ReliefModel, Run, simulate
+from equilibrium import InputError, Market, Outcome, solve
+from equilibrium.arrays import Array, Indices, Mask
+from equilibrium.choices import Choices
+from experiments.animation.groups import Groups, group
+from experiments.animation.schedule import choose_rounds, durations
+
+Progress = Callable[[str, int, int], None]
+"""Called with the step under way, how much of it is done, and its total."""
+
+MOST_NODES = 6
+TAIL = 20
+"""Rounds before each frame that are always kept, to show where the state has just been."""
+
+_CURVE_POINTS = 30_000
+_LARGEST = 1e100
+
+
+@dataclass(frozen=True)
+class Target:
+    """A certified equilibrium, by carrier node. Its prices are the least; `greatest` may be infinite."""
+
+    loads: Array
+    prices: Array
+    greatest: Array
+
+
+@dataclass(frozen=True)
+class Stage:
+    """The market from one shock to the next. `present` tells, column by column, which nodes take part."""
+
+    first: int
+    last: int
+    news: str
+    capacity: Array
+    present: tuple[Mask, Mask, Mask]
+    target: Target | None
+
+
+@dataclass(frozen=True)
+class Frame:
+    """One round's flows into each carrier node and out of it. Unmet demand, if any, is a last carrier."""
+
+    round: int
+    point: int
+    inbound: Array
+    outbound: Array
+
+
+@dataclass(frozen=True)
+class Film:
+    """Frames, and the curves behind them: a frame's `point` is its place along `rounds`."""
+
+    run: Run
+    organizations: Groups
+    carriers: Groups
+    destinations: Groups
+    stages: list[Stage]
+    frames: list[Frame] = field(repr=False)
+    rounds: Indices = field(repr=False)
+    residuals: Array = field(repr=False)
+    loads: Array = field(repr=False)
+    prices: Array = field(repr=False)
+
+    @property
+    def durations(self) -> list[int]:
+        return durations([frame.round for frame in self.frames], [stage.first for stage in self.stages])
+
+    @cached_property
+    def usual_price(self) -> float:
+        """The size that shadow prices have when nothing runs away."""
+        settled = [stage.target.prices.max() for stage in self.stages if stage.target]
+        return float(max([Choices(self.run.market).typical_cost, *settled]))
+
+    @cached_property
+    def pricing(self) -> list[int]:
+        """The carrier nodes whose prices are shown: those that may have one, or else all."""
+        limited = np.any([np.isfinite(stage.capacity) & stage.present[1] for stage in self.stages], axis=0)
+        priced = limited | self.prices.any(axis=0)
+        for stage in self.stages:
+            if stage.target:
+                priced |= stage.target.prices > 0
+        return np.flatnonzero(priced if priced.any() else ~priced).tolist()
+
+    @property
+    def unique_prices(self) -> bool:
+        return not any(
+            (stage.target.greatest > stage.target.prices)[stage.present[1]].any()
+            for stage in self.stages
+            if stage.target
+        )
+
+    def stage_number(self, frame: Frame) -> int:
+        return bisect_right(self.stages, frame.round, key=lambda stage: stage.first) - 1
+
+
+def shoot(new_model: Callable[[], ReliefModel], rounds: int, most_frames: int, progress: Progress) -> Film:
+    """Simulate, then play the same run again. `new_model` must give models that record nothing."""
+    run = simulate(new_model(), rounds, progress=lambda done, _: progress("Round", done, rounds))
+    starts = [first for first, _ in run.trajectory.stages]
+    solutions = [solve(market) for _, market in run.trajectory.stages]
+    columns = organizations, carriers, destinations = _columns(run, [each.loads for each in solutions])
+    stages = []
+    for first, following, solution in zip(starts, [*starts[1:], run.rounds], solutions, strict=True):
+        news = "; ".join(str(shock) for shock in run.trajectory.shocks if shock.round == first)
+        least, greatest = map(carriers.mean, solution.shadow_price_range.T)
+        target = Target(carriers.total(solution.loads), least, greatest) if solution.converged else None
+        stages.append(Stage(first, following, news, *_standing(solution.market, columns), target))
+
+    shown = choose_rounds(starts, run.rounds, most_frames, run.converged)
+    evenly = np.linspace(0, run.rounds, min(run.rounds, _CURVE_POINTS) + 1).round().astype(int)
+    kept = np.union1d(evenly, np.maximum(np.subtract.outer(shown, np.arange(TAIL + 1)), 0))
+    residuals, (loads, prices) = np.empty(len(kept)), np.empty((2, len(kept), len(carriers)))
+    model, frames = new_model(), list[Frame]()
+    with np.errstate(over="ignore"):
+        for point, round in enumerate(kept.tolist()):
+            while model.round < round:
+                model.step()
+            outcome = model.outcome
+            residuals[point] = outcome.residual
+            loads[point], prices[point] = carriers.total(outcome.loads), carriers.mean(outcome.shadow_prices)
+            if round == shown[len(frames)]:
+                frames.append(Frame(round, point, *_links(outcome, columns)))
+            progress("Replaying round", round, run.rounds)
+    if not (
+        np.array_equal(model.flows, run.flows) and np.array_equal(model.shadow_prices, run.shadow_prices)
+    ):
+        raise InputError(
+            "The run came out differently when played again with the same seed, so it cannot be animated. "
+            "A rule must draw random numbers from view.rng, and keep what it remembers on self."
+        )
+    finite = partial(np.fmin, _LARGEST)
+    return Film(
+        run,
+        organizations,
+        carriers,
+        destinations,
+        stages,
+        frames,
+        kept,
+        finite(residuals),
+        loads,
+        finite(prices),
+    )
+
+
+def _columns(run: Run, loads: list[Array]) -> tuple[Groups, Groups, Groups]:
+    market = run.market
+    demand = np.max([each.demand for _, each in run.trajectory.stages], axis=0)
+    shocked = {value for shock in run.trajectory.shocks for value in vars(shock).values()}
+    carrier_nodes = MOST_NODES - (market.unmet_penalty is not None)
+    return (
+        group(market.organizations, demand.sum(axis=1), MOST_NODES - 1, shocked),
+        group(market.carriers, np.max(loads, axis=0), carrier_nodes, shocked),
+        group(market.destinations, demand.sum(axis=0), MOST_NODES - 1, shocked),
+    )
+
+
+def _standing(
+    market: Market, columns: tuple[Groups, Groups, Groups]
+) -> tuple[Array, tuple[Mask, Mask, Mask]]:
+    """The capacity on offer at each carrier node, and which nodes take part."""
+    organizations, carriers, destinations = columns
+    serving = market.open_lanes.any(axis=(0, 2))
+    present = (
+        organizations.total(market.open_lanes.any(axis=(1, 2)) | market.demand.any(axis=1)) > 0,
+        carriers.total(serving) > 0,
+        destinations.total(market.demand.sum(axis=0)) > 0,
+    )
+    return carriers.total(np.where(serving, market.capacity, 0.0)), present
+
+
+def _links(outcome: Outcome, columns: tuple[Groups, Groups, Groups]) -> tuple[Array, Array]:
+    organizations, carriers, destinations = columns
+    inbound, outbound = carriers.total(outcome.flows.sum(axis=2).T), carriers.total(outcome.flows.sum(axis=0))
+    if outcome.market.unmet_penalty is not None:
+        inbound = np.vstack([inbound, outcome.unmet.sum(axis=1)])
+        outbound = np.vstack([outbound, outcome.unmet.sum(axis=0)])
+    return organizations.total(inbound.T).T, destinations.total(outbound.T).T

@@ -1,0 +1,121 @@
+"""Text that fits its box and can be read from afar. Lengths are pixels of a 1280 × 720 screen."""
+
+import re
+import textwrap
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cache
+from typing import Any, NamedTuple
+
+import matplotlib as mpl
+import matplotlib.style
+from matplotlib.font_manager import FontProperties, fontManager
+from matplotlib.textpath import text_to_path
+
+from experiments.figures.style import plain, styled
+
+WIDTH, HEIGHT, DPI = 1280, 720, 100
+SMALLEST = 13
+"""Points. A longer name is shortened rather than set smaller."""
+
+INK, MUTED, FAINT, HIGHLIGHT = "#111111", "#555555", "#BBBBBB", "#FFF3B0"
+LINE_SPACING = 1.05
+
+_PIXELS_PER_POINT = DPI / 72
+_LONGEST = 160
+# The number of "Organization 1" should not stand alone on a line.
+_LAST_SHORT_WORD = re.compile(r" (?=\w{1,3}$)")
+# Scripts that Matplotlib's own font lacks, as Windows, macOS and Linux supply them.
+_FALLBACKS = (
+    *("Microsoft YaHei", "Yu Gothic", "Malgun Gothic", "Nirmala UI", "Leelawadee UI", "Ebrima"),
+    *("Arial Unicode MS", "Hiragino Sans", "Noto Sans CJK SC", "Noto Sans CJK JP", "Noto Sans Devanagari"),
+)
+
+
+class Fitted(NamedTuple):
+    text: str
+    size: int
+
+
+@contextmanager
+def lecture_style() -> Iterator[None]:
+    """The shared style in large type, whatever the user's own Matplotlib settings. Also a decorator."""
+    settings: Any = {
+        "agg.path.chunksize": 2_000,
+        "axes.linewidth": 1.2,
+        "axes.titlesize": 16,
+        "axes.titleweight": "bold",
+        "figure.constrained_layout.use": False,
+        "font.family": _families(),
+        "font.size": 14,
+        "lines.linewidth": 3,
+        "lines.solid_capstyle": "round",
+        "text.color": INK,
+    }
+    with mpl.style.context("default"), styled(), mpl.rc_context(settings), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", message="Glyph .* missing from")
+        yield
+
+
+@cache
+def _families() -> list[str]:
+    installed = set(fontManager.get_font_names())
+    return ["DejaVu Sans", *(family for family in _FALLBACKS if family in installed)]
+
+
+def fit(
+    text: str,
+    width: float,
+    height: float,
+    largest: int,
+    suffix: str = "",
+    bold: bool = False,
+    smallest: int = SMALLEST,
+) -> Fitted:
+    """Wrap the text, then shrink it, then shorten it in the middle until it fits. `suffix` stays whole."""
+
+    def attempt(letters: int, size: int, break_words: bool) -> Fitted | None:
+        font = FontProperties(size=size, weight="bold" if bold else "normal")
+        words = plain(text, letters).replace(r"\$", "$").strip()
+        words = _LAST_SHORT_WORD.sub("\N{NO-BREAK SPACE}", words) + suffix
+        most_lines = max(1, int(height / (1.15 * LINE_SPACING * size * _PIXELS_PER_POINT)))
+        # Narrow letters average a third of the type size, so no longer line is worth measuring.
+        for columns in range(min(len(words), int(3 * width / size / _PIXELS_PER_POINT)), 0, -1):
+            lines = textwrap.wrap(words, columns, break_long_words=break_words)
+            if len(lines) > most_lines:
+                break
+            if all(_width(line, font) <= width for line in lines):
+                return Fitted("\n".join(lines).replace("$", r"\$"), size)
+        return None
+
+    for size in range(largest, smallest - 1, -1):
+        if fitted := attempt(_LONGEST, size, break_words=False):
+            return fitted
+    for letters in range(min(len(text), _LONGEST), 2, -1):
+        if fitted := attempt(letters, smallest, False) or attempt(letters, smallest, True):
+            return fitted
+    return Fitted("…" + suffix, smallest)
+
+
+def _width(line: str, font: FontProperties) -> float:
+    # Hinting widens small type by up to a few percent.
+    return 1.03 * _PIXELS_PER_POINT * text_to_path.get_text_width_height_descent(line, font, ismath=False)[0]
+
+
+def amount(value: float, scale: float) -> str:
+    """A quantity in a few characters, with as many decimals as suit others of size `scale`."""
+    if scale >= 1e15 or 0 < scale < 1e-2:
+        return f"{value:.3g}"
+    for unit, letter in ((1e12, "T"), (1e9, "G"), (1e6, "M")):
+        if scale >= unit:
+            return amount(value / unit, scale / unit) + letter
+    return f"{value:,.{0 if scale >= 100 or scale == 0 else 1 if scale >= 10 else 2 if scale >= 1 else 3}f}"
+
+
+def tick_label(value: float, _: object = None) -> str:
+    """An axis label of at most about six characters."""
+    for unit, letter in ((1e9, "G"), (1e6, "M"), (1e3, "k")):
+        if unit <= abs(value) < 1e3 * unit:
+            return f"{value / unit:.5g}{letter}"
+    return f"{value:.5g}".replace("e+", "e")

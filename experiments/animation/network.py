@@ -1,0 +1,155 @@
+"""Organizations, carriers and destinations, joined by ribbons as wide as their flows."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import PolyCollection
+from matplotlib.patches import Rectangle
+from matplotlib.text import Text
+
+from equilibrium.arrays import Array
+from experiments.animation.film import Film, Frame
+from experiments.animation.gauge import Gauge
+from experiments.animation.lettering import FAINT, INK, LINE_SPACING, MUTED, fit
+from experiments.animation.panel import Panel, carrier_marker
+from experiments.figures.style import COLOURS
+
+_COLUMNS = ((14, 190), (280, 550), (640, 816))
+"""The left and right edges of the organizations, the carriers and the destinations."""
+
+_TOP, _BOTTOM, _GAP, _TALLEST = 588, 40, 8, 150
+_UNMET = "#777777"
+_BEND = (1 - np.cos(np.linspace(0, np.pi, 24))) / 2
+
+
+@dataclass
+class _Node:
+    box: Rectangle
+    name: Text
+
+    def set_present(self, present: bool) -> None:
+        self.box.set(edgecolor=MUTED if present else FAINT, facecolor="#F4F4F4" if present else "white")
+        self.box.set_linestyle("solid" if present else "dashed")
+        self.name.set_color(INK if present else "#888888")
+
+
+class Network(Panel):
+    """Drawn on axes whose units are pixels."""
+
+    def __init__(self, screen: Axes, film: Film) -> None:
+        super().__init__()
+        self._film, self._screen = film, screen
+        groups = (film.organizations, film.carriers, film.destinations)
+        labels = [list(each.labels) for each in groups]
+        self._colours = list(COLOURS[: len(film.carriers)])
+        if film.run.market.unmet_penalty is not None:
+            labels[1].append(("Unmet demand", ""))
+            self._colours.append(_UNMET)
+        slots = [(_TOP - _BOTTOM) / len(column) for column in labels]
+        self._heights = [min(slot - _GAP, _TALLEST) for slot in slots]
+        self._centres = [
+            _TOP - slot * (np.arange(len(each)) + 0.5) for slot, each in zip(slots, labels, strict=True)
+        ]
+        self._pixels_per_unit = self._scale()
+
+        self._ribbons = PolyCollection([], linewidths=0, alpha=0.8)
+        screen.add_collection(self._ribbons)
+        self.moving.append(self._ribbons)
+        for heading, edges in zip(("Organizations", "Carriers", "Destinations"), _COLUMNS, strict=True):
+            screen.text(np.mean(edges), _TOP + 12, heading, size=15, weight="bold", ha="center")  # type: ignore[arg-type]
+        screen.text(
+            _COLUMNS[0][0], 13, "Width is flow. Gauges show load; the upright bar is capacity.", color=MUTED
+        )
+        self._nodes = [self._add_column(column, names) for column, names in enumerate(labels)]
+        self._gauges = [self._add_gauge(node) for node in range(len(labels[1]))]
+
+    def show(self, frame: Frame) -> None:
+        stage = self._film.stages[self._film.stage_number(frame)]
+        for nodes, present in zip(self._nodes, stage.present, strict=True):
+            for card, takes_part in zip(nodes, present, strict=False):
+                card.set_present(takes_part)
+        loads = frame.inbound.sum(axis=1)
+        for node, gauge in enumerate(self._gauges):
+            if node == len(stage.capacity):
+                gauge.show_share(loads[node], loads.sum(), "not sent")
+            elif not stage.present[1][node]:
+                gauge.show_absent()
+            elif np.isinf(stage.capacity[node]):
+                gauge.show_share(loads[node], loads.sum(), "no limit")
+            else:
+                gauge.show_load(loads[node], stage.capacity[node])
+        ribbons = [*self._between(0, frame.inbound), *self._between(2, frame.outbound)]
+        self._ribbons.set_verts([outline for outline, _ in ribbons])
+        self._ribbons.set_facecolor([colour for _, colour in ribbons])
+
+    def _scale(self) -> float:
+        """One scale for all frames, at which the busiest node is just filled."""
+        frames = self._film.frames
+        busiest = (
+            max(frame.inbound.sum(axis=0).max() for frame in frames),
+            max(frame.inbound.sum(axis=1).max() for frame in frames),
+            max(frame.outbound.sum(axis=0).max() for frame in frames),
+        )
+        return 1 / (max(np.divide(busiest, self._heights)) or 1.0)
+
+    def _between(self, column: int, flows: Array) -> list[tuple[Array, str]]:
+        """Outlines from the carriers to an outer column, stacked at both ends."""
+        widths = flows * self._pixels_per_unit
+        inner = self._centres[1][:, None] + widths.sum(axis=1, keepdims=True) / 2 - widths.cumsum(axis=1)
+        outer = self._centres[column] + widths.sum(axis=0) / 2 - widths.cumsum(axis=0)
+        start, end = _COLUMNS[1][column > 0], _COLUMNS[column][column == 0]
+        border = np.sign(end - start)
+        x = np.linspace(start + border, end - border, len(_BEND))
+        ribbons = []
+        for carrier, other in np.argwhere(widths > 0.05):
+            y = inner[carrier, other] + (outer[carrier, other] - inner[carrier, other]) * _BEND
+            lower, upper = np.column_stack([x, y]), np.column_stack([x, y + widths[carrier, other]])
+            ribbons.append((np.vstack([lower, upper[::-1]]), self._colours[carrier]))
+        return ribbons
+
+    def _add_column(self, column: int, labels: list[tuple[str, str]]) -> list[_Node]:
+        (left, right), height = _COLUMNS[column], self._heights[column]
+        is_carrier = column == 1
+        room = (
+            (right - left - 46, height - self._gauge_height - 4)
+            if is_carrier
+            else (right - left - 10, height - 4)
+        )
+        # One size for the column: that of the name which is hardest to fit.
+        size = min(fit(name, *room, 18, suffix).size for name, suffix in labels)
+        nodes = []
+        for index, ((name, suffix), centre) in enumerate(zip(labels, self._centres[column], strict=True)):
+            box = Rectangle(
+                (left, centre - height / 2), right - left, height, linewidth=1.5, fc="#F4F4F4", ec=MUTED
+            )
+            backing = Rectangle(box.get_xy(), right - left, height, linewidth=4, color="white")
+            self._screen.add_patch(backing)
+            self._screen.add_patch(box)
+            x, y = (
+                (left + 40, centre + self._gauge_height / 2 - 1)
+                if is_carrier
+                else ((left + right) / 2, centre)
+            )
+            words, align = fit(name, *room, size, suffix).text, "left" if is_carrier else "center"
+            text = self._screen.text(x, y, words, size=size, ha=align, va="center", linespacing=LINE_SPACING)
+            nodes.append(_Node(box, text))
+            self.scenery += [backing, box, text]
+            if is_carrier and index < len(self._film.carriers):
+                marker = carrier_marker(self._screen, index)
+                marker.set_data([left + 21], [y])
+                self.scenery.append(marker)
+        return nodes
+
+    @property
+    def _gauge_height(self) -> float:
+        return float(np.clip(self._heights[1] / 2, 40, 72))
+
+    def _add_gauge(self, node: int) -> Gauge:
+        left, right = _COLUMNS[1]
+        bottom = self._centres[1][node] - self._heights[1] / 2
+        gauge = Gauge(
+            self._screen, left + 10, bottom, right - left - 20, self._gauge_height, self._colours[node]
+        )
+        self.moving += gauge.artists
+        return gauge

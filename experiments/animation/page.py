@@ -1,0 +1,66 @@
+"""Frames as one web page with its own player, which needs no network."""
+
+import base64
+import html
+import io
+import json
+from collections.abc import Iterator
+from importlib.resources import files
+from pathlib import Path
+from string import Template
+
+import numpy as np
+from PIL import Image
+
+from experiments.animation.film import Film
+from experiments.animation.palette import indexed
+from experiments.animation.scene import caption
+
+
+def write_page(path: Path, film: Film, images: Iterator[Image.Image]) -> None:
+    path.write_text(page(film, images), encoding="utf-8", errors="xmlcharrefreplace")
+
+
+def page(film: Film, images: Iterator[Image.Image]) -> str:
+    """Each frame holds only the pixels in which it differs from the first, so any can be shown at once."""
+    base = indexed(next(images))
+    overlays = [None, *(_data_address(_changes(indexed(image), base)) for image in images)]
+    frames = [
+        {
+            "round": frame.round,
+            "text": f"Round {frame.round:,}, residual {film.residuals[frame.point]:.1e}. "
+            + caption(film, frame),
+            "shock": frame.round > 0 and frame.round == film.stages[film.stage_number(frame)].first,
+            "duration": duration,
+            "overlay": overlay,
+        }
+        for frame, duration, overlay in zip(film.frames, film.durations, overlays, strict=True)
+    ]
+    template = Template(files(__package__).joinpath("player.html").read_text(encoding="utf-8"))
+    return template.substitute(
+        title=html.escape(film.run.market.name),
+        verdict=html.escape(film.run.stopped_because),
+        base=_data_address(base),
+        # With no "<", no name can end the script that holds it.
+        frames=json.dumps(frames).replace("<", r"\u003c"),
+    )
+
+
+def embedded(document: str) -> str:
+    """The page in a frame of its own, so that several can share a notebook."""
+    return (
+        f'<iframe title="Animation of a relief market" srcdoc="{html.escape(document)}" allowfullscreen '
+        'style="width: 100%; max-width: 1000px; aspect-ratio: 16 / 10.8; border: 0"></iframe>'
+    )
+
+
+def _changes(image: Image.Image, base: Image.Image) -> Image.Image:
+    overlay = image.convert("RGBA")
+    overlay.paste((0, 0, 0, 0), mask=Image.fromarray(np.asarray(image) == np.asarray(base)))
+    return overlay
+
+
+def _data_address(image: Image.Image) -> str:
+    stream = io.BytesIO()
+    image.save(stream, "WEBP", lossless=True, quality=30, method=2)
+    return "data:image/webp;base64," + base64.b64encode(stream.getvalue()).decode()

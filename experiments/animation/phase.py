@@ -1,0 +1,93 @@
+"""Each carrier's load against its shadow price. A run that settles spirals in; one that cycles orbits."""
+
+import math
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.colors import to_rgb
+from matplotlib.ticker import FuncFormatter, MaxNLocator
+
+from experiments.animation.film import TAIL, Film, Frame
+from experiments.animation.lettering import INK, LINE_SPACING, MUTED, fit, tick_label
+from experiments.animation.panel import Panel, add_axes, carrier_marker, scale_prices
+from experiments.figures.style import COLOURS
+
+_LEFT, _RIGHT, _TOP, _BOTTOM = 40, 812, 626, 62
+_FOR_TICKS, _FOR_NAME, _BELOW = 62, 44, 34
+
+
+class Phase(Panel):
+    """One portrait for each carrier with a limit, since the others never set a price."""
+
+    def __init__(self, screen: Axes, film: Film) -> None:
+        super().__init__()
+        nodes = film.pricing
+        columns = len(nodes) if len(nodes) <= 2 else 2 if len(nodes) <= 4 else 3
+        width, height = (_RIGHT - _LEFT) / columns, (_TOP - _BOTTOM) / math.ceil(len(nodes) / columns)
+        room = width - _FOR_TICKS - 8, _FOR_NAME + 2
+        points = min(fit(name, *room, 17, suffix).size for name, suffix in film.carriers.labels)
+        self._portraits = []
+        for place, node in enumerate(nodes):
+            left, top = _LEFT + place % columns * width, _TOP - place // columns * height
+            size = width - _FOR_TICKS - 8, height - _FOR_NAME - _BELOW
+            axes = add_axes(screen.figure, left + _FOR_TICKS, top - height + _BELOW, *size)  # type: ignore[arg-type]
+            name, suffix = film.carriers.labels[node]
+            words = fit(name, *room, points, suffix).text
+            x, y = left + _FOR_TICKS, top - _FOR_NAME / 2
+            screen.text(x, y, words, size=points, va="center", linespacing=LINE_SPACING)
+            carrier_marker(screen, node).set_data([x - 18], [y])
+            portrait = _Portrait(axes, film, node, ticks=6 - columns)
+            self._portraits.append(portrait)
+            self.moving += portrait.moving
+            self.trails += portrait.trails
+        screen.text(24, (_TOP + _BOTTOM) / 2, "Shadow price", rotation=90, size=16, ha="center", va="center")
+        screen.text((_LEFT + _FOR_TICKS + _RIGHT) / 2, 42, "Load", size=16, ha="center")
+        star = "★ equilibrium" if film.unique_prices else "★ and grey band: equilibria"
+        screen.text(14, 13, f"{star}    Dashed: capacity    Bold: last {TAIL} rounds", color=MUTED)
+
+    def show(self, frame: Frame) -> None:
+        for portrait in self._portraits:
+            portrait.show(frame)
+
+
+class _Portrait(Panel):
+    def __init__(self, axes: Axes, film: Film, node: int, ticks: int) -> None:
+        super().__init__()
+        self._film, self._node = film, node
+        self._loads, self._prices = film.loads[:, node], film.prices[:, node]
+        targets = [stage.target for stage in film.stages if stage.target]
+        limits = [stage.capacity[node] for stage in film.stages if np.isfinite(stage.capacity[node])]
+        loads = [self._loads.min(), self._loads.max(), *limits, *(target.loads[node] for target in targets)]
+        margin = 0.08 * (max(np.ptp(loads), 0.01 * max(loads)) or 1.0)
+        axes.set_xlim(min(loads) - margin, max(loads) + margin)
+        axes.xaxis.set_major_locator(MaxNLocator(ticks, steps=[1, 2, 5, 10]))
+        axes.xaxis.set_major_formatter(FuncFormatter(tick_label))
+        scale_prices(
+            axes, max([self._prices.max(), *(each.prices[node] for each in targets)]), film.usual_price
+        )
+        self._ceiling = axes.get_ylim()[1]
+
+        pale = 0.4 + 0.6 * np.array(to_rgb(COLOURS[node]))
+        self.trails.append(
+            (axes.plot([], [], color=tuple(pale), linewidth=2.2)[0], self._loads, self._prices)
+        )
+        self._capacity = axes.axvline(0, color=MUTED, dashes=(3, 2), linewidth=1.8)
+        (self._range,) = axes.plot([], [], color=INK, alpha=0.2, linewidth=10, solid_capstyle="butt")
+        (self._tail,) = axes.plot([], [], color=COLOURS[node], linewidth=4.5)
+        (self._star,) = axes.plot([], [], "*", color=INK, markersize=30, mec="white", clip_on=False)
+        self._head = carrier_marker(axes, node, 12)
+        self.moving += [self._capacity, self._range, self._tail, self._star, self._head]
+
+    def show(self, frame: Frame) -> None:
+        node, stage = self._node, self._film.stages[self._film.stage_number(frame)]
+        recent = slice(max(0, frame.point - TAIL), frame.point + 1)
+        self._tail.set_data(self._loads[recent], self._prices[recent])
+        self._head.set_data([self._loads[frame.point]], [self._prices[frame.point]])
+        present = bool(stage.present[1][node])
+        self._capacity.set(xdata=[stage.capacity[node]] * 2, visible=present)
+        for artist in (self._star, self._range):
+            artist.set_visible(present and stage.target is not None)
+        if target := stage.target:
+            load, least = target.loads[node], target.prices[node]
+            self._star.set_data([load], [least])
+            self._range.set_data([load, load], [least, min(target.greatest[node], self._ceiling)])

@@ -1,0 +1,95 @@
+"""The whole picture, and its frames as images."""
+
+from collections.abc import Callable, Iterator
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+from PIL import Image
+
+from experiments.animation.charts import Charts
+from experiments.animation.film import Film, Frame
+from experiments.animation.lettering import DPI, HEIGHT, HIGHLIGHT, WIDTH, fit, lecture_style
+from experiments.animation.network import Network
+from experiments.animation.panel import Panel, add_axes
+from experiments.animation.phase import Phase
+
+VIEWS: dict[str, Callable[[Axes, Film], Panel]] = {"network": Network, "phase": Phase}
+
+
+def caption(film: Film, frame: Frame) -> str:
+    """The verdict on the last frame, and until then the latest shock."""
+    if frame is film.frames[-1]:
+        return film.run.stopped_because.partition(". ")[0].rstrip(".") + "."
+    number = film.stage_number(frame)
+    stage = film.stages[number]
+    return f"Shock {number}, round {stage.first:,}: {stage.news}" if number else ""
+
+
+class _Heading(Panel):
+    def __init__(self, screen: Axes, film: Film) -> None:
+        super().__init__()
+        self._film, self._shown = film, ""
+        title, size = fit(film.run.market.name, 880, 30, 22, bold=True, smallest=18)
+        screen.text(14, 680, title, size=size, weight="bold")
+        # The word stays put while the number grows.
+        left = WIDTH - 160 - 23 * len(f"{film.run.rounds:,}")
+        self._round = screen.text(left, 680, "", size=24, weight="bold")
+        band = {"boxstyle": "square,pad=0.2", "facecolor": HIGHLIGHT, "linewidth": 0}
+        self._caption = screen.text(18, 643, "", bbox=band)
+        self.moving += [self._round, self._caption]
+
+    def show(self, frame: Frame) -> None:
+        self._round.set_text(f"Round {frame.round:,}")
+        if (words := caption(self._film, frame)) != self._shown:
+            text, size = fit(words, WIDTH - 44, 20, 17) if words else ("", 17)
+            self._caption.set(text=text, size=size)
+            self._shown = words
+
+
+class Scene:
+    """One view of a film, laid out on a figure."""
+
+    @lecture_style()
+    def __init__(self, film: Film, view: str, height: int = HEIGHT) -> None:
+        self.film = film
+        self.figure = Figure(figsize=(WIDTH / DPI, HEIGHT / DPI), dpi=DPI * height / HEIGHT)
+        self._canvas = FigureCanvasAgg(self.figure)
+        screen = add_axes(self.figure, 0, 0, WIDTH, HEIGHT)
+        screen.set(xlim=(0, WIDTH), ylim=(0, HEIGHT))
+        screen.set_axis_off()
+        self._panels = [_Heading(screen, film), VIEWS[view](screen, film), Charts(self.figure, film)]
+        self._moving = [artist for panel in self._panels for artist in panel.moving]
+        self._scenery = [artist for panel in self._panels for artist in panel.scenery]
+        self._trails = [trail for panel in self._panels for trail in panel.trails]
+
+    @lecture_style()
+    def show(self, frame: Frame, since: int = 0) -> None:
+        """Set the figure to a frame, with its trails from the point `since`."""
+        for panel in self._panels:
+            panel.show(frame)
+        for line, x, y in self._trails:
+            line.set_data(x[since : frame.point + 1], y[since : frame.point + 1])
+
+    def images(self) -> Iterator[Image.Image]:
+        """Each frame in turn. Trails build up on the background, so a late frame costs no more."""
+        canvas, since, stage = self._canvas, 0, None
+        for artist in self._moving + self._scenery:
+            artist.set_animated(True)
+        with lecture_style():
+            canvas.draw()
+        background = canvas.copy_from_bbox(self.figure.bbox)
+        for frame in self.film.frames:
+            self.show(frame, since)
+            with lecture_style():
+                canvas.restore_region(background)
+                if stage != (stage := self.film.stage_number(frame)):
+                    for artist in self._scenery:
+                        self.figure.draw_artist(artist)
+                for line, *_ in self._trails:
+                    self.figure.draw_artist(line)
+                background, since = canvas.copy_from_bbox(self.figure.bbox), frame.point
+                for artist in self._moving:
+                    self.figure.draw_artist(artist)
+            yield Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")

@@ -1,0 +1,69 @@
+"""relief sweep"""
+
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from time import monotonic
+from typing import Annotated
+
+from typer import Argument, Exit, Option
+
+from experiments.cli.messages import note, progress_bar
+
+_INTERRUPTED = 130
+_SECONDS_BETWEEN_LINES = 60
+
+
+def sweep(
+    file: Annotated[Path, Argument(metavar="SWEEP.toml", help="The scenario, grid, replications and seed.")],
+    out: Annotated[Path, Option(metavar="DIR", help="Keep the runs and write results.csv here.")],
+    workers: Annotated[
+        int | None, Option(metavar="N", help="Local processes.  [default: one for each core]")
+    ] = None,
+    scheduler: Annotated[
+        str | None, Option(metavar="ADDRESS", help="Use the workers of this Dask scheduler instead.")
+    ] = None,
+) -> None:
+    """Simulate every combination of a grid of parameters, and write one table.
+
+    Give the same command again to resume. A run that fails, is infeasible or does not converge is
+    a row of the table, so a finished sweep exits 0.
+    """
+    from experiments.sweeps import load_sweep, run_sweep
+
+    plan = load_sweep(file)
+    try:
+        with _progress(len(plan)) as progress:
+            result = run_sweep(
+                plan, out, workers=workers, scheduler=scheduler, progress=progress, notify=note
+            )
+    except KeyboardInterrupt:
+        note("Stopped. The finished runs are saved: give the same command again to resume.")
+        raise Exit(_INTERRUPTED) from None
+    counts = ", ".join(f"{count:,} {status}" for status, count in result.counts.items())
+    note(f"Wrote {result.path}: {counts}.")
+    if set(result.counts) != {"converged"}:
+        note("The column 'message' says why a run did not converge.")
+
+
+@contextmanager
+def _progress(runs: int) -> Iterator[Callable[[int, int], None]]:
+    """A bar on a terminal. In a log, a line for each tenth of the runs and each minute."""
+    logged: tuple[int, float] | None = None
+
+    def update(done: int, total: int) -> None:
+        nonlocal logged
+        tenth, now = 10 * done // total, monotonic()
+        if logged is None:
+            note(f"Resuming: {done:,} of {total:,} runs are done." if done else f"Runs to do: {total:,}")
+        elif sys.stderr.isatty():
+            bar(done)
+        elif tenth > logged[0] or now > logged[1] + _SECONDS_BETWEEN_LINES:
+            note(f"Run {done:,} of {total:,}")
+        else:
+            return
+        logged = tenth, now
+
+    with progress_bar("Run", runs) as bar:
+        yield update

@@ -1,0 +1,7 @@
+"""Many simulations over a grid of parameters, as one tidy table."""
+
+from experiments.sweeps.running import SweepResult, run_sweep
+from experiments.sweeps.sweep import Sweep
+from experiments.sweeps.sweep_file import load_sweep
+
+__all__ = ["Sweep", "SweepResult", "load_sweep", "run_sweep"]

@@ -1,0 +1,163 @@
+"""One run of a sweep, from its parameters to its measurements. This is what a worker does."""
+
+import threading
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cache
+from importlib.metadata import version
+from typing import Any
+
+import numpy as np
+import scipy.linalg  # noqa: F401  SciPy has a BLAS of its own, which must be loaded before it can be limited.
+from threadpoolctl import ThreadpoolController
+
+from abm import Logit, ReliefModel, simulate
+from abm.run import DEFAULT_ROUNDS
+from equilibrium import InfeasibleError, InputError, Market, NotMonotoneWarning, Outcome, solve
+from experiments.sweeps.parameters import ARRAYS, Parameter
+from experiments.sweeps.sweep import Case
+
+Measurements = dict[str, Any]
+
+DISTRIBUTION = "relief-market"
+_TOTALS = ("total_cost", "total_payment", "total_profit", "total_unmet", "max_shadow_price")
+_OF_CARRIERS = {"load": "loads", "shadow_price": "shadow_prices", "profit": "profits"}
+_OF_ORGANIZATIONS = {"payment": "payments", "total_cost": "total_costs"}
+_FROM_SOLVER = ("total_cost", "max_shadow_price", "shadow_price")
+_BEHAVIOUR = ("step", "price_step", "timing", "noise", "delay", "start", "shocks", "tol")
+_ONE_AT_A_TIME = threading.Lock()
+
+
+def measure(case: Case) -> Measurements:
+    """Simulate and solve. A run that goes wrong is a result too, so this does not raise."""
+    with _isolated() as caught:
+        try:
+            found = _simulate_and_solve(case)
+        except InfeasibleError as error:
+            return unmeasured("infeasible", str(error))
+        except Exception as error:
+            return unmeasured("failed", str(error) if isinstance(error, InputError) else repr(error))
+    cautions = dict.fromkeys(str(each.message) for each in caught if each.category is NotMonotoneWarning)
+    return found | {
+        "message": " ".join([found["message"], *cautions]).strip(),
+        "version": installed_version(),
+    }
+
+
+def unmeasured(status: str, message: str) -> Measurements:
+    return {"status": status, "message": " ".join(message.split()), "version": installed_version()}
+
+
+def measured_columns(market: Market, details: tuple[str, ...]) -> list[str]:
+    accounts = [*_TOTALS, *(column for column, *_ in _detailed(market, details))]
+    solved = [f"equilibrium_{column}" for column in accounts if column.partition(":")[0] in _FROM_SOLVER]
+    return ["status", "rounds_played", "residual", *accounts, *solved, "message", "version"]
+
+
+@cache
+def installed_version() -> str:
+    return version(DISTRIBUTION)
+
+
+@contextmanager
+def _isolated() -> Iterator[list[warnings.WarningMessage]]:
+    """Shut out what differs between workers: warning filters, and the threads that reorder BLAS's sums.
+
+    Both belong to the whole process, so the threads of a Dask worker take turns.
+    """
+    with (
+        _ONE_AT_A_TIME,
+        _thread_pools().limit(limits=1),
+        np.errstate(all="ignore"),
+        warnings.catch_warnings(record=True) as caught,
+    ):
+        warnings.simplefilter("ignore")
+        warnings.simplefilter("always", NotMonotoneWarning)
+        yield caught
+
+
+_thread_pools = cache(ThreadpoolController)
+
+
+def _simulate_and_solve(case: Case) -> Measurements:
+    common = {each.name: value for each, value in case.settings.items() if not each.named_parties}
+    market = _changed(case.market, case.settings)
+    behaviour = {name: common[name] for name in _BEHAVIOUR if name in common}
+    behaviour |= _rules(market, case.settings, common)
+    model = ReliefModel(market, case.seed, record_every=0, **behaviour)
+    run = simulate(model, common.get("rounds", DEFAULT_ROUNDS))
+    found = {"status": run.verdict, "rounds_played": run.rounds, "residual": run.residual}
+    found |= _accounts(run, case.details)
+    message = "" if run.converged else run.stopped_because
+    if (solution := solve(run.market)).converged:
+        solved = _accounts(solution, case.details).items()
+        found |= {
+            f"equilibrium_{key}": value for key, value in solved if key.partition(":")[0] in _FROM_SOLVER
+        }
+    else:
+        message += " The solver confirmed no equilibrium, so its columns are blank."
+    return found | {"message": message}
+
+
+def _changed(market: Market, settings: dict[Parameter, Any]) -> Market:
+    """Values are set first, the more specific last, and then scaled."""
+    changes: dict[str, Any] = {}
+    for parameter in sorted(
+        settings, key=lambda each: (each.name not in ARRAYS, each.named_parties, each.key)
+    ):
+        name, value = parameter.name.removesuffix("_scale"), settings[parameter]
+        if name == "unmet_penalty":
+            changes[name] = value
+        elif name in ARRAYS:
+            array = changes.setdefault(name, getattr(market, name).copy())
+            part = tuple(slice(None) if party is None else party for party in parameter.parties)
+            if parameter.name == name:
+                array[part] = np.inf if value == "unlimited" else value
+            else:
+                array[part] = array[part] * value if value else 0.0  # Unlimited times 0 is 0.
+    return market.replace(**changes) if changes else market
+
+
+def _rules(market: Market, settings: dict[Parameter, Any], common: dict[str, Any]) -> dict[str, Any]:
+    """The model's arguments that choose rules: one name for all, or a rule for each agent."""
+    rules: dict[str, Any] = {}
+    for name, agents in (("rule", market.organizations), ("carrier_rule", market.carriers)):
+        own = {
+            agents[party]: value
+            for each, value in settings.items()
+            if each.name == name and (party := each.parties[0]) is not None
+        }
+        if own:
+            rules[name] = (dict.fromkeys(agents, common[name]) if name in common else {}) | own
+        elif name in common:
+            rules[name] = common[name]
+    if "temperature" not in common or "rule" not in rules:
+        return rules
+    given = (
+        rules["rule"]
+        if isinstance(rules["rule"], dict)
+        else dict.fromkeys(market.organizations, rules["rule"])
+    )
+    if logit := [agent for agent, rule in given.items() if rule == "logit"]:
+        rules["rule"] = given | dict.fromkeys(
+            logit, Logit(common.get("step", Logit.step), common["temperature"])
+        )
+        if len(logit) == len(market.organizations):
+            rules["step"] = None  # It has gone into the rule.
+    return rules
+
+
+def _accounts(outcome: Outcome, details: tuple[str, ...]) -> dict[str, float]:
+    sums = (each.sum() for each in (outcome.total_costs, outcome.payments, outcome.profits, outcome.unmet))
+    totals = dict(zip(_TOTALS, map(float, [*sums, outcome.shadow_prices.max()]), strict=True))
+    own = _detailed(outcome.market, details)
+    return totals | {column: float(getattr(outcome, array)[index]) for column, array, index in own}
+
+
+def _detailed(market: Market, details: tuple[str, ...]) -> Iterator[tuple[str, str, int]]:
+    """Each party's own columns, with the array of an outcome and the place in it that fills them."""
+    wanted = set(details)
+    for names, measures in ((market.carriers, _OF_CARRIERS), (market.organizations, _OF_ORGANIZATIONS)):
+        for measure, array in measures.items():
+            yield from ((f"{measure}:{name}", array, at) for at, name in enumerate(names) if name in wanted)

@@ -1,0 +1,120 @@
+"""Run what is left of a sweep, and write its table."""
+
+from collections.abc import Callable, Mapping
+from contextlib import closing
+from dataclasses import dataclass
+from itertools import islice
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from equilibrium import InputError
+from equilibrium.files.locations import Location, as_path
+from equilibrium.files.output import atomic, csv_bytes, protect_input
+from equilibrium.settings import whole
+from experiments.sweeps.cluster import require_dask, run_on_cluster
+from experiments.sweeps.one_run import measured_columns
+from experiments.sweeps.store import Store, opened
+from experiments.sweeps.sweep import Sweep
+from experiments.sweeps.sweep_file import load_sweep
+from experiments.sweeps.workers import MOST_WORKERS, available_cores, run_locally
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+TABLE, STORE = "results.csv", "runs.sqlite"
+_ROWS_AT_ONCE = 200
+
+
+@dataclass(frozen=True)
+class SweepResult:
+    """A finished sweep: its table's path, its runs by status, and how many were there from before."""
+
+    path: Path
+    counts: Mapping[str, int]
+    resumed: int
+
+    def table(self) -> "pd.DataFrame":
+        """The table, with every number exactly as it was computed."""
+        import pandas as pd
+
+        return pd.read_csv(self.path, float_precision="round_trip", dtype={"message": str, "version": str})
+
+
+def run_sweep(
+    sweep: Sweep | Location,
+    out: Location,
+    *,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    progress: Callable[[int, int], None] | None = None,
+    notify: Callable[[str], None] | None = None,
+) -> SweepResult:
+    """Do the runs that the folder `out` does not hold yet, and write its results.csv.
+
+    sweep: a `Sweep`, or the path of a sweep file.
+    workers: the number of local processes, by default one for each core. 1 means this process.
+    scheduler: the address of a Dask scheduler, to use its workers instead.
+    progress: called at the start and after each run with the runs saved and their total.
+    notify: called with a sentence when the sweep has to wait for a cluster.
+
+    If the sweep is interrupted, the table holds the runs so far.
+    """
+    if scheduler is not None:
+        if workers is not None:
+            raise InputError("Give workers for this computer or a scheduler for a cluster, not both.")
+        require_dask()
+    workers = available_cores() if workers is None else whole("workers", workers, 1, MOST_WORKERS)
+    sweep = sweep if isinstance(sweep, Sweep) else load_sweep(sweep)
+    folder = _prepared(as_path(out), sweep)
+    report, total = progress or (lambda *_: None), len(sweep)
+    with opened(folder / STORE, sweep._definition()) as store:
+        resumed = done = store.counts().total()
+        report(done, total)
+        try:
+            if done < total:
+                jobs = ((run, sweep._case(run)) for run in range(1, total + 1) if run not in store)
+                results = (
+                    run_locally(jobs, workers)
+                    if scheduler is None
+                    else run_on_cluster(jobs, sweep.market, scheduler, notify or (lambda _: None))
+                )
+                with closing(results):
+                    for run, measurements in results:
+                        store.add(run, measurements)
+                        report(done := done + 1, total)
+        finally:
+            if done:
+                _write_table(folder / TABLE, sweep, store)
+        return SweepResult(folder / TABLE, dict(store.counts().most_common()), resumed)
+
+
+def _prepared(folder: Path, sweep: Sweep) -> Path:
+    if folder.is_file() or (folder.suffix.lower() in (".csv", ".xlsx", ".toml") and not folder.is_dir()):
+        raise InputError(f"A sweep writes to a folder, and {folder} names a file.")
+    if sweep._source is not None:
+        protect_input(sweep._source, folder)
+    if (folder / TABLE).exists() and not (folder / STORE).exists():
+        raise InputError(
+            f"{folder / TABLE} would be replaced, and no {STORE} shows it to be this sweep's. "
+            "Choose another folder."
+        )
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"Cannot make the folder {folder}: {error.strerror or error}.") from None
+    return folder
+
+
+def _write_table(path: Path, sweep: Sweep, store: Store) -> None:
+    """In the order of the runs, a few rows at a time."""
+    columns = [*sweep._inputs(1), *measured_columns(sweep.market, sweep._details)]
+    header = csv_bytes({column: [] for column in columns})
+    rows = (sweep._inputs(run) | measurements for run, measurements in store)
+    try:
+        with atomic(path) as temporary, temporary.open("wb") as stream:
+            stream.write(header)
+            while batch := list(islice(rows, _ROWS_AT_ONCE)):
+                text = csv_bytes({column: [row.get(column) for row in batch] for column in columns})
+                stream.write(text.removeprefix(header))
+    except InputError as error:
+        raise InputError(f"{error} The runs are saved: start the sweep again to write the table.") from None

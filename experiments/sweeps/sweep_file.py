@@ -1,0 +1,93 @@
+"""The TOML file that describes a sweep."""
+
+import tomllib
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from equilibrium import InputError
+from equilibrium.errors import unknown
+from equilibrium.files.encoding import detect_encodings
+from equilibrium.files.locations import Location, as_path, is_built_in
+from equilibrium.files.problems import Problems, quoted
+from equilibrium.files.raw import read_bytes, reading
+from equilibrium.settings import non_negative, positive, whole
+from experiments.sweeps.sweep import MOST_RUNS, Sweep, check_run_count
+
+FORMAT = 1
+MOST_BYTES = 20_000
+"""tomllib takes quadratic time over some keys, which is harmless in a file this small."""
+
+_SETTINGS = ("format", "scenario", "replications", "seed", "details", "fixed", "grid")
+_RANGE = '{ from = 0.5, to = 2, count = 4 }, and may add spacing = "log"'
+
+
+def load_sweep(path: Location) -> Sweep:
+    """The sweep in a TOML file. A scenario's path counts from the file's folder."""
+    path = as_path(path)
+    document = _parse(path)
+    try:
+        return _sweep(document, path.parent)
+    except InputError as error:
+        raise InputError(*(f"{path}: {problem}" for problem in error.problems)) from None
+
+
+def _parse(path: Path) -> dict[str, Any]:
+    with reading(path):
+        if (size := path.stat().st_size) > MOST_BYTES:
+            raise InputError(
+                f"{path} has {size:,} bytes; the limit for a sweep file is {MOST_BYTES:,}. "
+                f"A long list can be written as a range: {_RANGE}."
+            )
+    data, problems = read_bytes(path), Problems()
+    encodings = detect_encodings({path: data}, problems)
+    problems.raise_any()
+    problems.warn(stacklevel=3)
+    try:
+        return tomllib.loads(data.decode(encodings[path]).replace("\r\n", "\n").replace("\r", "\n"))
+    except (ValueError, RecursionError) as error:
+        raise InputError(
+            f"{path} is not valid TOML: {error}. Names and keys with a colon go in straight quotes, "
+            'as in "capacity:Carrier 3", and paths take / rather than \\.'
+        ) from None
+
+
+def _sweep(document: dict[str, Any], folder: Path) -> Sweep:
+    if (version := whole("format", document.pop("format", FORMAT), 1)) > FORMAT:
+        raise InputError(
+            f"the sweep is in format {version}, which is newer than the format {FORMAT} that this version "
+            "reads. Upgrade relief-market."
+        )
+    if "lanes" in document:
+        raise InputError('this is a scenario, not a sweep. A sweep file names one: scenario = "mine.toml".')
+    if strangers := [key for key in document if key not in _SETTINGS]:
+        raise InputError(
+            *(
+                f"{unknown('setting', key, _SETTINGS)} Parameters go under [fixed] or [grid]."
+                for key in strangers
+            )
+        )
+    scenario = document.pop("scenario", None)
+    if not isinstance(scenario, str):
+        raise InputError('name the market at the top, as in scenario = "ebola-2" or scenario = "mine.xlsx".')
+    if isinstance(grid := document.get("grid"), dict):
+        runs = 1
+        for key, values in grid.items():
+            grid[key] = values = _range(key, values) if isinstance(values, dict) else values
+            check_run_count(runs := runs * (len(values) or 1 if isinstance(values, list) else 1))
+    if not is_built_in(scenario):
+        scenario = folder / as_path(scenario.replace("\\", "/"))
+    return Sweep(scenario, **document)
+
+
+def _range(key: str, given: dict[str, Any]) -> list[float]:
+    spacing = given.get("spacing", "even")
+    if given.keys() - {"spacing"} != {"from", "to", "count"} or spacing not in ("even", "log"):
+        raise InputError(f"[grid] {quoted(key)} must be a list, or a range such as {_RANGE}.")
+    check, space = (positive, np.geomspace) if spacing == "log" else (non_negative, np.linspace)
+    first, last = (check(f"[grid] {key}: {end}", given[end]) for end in ("from", "to"))
+    values = space(first, last, whole(f"[grid] {key}: count", given["count"], 2, MOST_RUNS))
+    # Rounding gives 0.3 for 0.30000000000000004, and the same values on every platform.
+    rounded = (float(f"{value:.12g}") for value in values)
+    return [int(value) if value.is_integer() else value for value in rounded]
