@@ -13,9 +13,11 @@ from experiments.lab import limits
 
 def short(values: Any) -> Any:
     """Nested lists of numbers to six digits, with None for one that is not finite."""
-    array = np.asarray(values, dtype=float)
-    numbers = [float(f"{value:.6g}") if math.isfinite(value) else None for value in array.ravel().tolist()]
-    return np.array(numbers, dtype=object).reshape(array.shape).tolist()
+    if isinstance(values, np.ndarray):
+        values = values.tolist()
+    if isinstance(values, list):
+        return [short(value) for value in values]
+    return float(f"{values:.6g}") if values is not None and math.isfinite(values) else None
 
 
 def picture(outcome: Outcome) -> dict[str, Any]:

@@ -32,6 +32,7 @@ _CODE_LETTERS = "BCDFGHJKMNPQRSTVWXZ"
 
 _TICK_SECONDS = 0.2
 _LONGEST_WAIT = 20
+_BELLS_AT_ONCE = 2
 
 
 class Classroom:
@@ -88,8 +89,7 @@ class Classroom:
             self._boot = secrets.token_hex(3)
             raise
         if game.version != version:
-            for bell in self._bells.pop(code, {}).values():
-                bell.set()
+            _ring(list(self._bells.pop(code, {}).values()))
 
     def version(self, game: Game, player: Player) -> str:
         """Changes whenever the student's screen does."""
@@ -146,3 +146,11 @@ class Classroom:
             "bots": path([bots_alone(game.market, game.settings, played)]),
             "scores": [row for row in scores(game.market, game.history) if not row["removed"]],
         }
+
+
+def _ring(bells: list[asyncio.Event]) -> None:
+    """Wake a few phones at a time, so that a quick student's move need not queue behind the class's news."""
+    for bell in bells[:_BELLS_AT_ONCE]:
+        bell.set()
+    if later := bells[_BELLS_AT_ONCE:]:
+        asyncio.get_running_loop().call_soon(_ring, later)

@@ -14,7 +14,6 @@ from experiments.lab.settings import Amount, Change, Form
 from experiments.lab.stages import as_shock, stages_of
 
 Step = Annotated[float, Field(gt=0, le=10)]
-_DIVERGED = 1e12
 
 
 class RunForm(Form):
@@ -33,7 +32,7 @@ class RunForm(Form):
 
 
 def explore(market: Market, form: RunForm) -> dict[str, Any]:
-    """`ended` is "converged", "diverged" or "limit" if no round follows the last frame, and else None."""
+    """`ended` is "converged" or "limit" if no round follows the last frame, and else None."""
     if form.capacity is not None:
         market = market.replace(capacity=[np.inf if each is None else each for each in form.capacity])
     if form.demand is not None:
@@ -65,6 +64,4 @@ def explore(market: Market, form: RunForm) -> dict[str, Any]:
 def _ending(model: ReliefModel) -> str | None:
     if not model.running:
         return "converged"
-    if model.residual > _DIVERGED:
-        return "diverged"
     return "limit" if model.round >= limits.EXPLORER_ROUNDS else None

@@ -13,7 +13,7 @@ from experiments.lab.store import Header
 
 EXPORT_FORMAT = 1
 _MOVES = "round market role seat player source carrier destination quantity surcharge points made_at"
-_SCORES = "rank player role seat market points rounds_played average removed"
+_SCORES = "rank out_of player role seat market points rounds_played average removed"
 _CARRIERS = "round market carrier surcharge load capacity operating_cost profit points residual"
 _BY_CARRIER = ("surcharges", "loads", "capacities", "operating_costs", "profits", "carrier_points")
 _ORGANIZATIONS = "round market organization bill least_bill points"
@@ -42,14 +42,17 @@ def scores(market: Market, history: History) -> list[dict[str, Any]]:
                 "removed": player.removed,
             }
         )
-    rows.sort(key=lambda row: (row["role"], row["removed"], -row["points"]))
-    ranks: dict[tuple[str, float], int] = {}
-    places = {"carrier": 0, "organization": 0}
     for row in rows:
-        places[row["role"]] += 1
-        rank = ranks.setdefault((row["role"], round(row["points"], 1)), places[row["role"]])
-        row["rank"] = None if row["removed"] else rank
-    return rows
+        rivals = [round(other["points"], 1) for other in rows if _compete(row, other)]
+        row["rank"] = None if row["removed"] else 1 + sum(each > round(row["points"], 1) for each in rivals)
+        row["out_of"] = len(rivals) or None
+    return sorted(rows, key=lambda row: (row["role"], row["removed"], row["rank"] or 0, -row["points"]))
+
+
+def _compete(one: dict[str, Any], other: dict[str, Any]) -> bool:
+    """Any organization can earn 100 a round, but some carriers have an easier task than others."""
+    alike = one["role"] == other["role"] and (one["role"] == "organization" or one["seat"] == other["seat"])
+    return alike and not (one["removed"] or other["removed"])
 
 
 def moves_csv(market: Market, history: History) -> bytes:

@@ -96,7 +96,9 @@ class Game:
     def settle(self) -> None:
         """End the turn if its time is up, or if everyone who is here has moved."""
         if self.header.status == "playing" and (
-            self.seconds_left == 0 or self.roster.all_moved(self.round, self.to_move)
+            self.seconds_left == 0
+            or self.to_move not in self.roster.roles
+            or self.roster.all_moved(self.round, self.to_move)
         ):
             self.end_turn(self.header.turn)
 
@@ -164,9 +166,7 @@ class Game:
             parallel.schedule(change)
 
     def _skip_bots_turns(self) -> None:
-        """Nobody waits for bots. With no students at all, each round still waits once, to be watched."""
-        roles = {seat.role for seat in self.roster.seated} or {"organization"}
-        while self.header.status != "finished" and self.to_move not in roles:
+        while self.header.status != "finished" and self.to_move not in self.roster.roles:
             self._play_turn()
         self._start_timer()
 

@@ -74,12 +74,16 @@ class ParallelMarket:
         self.model.schedule(_at_first_turn(change))
 
     @property
-    def tariff(self) -> scoring.Tariff:
-        """The terms on which organizations book now."""
+    def choices(self) -> Choices:
         if self._choices.market is not self.model.market:
             self._choices = Choices(self.model.market)
+        return self._choices
+
+    @property
+    def tariff(self) -> scoring.Tariff:
+        """The terms on which organizations book now."""
         if self._tariff is None:
-            self._tariff = scoring.Tariff.posted(self.model.outcome, self._choices)
+            self._tariff = scoring.Tariff.posted(self.model.outcome, self.choices)
         return self._tariff
 
     def play(self, moves: Mapping[int, Any]) -> list[Any]:

@@ -74,14 +74,19 @@ class Roster:
         move = self._history.moves.get((round, player.seat))
         return move is not None and (move.source, move.player) == ("absent", player.id)
 
+    @property
+    def roles(self) -> set[Role]:
+        """Whose turns to wait for. With no students at all, each round still waits once, to be watched."""
+        return {seat.role for seat in self.seated} or {"organization"}
+
     def all_moved(self, round: int, role: Role) -> bool:
-        """Someone has moved, and so has everyone but those who missed the last round and have gone silent."""
-        anyone = False
+        """Nobody waits for a student who missed the last round and has gone silent, unless all have."""
+        anyone_here = False
         for seat, player in self.seated.items():
             if seat.role != role:
-                continue
-            if (round, seat) in self._history.moves:
-                anyone = True
+                anyone_here |= self.is_connected(player)
+            elif (round, seat) in self._history.moves:
+                anyone_here = True
             elif self.is_connected(player) or not self.missed(player, round - 1):
                 return False
-        return anyone
+        return anyone_here

@@ -34,8 +34,8 @@ class Change(Form):
 
     def __str__(self) -> str:
         if self.carrier is not None:
-            return f"The capacity of {self.carrier} becomes {self.amount:,.10g}."
-        return f"The demand of {self.organization} at {self.destination} becomes {self.amount:,.10g}."
+            return f"{self.carrier}: capacity becomes {self.amount:,.10g}."
+        return f"{self.organization} to {self.destination}: demand becomes {self.amount:,.10g}."
 
 
 class Settings(Form):

@@ -4,7 +4,6 @@ from typing import Any
 
 import numpy as np
 
-from equilibrium.choices import Choices
 from experiments.lab.answers import short
 from experiments.lab.export import seat_name
 from experiments.lab.game import Game
@@ -72,14 +71,14 @@ def _own_round(game: Game, player: Player, result: Result) -> dict[str, Any]:
         lists = {"bill": result.bills, "least_bill": result.least_bills}
     source = move.source if move.player == player.id else "bot"
     points = result.points(seat) if source == "student" else None
-    own = {name: values[seat.agent] for name, values in lists.items()} | {"points": points}
-    return {"round": result.round, "source": source} | dict(zip(own, short([*own.values()]), strict=True))
+    own = {name: short(values[seat.agent]) for name, values in lists.items()}
+    return {"round": result.round, "source": source, "points": short(points), **own}
 
 
 def _tariff(game: Game, player: Player) -> list[dict[str, Any]]:
     parallel, i = game.markets[player.seat.market], player.seat.agent
     tariff, booked = parallel.tariff, parallel.model.organizations[i].shipments
-    market = tariff.choices.market
+    market, surcharges = tariff.choices.market, [*parallel.model.shadow_prices, 0.0]
     return [
         {
             "name": name,
@@ -87,7 +86,8 @@ def _tariff(game: Game, player: Player) -> list[dict[str, Any]]:
             # A closed lane is None, so that positions match the rows of a move.
             "lanes": [
                 {
-                    "price": float(tariff.first[i, j, k] - tariff.own[i, j, k]),
+                    "first_unit": float(tariff.first[i, j, k]),
+                    "base_price": float(tariff.first[i, j, k] - tariff.own[i, j, k] - surcharges[j]),
                     "own_cost": float(tariff.own[i, j, k]),
                     "slope": float(tariff.slope[i, j, k]),
                     "booked": float(booked[j, k]),
@@ -102,17 +102,18 @@ def _tariff(game: Game, player: Player) -> list[dict[str, Any]]:
 
 
 def _carrier(game: Game, player: Player) -> dict[str, Any]:
-    j, outcome = player.seat.agent, game.markets[player.seat.market].model.outcome
+    j, parallel = player.seat.agent, game.markets[player.seat.market]
+    outcome = parallel.model.outcome
     market = outcome.market
     costs = market.costs.marginals(outcome.flows).carrier
     return {
-        "typical_price": float(f"{Choices(game.market).typical_cost:.1g}"),
+        "typical_price": float(f"{parallel.choices.typical_cost:.1g}"),
         "lanes": [
             {
                 "organization": market.organizations[i],
                 "destination": market.destinations[k],
-                "booked": float(f"{outcome.flows[i, j, k]:.6g}"),
-                "next_unit_cost": float(f"{costs[i, j, k]:.6g}"),
+                "booked": short(outcome.flows[i, j, k]),
+                "next_unit_cost": short(costs[i, j, k]),
             }
             for i, k in np.argwhere(market.open_lanes[:, j])
         ],

@@ -3,7 +3,7 @@
 import { h, svg } from "./dom.js";
 import { number } from "./format.js";
 
-const [WIDTH, HEIGHT, LEFT, RIGHT, TOP, BOTTOM] = [420, 280, 54, 14, 12, 42];
+const [WIDTH, HEIGHT, LEFT, RIGHT, TOP, BOTTOM] = [420, 280, 54, 14, 18, 42];
 const INK = "#1c2733";
 const compact = new Intl.NumberFormat("en", { notation: "compact" });
 
@@ -81,7 +81,10 @@ export function chart(title, series, { first, last, marks = [], floor }, key) {
       svg("text", { x: x(round), y: HEIGHT - BOTTOM + 19, "text-anchor": "middle" }, String(round)),
     ),
     svg("text", { x: (LEFT + WIDTH - RIGHT) / 2, y: HEIGHT - 4, "text-anchor": "middle" }, "Round"),
-    marks.map((round) => round > first && svg("line", { class: "mark", x1: x(round), x2: x(round), y1: TOP, y2: HEIGHT - BOTTOM })),
+    [...new Set(marks)].filter((round) => round > first).map((round) => [
+      svg("line", { class: "mark", x1: x(round), x2: x(round), y1: TOP, y2: HEIGHT - BOTTOM }),
+      svg("text", { x: x(round), y: TOP - 6, "text-anchor": "middle" }, "shock"),
+    ]),
     drawn.map(draw),
   );
   return h("figure.card", h("h2", title), picture, key);

@@ -87,7 +87,7 @@ function scores(game, all) {
       .filter((row) => row.role === role)
       .map((row) => [String(row.rank), h("bdi", row.player), row.seat, String(row.rounds_played), points(row.points)]);
     const unit = role === "carrier" && game.price_cap ? "Profit" : "Points";
-    const heading = h("h2", role === "carrier" ? "Carriers' scores" : "Organizations' scores");
+    const heading = h("h2", role === "carrier" ? "Carriers' scores, by seat" : "Organizations' scores");
     return rows.length > 0 && h("section.card", heading, h("div.roll", table(["", "Name", "Seat", "Rounds", unit], rows, 3)));
   });
 }

@@ -112,6 +112,7 @@ function playerList(control, players, status, toMove, markets, seats) {
   return [
     h("h2", toMove ? `${moving.filter((player) => player.moved).length} of ${count(moving.length, toMove)} moved` : "Students"),
     h("p.quiet", `${count(players.length, "student")} in ${count(markets, "market")}, with bots in ${count(bots, "free seat")}`),
+    toMove && h("p.awaited", `Waiting for: ${moving.filter(waiting).map((player) => player.name).join(", ") || "bots"}`),
     players.length > 0 && h("div.roll", table(["Name", "Market", "Seat", "State", ""], rows, 4)),
     !players.length && status === "lobby" && h("p", "Open the projector view, so that students can scan the code."),
   ];

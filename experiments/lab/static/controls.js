@@ -67,7 +67,7 @@ function demandControls(screen, { name, demand, lanes }, onChange) {
   const amounts = lanes.map((lane) => (lane ? tidy(Math.round(lane.booked / step) * step) : 0));
   // Room is made on the lanes that were touched longest ago, so typing one number after another works.
   let order = [...lanes.keys()].filter((j) => lanes[j] && demand > 0).reverse();
-  const nextUnit = (j) => lanes[j].price + lanes[j].own_cost + lanes[j].slope * amounts[j];
+  const nextUnit = (j) => lanes[j].first_unit + lanes[j].slope * amounts[j];
 
   function rebalance() {
     for (const j of order) {
@@ -87,12 +87,13 @@ function demandControls(screen, { name, demand, lanes }, onChange) {
       rebalance();
       onChange();
     });
+    const surcharge = screen.surcharges[j];
     const terms = [
-      j < screen.carriers.length
-        ? `Price ${number(lane.price)} (with surcharge ${number(screen.surcharges[j])})`
-        : `Penalty ${number(lane.own_cost)}`,
-      j < screen.carriers.length && lane.own_cost !== 0 && ` + your handling ${number(lane.own_cost)}`,
-      lane.slope > 0 && ` + ${number(lane.slope)} a unit booked`,
+      surcharge === undefined
+        ? `Penalty ${number(lane.own_cost)}`
+        : `Base ${number(lane.base_price)} + surcharge ${number(surcharge)}`,
+      surcharge !== undefined && lane.own_cost !== 0 && ` + handling ${number(lane.own_cost)}`,
+      lane.slope > 0 && `, rising ${number(lane.slope)} a unit`,
     ];
     const heading = h("p.between", carrierName(carrier, j), h("span", h("span.quiet", "next unit "), cost));
     function draw() {

@@ -10,9 +10,11 @@ export async function invitation({ withChoice = false } = {}) {
   const chosen = () => addresses.find((each) => each.url === remember("relief-address")) ?? addresses[0];
   const options = addresses.map((each) => [each.url, `${each.url} (${each.network})`]);
   const choice = select(options, chosen().url);
-  const closed =
-    "Only this computer can connect. To open the lab to the room, join the room's network and start it again " +
-    "with --host 0.0.0.0. This game is kept.";
+  const closed = [
+    "Only this computer can connect. To open the lab to the room, join the room's network and start it again with ",
+    h("code", "--host 0.0.0.0"),
+    ". This game is kept.",
+  ];
 
   function draw() {
     const { url, qr } = chosen();

@@ -4,7 +4,7 @@ import { h, svg } from "./dom.js";
 import { colour, number } from "./format.js";
 
 const WIDTH = 520;
-const COLUMNS = [[2, 112], [190, 330], [408, 518]];
+const COLUMNS = [[2, 126], [192, 328], [394, 518]];
 const sum = (values) => values.reduce((total, value) => total + value, 0);
 
 export function network(title, scenario, capacity, state, volume) {
@@ -22,7 +22,7 @@ export function network(title, scenario, capacity, state, volume) {
 
   function node(column, at, detail, stroke, isOver) {
     const [left, right] = COLUMNS[column];
-    const [letters, room] = [[...groups[column][at]], column === 1 ? 17 : 14];
+    const [letters, room] = [[...groups[column][at]], column === 1 ? 16 : 14];
     const label = letters.length > room ? `${letters.slice(0, room - 5).join("")}…${letters.slice(-4).join("")}` : letters.join("");
     const text = (dy, content, kind) => svg("text", { x: (left + right) / 2, y: y(column, at) + dy, class: kind }, content);
     return svg(

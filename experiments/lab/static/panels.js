@@ -73,7 +73,7 @@ export function pastRounds(screen) {
   return h("section.card", h("h2", "Your rounds"), table(["Round", ...Object.values(columns), "Earned"], rows.reverse()));
 }
 
-export function ending(screen, { score, peers, stages }) {
+export function ending(screen, { score, stages }) {
   const headers = stages.map((stage) => (stages.length > 1 ? `From round ${stage.round || 1}` : "Equilibrium"));
   const rows = screen.carriers.map((name, j) => [
     carrierName(name, j),
@@ -82,7 +82,8 @@ export function ending(screen, { score, peers, stages }) {
   ]);
   return h(
     "section.card.stack",
-    h("h2", `You placed ${score.rank} of ${count(peers, screen.role)}`),
+    h("h2", `You placed ${score.rank} of ${score.out_of}`),
+    h("p.quiet", screen.role === "carrier" ? `among those who ran ${screen.seat}` : "among the organizations"),
     h("p", `You earned ${points(score.points)} in ${count(score.rounds_played, "round")}.`),
     h("h2", "The equilibrium surcharges"),
     table(["Carrier", ...headers, "Your market"], rows),

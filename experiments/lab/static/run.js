@@ -7,7 +7,6 @@ import { network } from "./network.js";
 
 const ENDINGS = {
   converged: "The agents have reached an equilibrium.",
-  diverged: "The run has blown up. Try smaller steps.",
   limit: "This is the last round, and there is no equilibrium yet. Try other steps or rules.",
 };
 
@@ -53,7 +52,7 @@ function carrierTable(scenario, now, equilibrium) {
   ]);
   const isLoose = equilibrium?.surcharges.some((least, j) => least !== equilibrium.greatest_surcharges[j]);
   return h(
-    "section.card",
+    "section.card.wide",
     h("h2", "Carriers"),
     table(["Carrier", "Surcharge", "Solver", "Load", "Solver"], rows),
     isLoose && h("p.quiet", "This equilibrium does not fix every surcharge. The solver gives the least; the agents may settle higher."),
@@ -73,5 +72,5 @@ function laneTable(scenario, now, equilibrium) {
       ),
     ),
   );
-  return h("section.card", h("h2", "Lanes"), table(["Lane", "Price", "Solver", "Flow", "Solver"], rows.filter(Boolean)));
+  return h("section.card.wide", h("h2", "Lanes"), table(["Lane", "Price", "Solver", "Flow", "Solver"], rows.filter(Boolean)));
 }

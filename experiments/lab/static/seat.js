@@ -15,11 +15,11 @@ export function seatPage(path, secret, refresh) {
   const help = h("details.card", { open: true });
   const error = notice();
   const draw = {
-    news: redrawn(news, (lines) => lines.map((line) => h("p.news", { role: "alert" }, h("b", "News: "), line))),
+    news: redrawn(news, (lines) => lines.map((line) => h("p.news", { role: "alert" }, h("b", "Shock! "), line))),
     help: redrawn(help, instructions),
   };
   let form = null;
-  let before = { status: "lobby" };
+  let started = false;
   fill(main, h("header.bar", title, clock.element), who, news, status, error, last, turn, carriers, help, past);
 
   function moveForm(screen) {
@@ -64,9 +64,10 @@ export function seatPage(path, secret, refresh) {
     status.classList.toggle("mine", isMine && screen.status === "playing");
     draw.news(screen.news);
     draw.help(screen.role, screen.price_cap);
-    if (before.status === "lobby" && screen.history.length + (screen.status !== "lobby")) help.open = false;
+    // A latecomer has not read the rules in the lobby, so they stay open.
+    if (!started && screen.status !== "lobby") help.open = screen.points === 0 && screen.round > 1;
     fill(last, screen.status !== "finished" && lastRound(screen));
-    fill(carriers, board(screen));
+    fill(carriers, screen.status !== "lobby" && board(screen));
     fill(past, pastRounds(screen));
 
     // The form outlives a pause or other news, so that a half-made move is not lost.
@@ -84,7 +85,7 @@ export function seatPage(path, secret, refresh) {
     if (screen.status === "finished") {
       reporting(error, async () => fill(turn, ending(screen, await insist(`${path}/debrief`, { secret, seconds: 60 }))));
     }
-    before = screen;
+    started = screen.status !== "lobby";
   };
 }
 

@@ -56,14 +56,13 @@ async def move(request: Request) -> Response:
 async def debrief(request: Request) -> Response:
     game, player = _seated(request)
     whole = await classroom_of(request).debrief(game)
-    peers = [row for row in whole["scores"] if row["role"] == player.seat.role]
     # Equilibrium flows and prices would show the others' costs, which a later game may use again.
     stages = [
         {"round": stage["round"], "surcharges": stage["equilibrium"] and stage["equilibrium"]["surcharges"]}
         for stage in whole["stages"]
     ]
-    score = next(row for row in peers if row["id"] == player.id)
-    return JSONResponse({"score": score, "peers": len(peers), "stages": stages})
+    score = next(row for row in whole["scores"] if row["id"] == player.id)
+    return JSONResponse({"score": score, "stages": stages})
 
 
 def _seated(request: Request) -> tuple[Game, Player]:
