@@ -9,6 +9,7 @@ from experiments.cli.animate import animate
 from experiments.cli.benchmark import benchmark
 from experiments.cli.convert import convert
 from experiments.cli.demo import demo
+from experiments.cli.experiment import experiment
 from experiments.cli.lab import lab
 from experiments.cli.messages import plain_warnings
 from experiments.cli.simulate import simulate
@@ -30,6 +31,7 @@ app.command()(demo)
 app.command()(solve)
 app.command()(simulate)
 app.command()(convert)
+app.command()(experiment)
 app.command()(animate)
 app.command()(sweep)
 app.command()(benchmark)

@@ -1,0 +1,57 @@
+"""relief experiment"""
+
+import os
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Argument, Option
+
+from experiments.cli.messages import note
+
+if TYPE_CHECKING:
+    from experiments.studies import StudyResult
+
+_MOST_WORKERS_BY_DEFAULT = 4
+
+
+def experiment(
+    name: Annotated[str, Argument(metavar="NAME", help="A study from the list above, or all.")],
+    out: Annotated[Path, Option(metavar="DIR", help="Each study gets a folder of its own in here.")],
+    seed: Annotated[int, Option(metavar="S", help="Fixes the random starts, markets and noise.")] = 0,
+    quick: Annotated[bool, Option("--quick", help="Fewer runs and coarser grids, for a first look.")] = False,
+    workers: Annotated[
+        int | None, Option(metavar="N", min=1, help="Studies to run at once.  [default: the cores, up to 4]")
+    ] = None,
+) -> None:
+    """Run a study, and write its figures, CSV files, settings and findings.
+
+    \b
+    paper                the printed numbers beside ours; who gains from entry
+    convergence          random starts, distance to the equilibria, fitted rates
+    continuous-limit     the agents against the projected dynamical system
+    stability            where tatonnement settles; the cycle under linear costs
+    rules                learning rules and timings, with noise and stale prices
+    price-indeterminacy  the price level when capacity equals demand
+    shock                overshoot and recovery after three shocks
+    cooperation          equilibrium, system optimum and a buyers' coalition
+    all                  every study, and one self-contained report.html
+    """
+    from experiments.studies import STUDY_NAMES, write_studies
+    from experiments.studies.writing import REPORT
+    from experiments.terminal import say
+
+    names = STUDY_NAMES if name == "all" else (name,)
+
+    def show(result: "StudyResult") -> None:
+        say(result.name, "bold")
+        for finding in result.findings:
+            say(f"- {finding}")
+        say()
+        note(f"Wrote {out / result.name}")
+
+    if len(names) > 1 and not quick:
+        note(f"Running {len(names)} studies, which takes a few minutes.")
+    workers = workers or min(os.cpu_count() or 1, _MOST_WORKERS_BY_DEFAULT)
+    write_studies(out, names, seed=seed, quick=quick, workers=workers, progress=show)
+    if len(names) > 1:
+        note(f"Wrote {out / REPORT}")

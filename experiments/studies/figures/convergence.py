@@ -1,0 +1,73 @@
+"""Figures of the convergence study."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from experiments.studies.figures.axes import (
+    BLUE,
+    GUIDE,
+    RED,
+    legend_below,
+    panels,
+    plain_ticks,
+    series,
+    title,
+)
+from experiments.studies.study import Tables
+
+_FLOOR = 1e-8
+
+
+def distance(tables: Tables) -> Figure:
+    return _bands(tables, "distance", "Distance to the equilibria", BLUE)
+
+
+def residual(tables: Tables) -> Figure:
+    return _bands(tables, "residual", "Residual", RED)
+
+
+def _bands(tables: Tables, measure: str, label: str, colour: str) -> Figure:
+    figure, grid = panels(2, 3, 5.8, sharey=True)
+    bands = tables["bands"]
+    for index, (axes, rates) in enumerate(zip(grid, tables["rates"].itertuples(), strict=True)):
+        own = bands[(bands.group == rates.group) & (bands.measure == measure)]
+        shade: dict[str, Any] = {"color": colour, "linewidth": 0}
+        handles = [
+            *axes.plot(own["round"], own["median"], color=colour, linewidth=1.4, label="Median"),
+            axes.fill_between(own["round"], own.p10, own.p90, alpha=0.28, label="Middle 80%", **shade),
+            axes.fill_between(
+                own["round"], own.least, own.greatest, alpha=0.13, label=f"All {rates.starts} starts", **shade
+            ),
+        ]
+        axes.set(yscale="log", ylim=(_FLOOR, 10), xlim=(0, own["round"][own.greatest > _FLOOR].max() + 1))
+        plain_ticks(axes.xaxis)
+        title(axes, index, rates.group)
+        if measure == "distance" and np.isfinite(rates.fitted_rate):
+            rate = f"median fitted rate {rates.fitted_rate:.3f}"
+            axes.text(0.98, 0.98, rate, transform=axes.transAxes, ha="right", va="top", size=9)
+        axes.set(xlabel="Round" if index >= 3 else "", ylabel="" if index % 3 else label)
+    legend_below(figure, handles)
+    return figure
+
+
+def rates(tables: Tables) -> Figure:
+    figure = Figure(figsize=(4.8, 4.8))
+    axes = figure.subplots()
+    runs = tables["runs"].query("0 < fitted_rate < 1 and 0 < predicted_rate < 1")
+    for index, (group, own) in enumerate(runs.groupby("group", sort=False)):
+        predicted, fitted = -1 / np.log10(own.predicted_rate), -1 / np.log10(own.fitted_rate)
+        style = series(index, markersize=6, markerfacecolor="none", markeredgewidth=1.2)
+        axes.plot(predicted, fitted, linestyle="none", label=group, **style)
+    axes.set(
+        xscale="log", yscale="log", aspect="equal", xlabel="Predicted by the linearization", ylabel="Fitted"
+    )
+    ends = (2, max(10, *axes.get_xlim(), *axes.get_ylim()))
+    axes.plot(ends, ends, zorder=1, label="fitted = predicted", **GUIDE)
+    for axis in (axes.xaxis, axes.yaxis):
+        plain_ticks(axis, [3, 10, 30, 100, 300, 1_000, 3_000])
+    axes.set(xlim=ends, ylim=ends)
+    axes.set_title("Rounds to cut the distance tenfold", size=10.5)
+    axes.legend(loc="lower right")
+    return figure

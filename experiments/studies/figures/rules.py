@@ -1,0 +1,91 @@
+"""Figures of the rules study."""
+
+import pandas as pd
+from matplotlib import colormaps
+from matplotlib.axes import Axes
+from matplotlib.colors import LogNorm
+from matplotlib.figure import Figure
+from matplotlib.patches import Rectangle
+
+from experiments.studies.figures.axes import GUIDE, legend_below, panels, plain_ticks, series, title
+from experiments.studies.study import Tables
+
+USUAL = "carrier_rule == 'anticipating' and timing == 'alternating'"
+_TOLERANCE = 1e-6
+
+
+def timings(tables: Tables) -> Figure:
+    figure, grid = panels(2, 2, 5.6, sharex=True, sharey=True)
+    runs = tables["runs"].query("noise == 0 and delay == 0 and pace == 1")
+    rules, moves = list(runs.rule.unique()), list(runs.timing.unique())
+    shade = LogNorm(0.5 * runs.rounds.min(), 1.3 * runs.rounds.max())
+    groups = runs.groupby(["market", "carrier_rule"], sort=False)
+    for index, (axes, ((market, carrier_rule), own)) in enumerate(zip(grid, groups, strict=True)):
+        for (rule, timing), cell in own.groupby(["rule", "timing"]):
+            _cell(axes, moves.index(timing), rules.index(rule), cell, shade)
+        axes.set(xlim=(-0.5, len(moves) - 0.5), ylim=(len(rules) - 0.5, -0.5), frame_on=False)
+        axes.set_xticks(range(len(moves)), moves)
+        axes.set_yticks(range(len(rules)), rules)
+        axes.tick_params(length=0, labelbottom=True)
+        axes.grid(False)
+        title(axes, index, f"{market}, {carrier_rule} carriers")
+    figure.suptitle("Median rounds to a residual of $10^{-6}$", size=11)
+    return figure
+
+
+def _cell(axes: Axes, x: int, y: int, runs: pd.DataFrame, shade: LogNorm) -> None:
+    if runs.converged.all():
+        depth = shade(runs.rounds.median())
+        colour, ink, size = colormaps["Blues"](depth), "white" if depth > 0.6 else "black", 11.0
+        text = f"{runs.rounds.median():.0f}"
+    else:
+        colour, ink, size = (0.99, 0.92, 0.78, 1.0), "black", 8.5
+        text = f"{runs.converged.sum()} of {len(runs)} settle\n{runs.verdict[~runs.converged].mode()[0]}"
+    axes.add_patch(Rectangle((x - 0.5, y - 0.5), 1, 1, facecolor=colour, edgecolor="white", linewidth=2))
+    axes.text(x, y, text, ha="center", va="center", color=ink, size=size)
+
+
+def frictions(tables: Tables) -> Figure:
+    figure, (noisy, stale) = panels(1, 2, 4.3)
+    runs = tables["runs"]
+    market = runs.market.iloc[0]
+    runs = runs[runs.market == market].query(USUAL)
+    for index, ((rule, pace), own) in enumerate(runs.groupby(["rule", "pace"], sort=False)):
+        label = rule if pace == 1 else f"{rule}, {pace:g} × steps"
+        for axes, column, chosen in ((noisy, "noise", own.noise > 0), (stale, "delay", own.noise == 0)):
+            spread = (
+                own[chosen]
+                .groupby(column)
+                .late_distance.agg(["min", "median", "max"])
+                .clip(lower=_TOLERANCE / 10)
+            )
+            style = series(index, linewidth=1.4, linestyle="solid" if pace == 1 else "dashed")
+            axes.plot(spread.index, spread["median"], label=label, **style)
+            axes.fill_between(
+                spread.index, spread["min"], spread["max"], color=style["color"], alpha=0.12, linewidth=0
+            )
+    noisy.set(
+        xscale="log",
+        yscale="log",
+        xlabel="Noise in perceived costs",
+        ylabel="Late distance to the equilibria",
+    )
+    stale.set(yscale="log", xlabel="Age of the prices seen (rounds)", xticks=runs.delay.unique())
+    plain_ticks(noisy.xaxis)
+    lines = list(stale.lines)
+    if runs.converged.any():
+        settled = 2 * runs.late_distance[runs.converged].max()
+        stale.axhline(settled, **GUIDE)
+        stale.text(
+            0.99,
+            settled / 1.3,
+            "settled",
+            transform=stale.get_yaxis_transform(),
+            ha="right",
+            va="top",
+            size=9,
+        )
+    title(noisy, 0, f"Noise, {market}")
+    title(stale, 1, f"Stale prices, {market}")
+    legend_below(figure, lines)
+    return figure

@@ -1,0 +1,123 @@
+"""What a study consists of, and what running one gives."""
+
+import json
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from importlib.metadata import version
+from pathlib import Path
+from typing import Annotated, Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+from pydantic import BaseModel, ConfigDict, Field
+
+from equilibrium.errors import position
+from equilibrium.files.locations import Location, as_path
+from equilibrium.files.output import write_csv
+from equilibrium.files.output.guards import protect_scenario_folder
+from equilibrium.files.output.replacing import atomic_folder
+from experiments.figures.style import save_figure, styled
+
+SETTINGS_FORMAT = 1
+_DPI = 200
+_PACKAGES = ("relief-market", "mesa", "numpy", "scipy")
+
+Tables = Mapping[str, pd.DataFrame]
+Seed = Annotated[int, Field(ge=0, lt=2**32)]
+
+
+def seeds_from(seed: int, count: int) -> list[int]:
+    """One seed a run. Neighbouring values of `seed` share none, so they are true replications."""
+    return np.random.SeedSequence(seed).generate_state(count).tolist()
+
+
+class StudySettings(BaseModel):
+    """The numbers that a study can be run with. A misspelt name is refused."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+
+
+class Plot(NamedTuple):
+    draw: Callable[[Tables], Figure]
+    caption: str
+
+
+@dataclass(frozen=True)
+class Study:
+    """`measure` turns settings into tables. Findings and figures are made from those tables.
+
+    `quick` holds the settings for a rough run, and `summary` names the table that the report shows.
+    """
+
+    name: str
+    question: str
+    definitions: Mapping[str, str]
+    settings: type[StudySettings]
+    quick: Mapping[str, Any]
+    measure: Callable[[Any], Tables]
+    conclude: Callable[[Tables], list[str]]
+    plots: Mapping[str, Plot]
+    summary: str
+
+
+@dataclass(frozen=True, eq=False)
+class StudyResult:
+    """One run of a study: its settings, its tidy tables and the findings computed from them."""
+
+    name: str
+    settings: Mapping[str, Any]
+    tables: Tables = field(repr=False)
+    findings: tuple[str, ...]
+    _study: Study = field(repr=False)
+
+    @property
+    def figure_names(self) -> tuple[str, ...]:
+        return tuple(self._study.plots)
+
+    def figure(self, name: str | None = None) -> Figure:
+        """A new Matplotlib figure: the one named, or the study's first."""
+        names = self.figure_names
+        plot = self._study.plots[names[0 if name is None else position("figure", name, names)]]
+        with styled():
+            return plot.draw(self.tables)
+
+    def write(self, folder: Location) -> None:
+        """Write the CSV files, the figures, settings.json and findings.md: all of them or none."""
+        folder = as_path(folder)
+        protect_scenario_folder(folder, [f"{name}.csv" for name in self.tables])
+        with atomic_folder(folder) as staging:
+            self._write_into(staging)
+
+    def _write_into(self, folder: Path) -> None:
+        for name, table in self.tables.items():
+            columns = {str(heading): table[heading].to_numpy(object, na_value=None) for heading in table}
+            write_csv(folder / f"{name}.csv", columns)
+        for name in self.figure_names:
+            figure = self.figure(name)
+            for ending in ("png", "pdf"):
+                save_figure(figure, folder / f"{name}.{ending}", _DPI)
+        (folder / "settings.json").write_text(json.dumps(self._record(), indent=2) + "\n", encoding="utf-8")
+        (folder / "findings.md").write_text(self._markdown(), encoding="utf-8")
+
+    def _record(self) -> dict[str, Any]:
+        seeds = {int(seed) for table in self.tables.values() for seed in table.get("seed", ())}
+        return {
+            "format": SETTINGS_FORMAT,
+            "study": self.name,
+            "settings": dict(self.settings),
+            "seeds": sorted(seeds),
+            "versions": {package: version(package) for package in _PACKAGES},
+        }
+
+    def _markdown(self) -> str:
+        study = self._study
+        sections = {
+            "Findings": self.findings,
+            "Definitions": [f"**{term}.** {meaning}" for term, meaning in study.definitions.items()],
+            "Figures": [f"`{name}`: {plot.caption}" for name, plot in study.plots.items()],
+        }
+        lines = [f"# {self.name}", "", study.question]
+        for heading, items in sections.items():
+            lines += ["", f"## {heading}", "", *(f"- {item}" for item in items)]
+        return "\n".join(lines) + "\n"

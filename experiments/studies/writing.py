@@ -1,0 +1,82 @@
+"""Run studies into a folder, side by side if asked, and gather them into one report."""
+
+import multiprocessing
+from collections.abc import Callable, Generator, Sequence
+from concurrent.futures import FIRST_COMPLETED, Future, ProcessPoolExecutor, wait
+from contextlib import ExitStack, closing
+from pathlib import Path
+from typing import Any
+
+from equilibrium import InputError
+from equilibrium.files.locations import Location, as_path
+from equilibrium.files.output import atomic
+from equilibrium.files.output.replacing import atomic_folder
+from equilibrium.settings import whole
+from experiments.studies.catalogue import STUDY_NAMES, checked_settings, run_study, study_named
+from experiments.studies.report import report
+from experiments.studies.study import StudyResult
+
+REPORT = "report.html"
+
+
+def write_studies(
+    folder: Location,
+    names: str | Sequence[str] = STUDY_NAMES,
+    *,
+    seed: int = 0,
+    quick: bool = False,
+    workers: int = 1,
+    progress: Callable[[StudyResult], None] | None = None,
+) -> dict[str, StudyResult]:
+    """Write each study into `folder`/NAME and, if there are several, all of them into report.html.
+
+    `seed` goes to the studies that draw random numbers. `progress` is called as each one is written.
+    The results do not depend on `workers`; with more than one, a script must call this under
+    `if __name__ == "__main__":`.
+    """
+    folder, workers, seed = as_path(folder), whole("workers", workers, 1), whole("The seed", seed)
+    jobs: dict[str, dict[str, Any]] = {}
+    for name in [names] if isinstance(names, str) else names:
+        study = study_named(name)
+        jobs[name] = {"seed": seed} if "seed" in study.settings.model_fields else {}
+        checked_settings(study, jobs[name])
+    if not jobs:
+        raise InputError("Name at least one study.")
+    for name in jobs:
+        _check_writable(folder / name)
+
+    results = {}
+    with ExitStack() as stack:
+        page = stack.enter_context(atomic(folder / REPORT)) if len(jobs) > 1 else None
+        for result in stack.enter_context(closing(_run(jobs, quick, min(workers, len(jobs))))):
+            result.write(folder / result.name)
+            results[result.name] = result
+            if progress:
+                progress(result)
+        results = {name: results[name] for name in jobs}
+        if page:
+            page.write_text(report(list(results.values()), folder), encoding="utf-8")
+    return results
+
+
+def _check_writable(folder: Path) -> None:
+    """Find out before the work, not after it. Nothing is left behind but the parent folder."""
+    if folder.exists() and not folder.is_dir():
+        raise InputError(f"Cannot write {folder}: it is a file, not a folder. Choose another folder.")
+    with atomic_folder(folder if folder.exists() else folder.parent):
+        pass
+
+
+def _run(jobs: dict[str, dict[str, Any]], quick: bool, workers: int) -> Generator[StudyResult, None, None]:
+    if workers == 1:
+        yield from (run_study(name, quick=quick, **settings) for name, settings in jobs.items())
+        return
+    waiting, running = list(jobs), set[Future[StudyResult]]()
+    with ProcessPoolExecutor(workers, multiprocessing.get_context("spawn")) as pool:
+        # A study is handed over only when a worker is free, so that Ctrl-C leaves none queued.
+        while waiting or running:
+            while waiting and len(running) < workers:
+                name = waiting.pop(0)
+                running.add(pool.submit(run_study, name, quick=quick, **jobs[name]))
+            done, running = wait(running, return_when=FIRST_COMPLETED)
+            yield from (future.result() for future in done)
