@@ -50,8 +50,8 @@ def outline(market: Market) -> dict[str, Any]:
 
 def usual_settings(market: Market) -> Settings:
     curved = market.costs.per_lane and (market.quadratic[market.open_lanes] > 0).all()
-    cap = min(float(f"{2 * Choices(market).typical_cost:.1g}"), limits.AMOUNT)
-    return Settings(bots="quick" if curved else "cautious", price_cap=cap)
+    cap = max(float(f"{2 * Choices(market).typical_cost:.1g}"), market.unmet_penalty or 0.0)
+    return Settings(bots="quick" if curved else "cautious", price_cap=min(cap, limits.AMOUNT))
 
 
 def read_scenario(source: str | None) -> str | Market:

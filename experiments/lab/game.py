@@ -48,6 +48,10 @@ class Game:
         return round_of(self.header.turn)
 
     @property
+    def next_round(self) -> int:
+        return self.round + (self.header.status != "lobby")
+
+    @property
     def to_move(self) -> Role:
         return TURNS[self.header.turn % 2]
 
@@ -108,7 +112,7 @@ class Game:
         if self.header.status == "lobby":
             raise Refusal(409, "The game has not started.")
         if turn != self.header.turn:
-            raise Refusal(409, "That turn is not the current one.")
+            raise Refusal(409, "That turn is not the current one, so nothing was ended.")
         self._play_turn()
         self._skip_bots_turns()
 
@@ -151,7 +155,7 @@ class Game:
 
     def shock(self, change: Change) -> None:
         self._require_unfinished()
-        shocks, first = self.settings.shocks, self.round + (self.header.status != "lobby")
+        shocks, first = self.settings.shocks, self.next_round
         if first > self.settings.rounds:
             raise InputError("This is the last round, so it is too late for a shock.")
         if not first <= change.round <= self.settings.rounds:

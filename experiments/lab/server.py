@@ -80,9 +80,7 @@ def welcome(host: str, port: int, key: str, database: Path) -> str:
         lines += [f"  Students join:  {each.url}  ({each.network})" for each in room]
         lines += ["", "Phones must be on the same network. If your firewall asks, allow Python."]
     elif host in ("0.0.0.0", "::"):
-        lines += [
-            "This computer is on no network. Join the room's Wi-Fi or start a hotspot, then reload the page."
-        ]
+        lines += ["This computer is on no network. Join the room's Wi-Fi or start a hotspot."]
     else:
         lines += ["Only this computer can connect. To open the lab to the room, start it with --host 0.0.0.0"]
     return "\n".join([*lines, f"Games are saved in {database}. Press Ctrl+C to stop."])

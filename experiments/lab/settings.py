@@ -8,6 +8,7 @@ from experiments.lab import limits
 from experiments.lab.records import Role
 
 Amount = Annotated[float, Field(ge=0, le=limits.AMOUNT)]
+Round = Annotated[int, Field(ge=1, le=limits.EXPLORER_ROUNDS)]
 
 
 class Form(BaseModel):
@@ -16,10 +17,9 @@ class Form(BaseModel):
     model_config = ConfigDict(extra="forbid", strict=True, allow_inf_nan=False, frozen=True)
 
 
-class Change(Form):
-    """A shock: from `round` on, a carrier's capacity or a demand is `amount`."""
+class NewAmount(Form):
+    """For a carrier's capacity, or for a demand."""
 
-    round: Annotated[int, Field(ge=1, le=limits.EXPLORER_ROUNDS)]
     amount: Amount
     carrier: str | None = None
     organization: str | None = None
@@ -36,6 +36,12 @@ class Change(Form):
         if self.carrier is not None:
             return f"{self.carrier}: capacity becomes {self.amount:,.10g}."
         return f"{self.organization} to {self.destination}: demand becomes {self.amount:,.10g}."
+
+
+class Change(NewAmount):
+    """A shock: the new amount holds from `round` on."""
+
+    round: Round
 
 
 class Settings(Form):

@@ -102,12 +102,12 @@ def _tariff(game: Game, player: Player) -> list[dict[str, Any]]:
 
 
 def _carrier(game: Game, player: Player) -> dict[str, Any]:
-    j, parallel = player.seat.agent, game.markets[player.seat.market]
-    outcome = parallel.model.outcome
+    j, outcome = player.seat.agent, game.markets[player.seat.market].model.outcome
     market = outcome.market
     costs = market.costs.marginals(outcome.flows).carrier
     return {
-        "typical_price": float(f"{parallel.choices.typical_cost:.1g}"),
+        # Drawn from its own costs alone, so that it hints neither at its rivals' nor at the answer.
+        "slider_end": float(f"{2 * (market.linear[:, j].max() or costs[:, j].max() or 1):.1g}"),
         "lanes": [
             {
                 "organization": market.organizations[i],

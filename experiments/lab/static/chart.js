@@ -46,14 +46,19 @@ export function steps(stages, read, { first, last }, colour) {
 // A series is {points, colour, kind, dots} or {band, colour}. A `floor` makes the scale logarithmic.
 export function chart(title, series, { first, last, marks = [], floor }, key) {
   const drawn = series.filter(Boolean);
-  const values = drawn.flatMap((each) => each.points ?? []).map(([, value]) => value).filter(Number.isFinite);
+  const values = drawn
+    .flatMap((each) => each.points ?? [])
+    .map(([, value]) => value)
+    .filter(Number.isFinite);
   const axis = floor ? logAxis(values, floor) : linearAxis(values);
   const x = (round) => LEFT + ((round - first) / (last - first)) * (WIDTH - LEFT - RIGHT);
   const y = (value) => HEIGHT - BOTTOM - Math.min(1, axis.share(value)) * (HEIGHT - TOP - BOTTOM);
   const trace = (points) =>
     points
       .map(([round, value], at) =>
-        Number.isFinite(value) ? `${Number.isFinite(points[at - 1]?.[1]) ? "L" : "M"}${x(round)},${y(value)}` : "",
+        Number.isFinite(value)
+          ? `${Number.isFinite(points[at - 1]?.[1]) ? "L" : "M"}${x(round)},${y(value)}`
+          : "",
       )
       .join("");
 
@@ -65,7 +70,10 @@ export function chart(title, series, { first, last, marks = [], floor }, key) {
     const marked = dots ? points : kind === "solid" ? points.slice(-1) : [];
     return [
       svg("path", { class: `line ${kind}`, d: trace(points), stroke: colour }),
-      marked.map(([round, value]) => Number.isFinite(value) && svg("circle", { cx: x(round), cy: y(value), r: 3.5, fill: colour })),
+      marked.map(
+        ([round, value]) =>
+          Number.isFinite(value) && svg("circle", { cx: x(round), cy: y(value), r: 3.5, fill: colour }),
+      ),
     ];
   }
 
@@ -81,16 +89,22 @@ export function chart(title, series, { first, last, marks = [], floor }, key) {
       svg("text", { x: x(round), y: HEIGHT - BOTTOM + 19, "text-anchor": "middle" }, String(round)),
     ),
     svg("text", { x: (LEFT + WIDTH - RIGHT) / 2, y: HEIGHT - 4, "text-anchor": "middle" }, "Round"),
-    [...new Set(marks)].filter((round) => round > first).map((round) => [
-      svg("line", { class: "mark", x1: x(round), x2: x(round), y1: TOP, y2: HEIGHT - BOTTOM }),
-      svg("text", { x: x(round), y: TOP - 6, "text-anchor": "middle" }, "shock"),
-    ]),
+    [...new Set(marks)]
+      .filter((round) => round > first)
+      .map((round) => [
+        svg("line", { class: "mark", x1: x(round), x2: x(round), y1: TOP, y2: HEIGHT - BOTTOM }),
+        svg("text", { x: x(round), y: TOP - 6, "text-anchor": "middle" }, "shock"),
+      ]),
     drawn.map(draw),
   );
   return h("figure.card", h("h2", title), picture, key);
 }
 
 export function legend(...entries) {
-  const sample = (kind) => svg("svg", { viewBox: "0 0 30 10" }, svg("path", { class: `line ${kind}`, d: "M2,5H28", stroke: INK }));
-  return h("figcaption.row", entries.filter(Boolean).map(([kind, text]) => h("span.name", sample(kind), text)));
+  const sample = (kind) =>
+    svg("svg", { viewBox: "0 0 30 10" }, svg("path", { class: `line ${kind}`, d: "M2,5H28", stroke: INK }));
+  return h(
+    "figcaption.row",
+    entries.filter(Boolean).map(([kind, text]) => h("span.name", sample(kind), text)),
+  );
 }

@@ -16,7 +16,11 @@ export function classView() {
     fill(element, charts(game, path));
     if (game.status !== "finished") return;
     const debrief = await get(`/api/games/${gameCode}/debrief`);
-    fill(element, charts(game, path, debrief), h("div.thirds", comparison(game, path, debrief), scores(game, debrief.scores)));
+    fill(
+      element,
+      charts(game, path, debrief),
+      h("div.thirds", comparison(game, path, debrief), scores(game, debrief.scores)),
+    );
   }
   return { element, update };
 }
@@ -26,11 +30,17 @@ function charts(game, path, debrief) {
   const last = Math.max(2, debrief ? path.length : game.rounds);
   const shocks = game.shocks.map((shock) => shock.round).filter((round) => round <= path.length);
   const frame = { first: 1, last, marks: shocks.map((round) => round - 0.5) };
-  const line = (rounds, read, style) => ({ points: rounds.map((each) => [each.round, read(each)]), ...style });
+  const line = (rounds, read, style) => ({
+    points: rounds.map((each) => [each.round, read(each)]),
+    ...style,
+  });
   const priced = [...carriers.keys()].filter((j) => capacity[j] !== null);
 
   const surcharges = priced.flatMap((j) => [
-    { colour: colour(j), band: path.map((each) => [each.round, each.lower_quartile[j], each.upper_quartile[j]]) },
+    {
+      colour: colour(j),
+      band: path.map((each) => [each.round, each.lower_quartile[j], each.upper_quartile[j]]),
+    },
     debrief && line(debrief.bots, (each) => each.surcharges[j], { colour: colour(j), kind: "dotted" }),
     debrief && steps(debrief.stages, (stage) => stage.equilibrium?.surcharges[j], frame, colour(j)),
     line(path, (each) => each.surcharges[j], { colour: colour(j), dots: true }),
@@ -67,8 +77,12 @@ function comparison(game, path, { stages, bots }) {
       if (capacity[j] === null) return;
       const [least, greatest] = [equilibrium?.surcharges[j], equilibrium?.greatest_surcharges[j]];
       const range = least === greatest ? "" : greatest === null ? " or more" : ` to ${limit(greatest)}`;
-      if (range) notes.add("Where a range is given, the equilibrium does not fix the surcharge. The chart shows the least.");
-      if (game.price_cap && least > game.price_cap) notes.add("The price cap is below the equilibrium, so the market could not clear.");
+      if (range)
+        notes.add(
+          "Where a range is given, the equilibrium does not fix the surcharge. The chart shows the least.",
+        );
+      if (game.price_cap && least > game.price_cap)
+        notes.add("The price cap is below the equilibrium, so the market could not clear.");
       const played = [path, bots].map((rounds) => number(rounds[end - 1].surcharges[j]));
       rows.push([carrierName(name, j), String(end), ...played, h("b", number(least) + range)]);
     });
@@ -85,9 +99,18 @@ function scores(game, all) {
   return ["organization", "carrier"].map((role) => {
     const rows = all
       .filter((row) => row.role === role)
-      .map((row) => [String(row.rank), h("bdi", row.player), row.seat, String(row.rounds_played), points(row.points)]);
+      .map((row) => [
+        String(row.rank),
+        h("bdi", row.player),
+        row.seat,
+        String(row.rounds_played),
+        points(row.points),
+      ]);
     const unit = role === "carrier" && game.price_cap ? "Profit" : "Points";
     const heading = h("h2", role === "carrier" ? "Carriers' scores, by seat" : "Organizations' scores");
-    return rows.length > 0 && h("section.card", heading, h("div.roll", table(["", "Name", "Seat", "Rounds", unit], rows, 3)));
+    return (
+      rows.length > 0 &&
+      h("section.card", heading, h("div.roll", table(["", "Name", "Seat", "Rounds", unit], rows, 3)))
+    );
   });
 }

@@ -13,23 +13,21 @@ const path = `/api/games/${gameCode}`;
 export async function consolePage() {
   const [title, heading, actions, players, shocks] = [h("p.quiet"), h("h1"), h("div.row"), h("div"), h("ul")];
   const [clock, error, overview] = [countdown(), notice(), classView()];
-  let game;
 
   const control = (body) => reporting(error, async () => show(await post(`${path}/control`, body)));
-  const shock = shockForm(async (change) => {
-    show(await post(`${path}/shocks`, { ...change, round: game.round + (game.status === "lobby" ? 0 : 1) }));
-  });
+  const shock = shockForm(async (change) => show(await post(`${path}/shocks`, change)));
   const drawActions = redrawn(actions, (...state) => actionButtons(control, ...state));
   const drawPlayers = redrawn(players, (...state) => playerList(control, ...state));
-  const drawShocks = redrawn(shocks, (all) => all.map((each) => h("li", `Round ${each.round}. ${each.text}`)));
+  const drawShocks = redrawn(shocks, (all) =>
+    all.map((each) => h("li", `Round ${each.round}. ${each.text}`)),
+  );
   const save = (label, name) => button(label, () => reporting(error, () => download(name)));
   const whileOpen = [
     h("section.card.stack", h("h2", "Join"), await invitation({ withChoice: true })),
     h("section.card.stack", h("h2", "Shock the next round"), shock.element, shocks),
   ];
 
-  async function show(latest) {
-    game = latest;
+  async function show(game) {
     title.textContent = `${game.title} · ${game.code}`;
     heading.textContent = stage(game);
     clock.set(game);
@@ -41,13 +39,23 @@ export async function consolePage() {
     await overview.update(game);
   }
 
-  const projector = h("a.button", { href: `/projector?game=${gameCode}`, target: "_blank" }, "Open projector view");
+  const projector = h(
+    "a.button",
+    { href: `/projector?game=${gameCode}`, target: "_blank" },
+    "Open projector view",
+  );
   fill(
     main,
     h(
       "header.between",
       h("div", title, h("div.row", heading, clock.element)),
-      h("div.row", projector, save("Export CSV", "moves.csv"), save("Export workbook", "game.xlsx"), h("a", { href: "/teach" }, "All games")),
+      h(
+        "div.row",
+        projector,
+        save("Export CSV", "moves.csv"),
+        save("Export workbook", "game.xlsx"),
+        h("a", { href: "/teach" }, "All games"),
+      ),
     ),
     actions,
     error,
@@ -74,7 +82,8 @@ function actionButtons(control, status, turn, toMove, locked) {
     status === "playing"
       ? action("go", "Pause", { action: "pause" })
       : action("go", status === "lobby" ? "Start" : "Resume", { action: "start" }),
-    toMove && action("next", toMove === "carrier" ? "End carriers' turn" : "End round", { action: "end-turn", turn }),
+    toMove &&
+      action("next", toMove === "carrier" ? "End carriers' turn" : "End round", { action: "end-turn", turn }),
     action("lock", locked ? "Allow joining" : "Stop joining", { action: locked ? "unlock" : "lock" }),
     action("finish", "End game", { action: "finish" }, "End the game now and show the debrief?"),
   ];
@@ -104,16 +113,40 @@ function playerList(control, players, status, toMove, markets, seats) {
     player.seat,
     state(player),
     [
-      act(player, "release", "Let rejoin", `Let ${player.name} come back on another device, under the same name?`),
+      act(
+        player,
+        "release",
+        "Let rejoin",
+        `Let ${player.name} come back on another device, under the same name?`,
+      ),
       act(player, "remove", "Remove", `Remove ${player.name}? A bot takes the seat.`),
     ],
   ]);
   const bots = markets * seats - players.length;
   return [
-    h("h2", toMove ? `${moving.filter((player) => player.moved).length} of ${count(moving.length, toMove)} moved` : "Students"),
-    h("p.quiet", `${count(players.length, "student")} in ${count(markets, "market")}, with bots in ${count(bots, "free seat")}`),
-    toMove && h("p.awaited", `Waiting for: ${moving.filter(waiting).map((player) => player.name).join(", ") || "bots"}`),
+    h(
+      "h2",
+      toMove
+        ? `${moving.filter((player) => player.moved).length} of ${count(moving.length, toMove)} moved`
+        : "Students",
+    ),
+    h(
+      "p.quiet",
+      `${count(players.length, "student")} in ${count(markets, "market")}, with bots in ${count(bots, "free seat")}`,
+    ),
+    toMove &&
+      h(
+        "p.awaited",
+        `Waiting for: ${
+          moving
+            .filter(waiting)
+            .map((player) => player.name)
+            .join(", ") || "bots"
+        }`,
+      ),
     players.length > 0 && h("div.roll", table(["Name", "Market", "Seat", "State", ""], rows, 4)),
-    !players.length && status === "lobby" && h("p", "Open the projector view, so that students can scan the code."),
+    !players.length &&
+      status === "lobby" &&
+      h("p", "Open the projector view, so that students can scan the code."),
   ];
 }

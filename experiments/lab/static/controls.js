@@ -19,7 +19,7 @@ function dial(label, { most, step, limit = most }, onChange) {
 
 export function surchargeControls(screen) {
   let surcharge = screen.surcharges[screen.agent];
-  const most = screen.price_cap ?? Math.max(screen.typical_price, Number((2 * surcharge).toPrecision(1)));
+  const most = screen.price_cap ?? Math.max(screen.slider_end, Number((2 * surcharge).toPrecision(1)));
   const step = stepFor(most);
   const control = dial("Surcharge", { most, step, limit: screen.price_cap ?? 1e12 }, choose);
   function choose(value) {
@@ -41,7 +41,13 @@ export function surchargeControls(screen) {
     h("p.quiet", "Customers pay these costs as your base price. Your surcharge comes on top."),
   );
   return {
-    element: h("section.card.stack", h("h2", "Surcharge on each unit"), h("p", capacity, cap), control.element, costs),
+    element: h(
+      "section.card.stack",
+      h("h2", "Surcharge on each unit"),
+      h("p", capacity, cap),
+      control.element,
+      costs,
+    ),
     label: "Post surcharge",
     move: () => ({ surcharge }),
   };
@@ -65,12 +71,26 @@ export function splitControls(screen) {
 function demandControls(screen, { name, demand, lanes }, onChange) {
   const step = stepFor(demand);
   const amounts = lanes.map((lane) => (lane ? tidy(Math.round(lane.booked / step) * step) : 0));
-  // Room is made on the lanes that were touched longest ago, so typing one number after another works.
   let order = [...lanes.keys()].filter((j) => lanes[j] && demand > 0).reverse();
   const nextUnit = (j) => lanes[j].first_unit + lanes[j].slope * amounts[j];
 
-  function rebalance() {
-    for (const j of order) {
+  let before;
+
+  // Each value of a drag starts from the same split, so that dragging back undoes it.
+  function choose(j, value) {
+    if (!before || order[order.length - 1] !== j) before = [...amounts];
+    Object.assign(amounts, before, { [j]: value });
+    // The lanes touched longest ago give way first, so typing one number after another works.
+    const others = order.filter((other) => other !== j);
+    order = [...others, j];
+    // Cargo taken off a carrier goes to another, and is not quietly left undelivered.
+    const carriers = others.filter((other) => other < screen.carriers.length);
+    rebalance(value < before[j] ? [...carriers, ...order] : order);
+    onChange();
+  }
+
+  function rebalance(givingWay) {
+    for (const j of givingWay) {
       const others = amounts.reduce((sum, amount, at) => sum + (at === j ? 0 : amount), 0);
       amounts[j] = demand - others > 1e-10 * demand ? Math.min(demand, tidy(demand - others)) : 0;
     }
@@ -81,12 +101,7 @@ function demandControls(screen, { name, demand, lanes }, onChange) {
     const lane = lanes[j];
     const carrier = screen.carriers[j] ?? "Leave undelivered";
     const cost = h("b");
-    const control = dial(`${carrier} to ${name}`, { most: demand, step }, (value) => {
-      amounts[j] = value;
-      order = [...order.filter((other) => other !== j), j];
-      rebalance();
-      onChange();
-    });
+    const control = dial(`${carrier} to ${name}`, { most: demand, step }, (value) => choose(j, value));
     const surcharge = screen.surcharges[j];
     const terms = [
       surcharge === undefined
@@ -104,10 +119,17 @@ function demandControls(screen, { name, demand, lanes }, onChange) {
   }
 
   const rows = [...order].reverse().map(laneRow);
-  rebalance();
+  rebalance([...order].sort((one, other) => amounts[other] - amounts[one]));
   return {
-    element: demand > 0 && h("section.card", h("h2", `Send ${number(demand)} to ${name}`), rows.map((row) => row.element)),
+    element:
+      demand > 0 &&
+      h(
+        "section.card",
+        h("h2", `Send ${number(demand)} to ${name}`),
+        rows.map((row) => row.element),
+      ),
     amounts,
-    bill: () => order.reduce((sum, j) => sum + amounts[j] * (nextUnit(j) - (lanes[j].slope * amounts[j]) / 2), 0),
+    bill: () =>
+      order.reduce((sum, j) => sum + amounts[j] * (nextUnit(j) - (lanes[j].slope * amounts[j]) / 2), 0),
   };
 }

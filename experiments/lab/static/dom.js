@@ -38,12 +38,23 @@ export function select(options, chosen, attributes = {}) {
 }
 
 export function numberInput(attributes) {
-  return h("input", { type: "number", inputmode: "decimal", min: 0, step: "any", required: true, ...attributes });
+  return h("input", {
+    type: "number",
+    inputmode: "decimal",
+    min: 0,
+    step: "any",
+    required: true,
+    ...attributes,
+  });
 }
 
 // The first `words` columns hold text, and the rest numbers.
 export function table(headers, rows, words = 1) {
-  const row = (tag) => (cells) => h("tr", cells.map((cell, at) => h(at < words ? tag : `${tag}.number`, cell)));
+  const row = (tag) => (cells) =>
+    h(
+      "tr",
+      cells.map((cell, at) => h(at < words ? tag : `${tag}.number`, cell)),
+    );
   return h("div.scroll", h("table", h("thead", row("th")(headers)), h("tbody", rows.map(row("td")))));
 }
 

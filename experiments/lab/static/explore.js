@@ -7,7 +7,11 @@ import { runView, verdict } from "./run.js";
 import { describeShock, shockForm } from "./shock.js";
 import { sliders } from "./sliders.js";
 
-const SPEEDS = [[1, "Slow"], [4, "Normal"], [25, "Fast"]];
+const SPEEDS = [
+  [1, "Slow"],
+  [4, "Normal"],
+  [25, "Fast"],
+];
 
 const [view, settings, shockArea, shockList] = [h("div.stack"), h("div.stack"), h("div"), h("ul")];
 const [status, error, speed] = [h("p.status"), notice(), select(SPEEDS, 4, { "aria-label": "Speed" })];
@@ -15,7 +19,8 @@ const playButton = button("Play", () => (playing ? stop() : play()), ".primary")
 let [scenario, controls, shock, run, playing] = [];
 let latest = 0;
 
-const fetchRounds = (body, first) => insist("/api/explore", { secret, body: { ...body, first }, seconds: 60 });
+const fetchRounds = (body, first) =>
+  insist("/api/explore", { secret, body: { ...body, first }, seconds: 60 });
 
 // Replaces the run from round `at` on. If the lab refuses, the run stays as it was.
 async function branch(body, at) {
@@ -83,10 +88,16 @@ function draw() {
   const [capacity, demand] = [[...body.capacity], body.demand.map((row) => [...row])];
   for (const { carrier, organization, destination, amount } of body.shocks) {
     if (carrier) capacity[run.scenario.carriers.indexOf(carrier)] = amount;
-    else demand[run.scenario.organizations.indexOf(organization)][run.scenario.destinations.indexOf(destination)] = amount;
+    else
+      demand[run.scenario.organizations.indexOf(organization)][
+        run.scenario.destinations.indexOf(destination)
+      ] = amount;
   }
   if (run.scenario === scenario) shock.update({ ...scenario, capacity, demand });
-  fill(shockList, body.shocks.map((each) => h("li", describeShock(each))));
+  fill(
+    shockList,
+    body.shocks.map((each) => h("li", describeShock(each))),
+  );
   fill(status, h("b", `Round ${at}. `), verdict(run));
   fill(view, runView(run));
 }
@@ -102,7 +113,10 @@ function choose(chosen) {
 async function start() {
   const { scenarios, first } = await get("/api/scenarios");
   if (!first) return fill(main, h("p", "Every scenario is in play. Come back when the games are over."));
-  const picker = select(scenarios.map((each) => [each.id, each.title]), first);
+  const picker = select(
+    scenarios.map((each) => [each.id, each.title]),
+    first,
+  );
   picker.onchange = () => choose(scenarios[picker.selectedIndex]);
   settings.onchange = () => reporting(error, restart);
   const step = button("Step", () => {
@@ -123,7 +137,11 @@ async function start() {
         error,
         view,
       ),
-      h("div.stack.settings", h("section.card.stack", h("h2", "Shock the next round"), shockArea, shockList), settings),
+      h(
+        "div.stack.settings",
+        h("section.card.stack", h("h2", "Shock the next round"), shockArea, shockList),
+        settings,
+      ),
     ),
   );
   picker.onchange();

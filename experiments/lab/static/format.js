@@ -6,9 +6,10 @@ import { h } from "./dom.js";
 const COLOURS = ["#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#000000", "#999999"];
 export const colour = (carrier) => COLOURS[carrier % COLOURS.length];
 
-const formats = [{ maximumSignificantDigits: 2 }, ...[2, 1, 0].map((n) => ({ maximumFractionDigits: n }))].map(
-  (options) => new Intl.NumberFormat("en", options),
-);
+const formats = [
+  { maximumSignificantDigits: 2 },
+  ...[2, 1, 0].map((n) => ({ maximumFractionDigits: n })),
+].map((options) => new Intl.NumberFormat("en", options));
 
 export function number(value) {
   if (value === null || value === undefined) return "–";

@@ -37,7 +37,12 @@ export async function withKey(page) {
     });
     const remedy =
       error.status === 401
-        ? h("form.stack", { onsubmit }, field("Or paste the link or key here", input), h("button.primary", "Open"))
+        ? h(
+            "form.stack",
+            { onsubmit },
+            field("Or paste the link or key here", input),
+            h("button.primary", "Open"),
+          )
         : h("a", { href: "/teach" }, "Back to the list of games");
     fill(main, h("section.card.stack.narrow", h("p", { role: "alert" }, error.message), remedy));
   }

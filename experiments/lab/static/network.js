@@ -4,7 +4,11 @@ import { h, svg } from "./dom.js";
 import { colour, number } from "./format.js";
 
 const WIDTH = 520;
-const COLUMNS = [[2, 126], [192, 328], [394, 518]];
+const COLUMNS = [
+  [2, 126],
+  [192, 328],
+  [394, 518],
+];
 const sum = (values) => values.reduce((total, value) => total + value, 0);
 
 export function network(title, scenario, capacity, state, volume) {
@@ -23,8 +27,12 @@ export function network(title, scenario, capacity, state, volume) {
   function node(column, at, detail, stroke, isOver) {
     const [left, right] = COLUMNS[column];
     const [letters, room] = [[...groups[column][at]], column === 1 ? 16 : 14];
-    const label = letters.length > room ? `${letters.slice(0, room - 5).join("")}…${letters.slice(-4).join("")}` : letters.join("");
-    const text = (dy, content, kind) => svg("text", { x: (left + right) / 2, y: y(column, at) + dy, class: kind }, content);
+    const label =
+      letters.length > room
+        ? `${letters.slice(0, room - 5).join("")}…${letters.slice(-4).join("")}`
+        : letters.join("");
+    const text = (dy, content, kind) =>
+      svg("text", { x: (left + right) / 2, y: y(column, at) + dy, class: kind }, content);
     return svg(
       "g",
       { class: "node" },
@@ -48,8 +56,15 @@ export function network(title, scenario, capacity, state, volume) {
       const detail = capacity[j] === null ? number(load) : `${number(load)} of ${number(capacity[j])}`;
       return node(1, j, detail, colour(j), capacity[j] !== null && load > capacity[j] * 1.001);
     }),
-    scenario.destinations.map((_, k) => node(2, k, number(sum(flows.flat().map((lane) => lane[k]))), "#9aa7b4")),
+    scenario.destinations.map((_, k) =>
+      node(2, k, number(sum(flows.flat().map((lane) => lane[k]))), "#9aa7b4"),
+    ),
   );
   const unmet = sum(state.unmet.flat());
-  return h("figure.card", h("h2", title), picture, unmet > 1e-6 * volume && h("figcaption", `${number(unmet)} units go undelivered.`));
+  return h(
+    "figure.card",
+    h("h2", title),
+    picture,
+    unmet > 1e-6 * volume && h("figcaption", `${number(unmet)} units go undelivered.`),
+  );
 }

@@ -24,7 +24,13 @@ export function instructions(role, cap) {
   ];
   const lines = role === "organization" ? organization : [...carrier, ...(cap ? profit : clearing)];
   lines.push("If time runs out, a bot moves for you and you earn nothing that round.");
-  return [h("summary", "How to play"), h("ol", lines.map((line) => h("li", line)))];
+  return [
+    h("summary", "How to play"),
+    h(
+      "ol",
+      lines.map((line) => h("li", line)),
+    ),
+  ];
 }
 
 function fullness({ load, capacity }) {
@@ -39,7 +45,7 @@ export function lastRound(screen) {
   const outcome =
     screen.role === "carrier"
       ? [
-          `At a surcharge of ${number(last.surcharge)}, ${number(last.load)} units were booked: `,
+          `A surcharge of ${number(last.surcharge)} drew ${number(last.load)} units: `,
           h("b", fullness(last)),
           ".",
         ]
@@ -56,7 +62,11 @@ export function board(screen) {
     number(screen.loads?.[j]),
     limit(screen.capacities[j]),
   ]);
-  return h("section.card", h("h2", "Posted prices"), table(["Carrier", "Surcharge", "Last load", "Capacity"], rows));
+  return h(
+    "section.card",
+    h("h2", "Posted prices"),
+    table(["Carrier", "Surcharge", "Last load", "Capacity"], rows),
+  );
 }
 
 export function pastRounds(screen) {
@@ -70,11 +80,17 @@ export function pastRounds(screen) {
     ...Object.keys(columns).map((name) => number(past[name])),
     past.source === "student" ? points(past.points) : "bot",
   ]);
-  return h("section.card", h("h2", "Your rounds"), table(["Round", ...Object.values(columns), "Earned"], rows.reverse()));
+  return h(
+    "section.card",
+    h("h2", "Your rounds"),
+    table(["Round", ...Object.values(columns), "Earned"], rows.reverse()),
+  );
 }
 
 export function ending(screen, { score, stages }) {
-  const headers = stages.map((stage) => (stages.length > 1 ? `From round ${stage.round || 1}` : "Equilibrium"));
+  const headers = stages.map((stage) =>
+    stages.length > 1 ? `From round ${stage.round || 1}` : "Equilibrium",
+  );
   const rows = screen.carriers.map((name, j) => [
     carrierName(name, j),
     ...stages.map((stage) => (stage.surcharges ? number(stage.surcharges[j]) : "not found")),
@@ -83,7 +99,10 @@ export function ending(screen, { score, stages }) {
   return h(
     "section.card.stack",
     h("h2", `You placed ${score.rank} of ${score.out_of}`),
-    h("p.quiet", screen.role === "carrier" ? `among those who ran ${screen.seat}` : "among the organizations"),
+    h(
+      "p.quiet",
+      screen.role === "carrier" ? `among those who ran ${screen.seat}` : "among the organizations",
+    ),
     h("p", `You earned ${points(score.points)} in ${count(score.rounds_played, "round")}.`),
     h("h2", "The equilibrium surcharges"),
     table(["Carrier", ...headers, "Your market"], rows),

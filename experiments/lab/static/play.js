@@ -59,7 +59,11 @@ async function follow(code) {
   for (;;) {
     try {
       abort = new AbortController();
-      const screen = await ask(`/api/play/${code}?after=${version}`, { secret, abort, seconds: version ? 25 : 8 });
+      const screen = await ask(`/api/play/${code}?after=${version}`, {
+        secret,
+        abort,
+        seconds: version ? 25 : 8,
+      });
       if (!screen) continue;
       version = screen.version;
       remember("relief-last-game", code);

@@ -10,14 +10,22 @@ function activity(game) {
   if (!game.to_move) return count(game.players.length, "student");
   const moving = game.players.filter((player) => player.role === game.to_move);
   const who = game.to_move === "carrier" ? "Carriers are pricing" : "Organizations are booking";
-  return moving.length ? `${who}: ${moving.filter((player) => player.moved).length} of ${moving.length} done` : "Bots only";
+  return moving.length
+    ? `${who}: ${moving.filter((player) => player.moved).length} of ${moving.length} done`
+    : "Bots only";
 }
 
 withKey(async () => {
   const [title, heading, doing, news] = [h("p.quiet"), h("h1"), h("span.doing"), h("p.news")];
   const [clock, overview, join] = [countdown(), classView(), h("section.join", await invitation())];
   const drawNews = redrawn(news, (lines) => lines.join(" "));
-  fill(main, h("header.between", h("div", title, heading), h("div.row", doing, clock.element)), news, overview.element, join);
+  fill(
+    main,
+    h("header.between", h("div", title, heading), h("div.row", doing, clock.element)),
+    news,
+    overview.element,
+    join,
+  );
   await watch(async (game) => {
     main.className = game.status;
     title.textContent = game.title;

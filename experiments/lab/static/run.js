@@ -19,7 +19,11 @@ export function runView({ scenario, frames, stages, at }) {
   const begun = stages.filter((stage) => stage.round <= at);
   const { capacity, equilibrium } = begun[begun.length - 1];
   const volume = [now.loads, now.unmet].flat(2).reduce((sum, amount) => sum + amount) || 1;
-  const frame = { first: 0, last: Math.max(20, 10 * Math.ceil(at / 10)), marks: begun.map((stage) => stage.round - 0.5) };
+  const frame = {
+    first: 0,
+    last: Math.max(20, 10 * Math.ceil(at / 10)),
+    marks: begun.map((stage) => stage.round - 0.5),
+  };
   const line = (read, style) => ({ points: past.map((each) => [each.round, read(each)]), ...style });
   const surcharges = scenario.carriers.flatMap((_, j) =>
     begun.some((stage) => stage.capacity[j] !== null)
@@ -35,14 +39,22 @@ export function runView({ scenario, frames, stages, at }) {
     equilibrium
       ? network("The solver's equilibrium", scenario, capacity, equilibrium, volume)
       : h("section.card", h("p", "The solver could not confirm an equilibrium for this market.")),
-    chart("Surcharges (shadow prices)", surcharges, frame, legend(["solid", "agents"], ["dashed", "equilibrium"])),
+    chart(
+      "Surcharges (shadow prices)",
+      surcharges,
+      frame,
+      legend(["solid", "agents"], ["dashed", "equilibrium"]),
+    ),
     chart("Residual: distance from equilibrium", [line((each) => each.residual)], { ...frame, floor: 1e-7 }),
     carrierTable(scenario, now, equilibrium),
     laneTable(scenario, now, equilibrium),
   );
 }
 
-const beside = (read, now, equilibrium) => [number(read(now)), h("span.quiet", number(equilibrium && read(equilibrium)))];
+const beside = (read, now, equilibrium) => [
+  number(read(now)),
+  h("span.quiet", number(equilibrium && read(equilibrium))),
+];
 
 function carrierTable(scenario, now, equilibrium) {
   const rows = scenario.carriers.map((name, j) => [
@@ -55,7 +67,11 @@ function carrierTable(scenario, now, equilibrium) {
     "section.card.wide",
     h("h2", "Carriers"),
     table(["Carrier", "Surcharge", "Solver", "Load", "Solver"], rows),
-    isLoose && h("p.quiet", "This equilibrium does not fix every surcharge. The solver gives the least; the agents may settle higher."),
+    isLoose &&
+      h(
+        "p.quiet",
+        "This equilibrium does not fix every surcharge. The solver gives the least; the agents may settle higher.",
+      ),
   );
 }
 
@@ -72,5 +88,9 @@ function laneTable(scenario, now, equilibrium) {
       ),
     ),
   );
-  return h("section.card.wide", h("h2", "Lanes"), table(["Lane", "Price", "Solver", "Flow", "Solver"], rows.filter(Boolean)));
+  return h(
+    "section.card.wide",
+    h("h2", "Lanes"),
+    table(["Lane", "Price", "Solver", "Flow", "Solver"], rows.filter(Boolean)),
+  );
 }

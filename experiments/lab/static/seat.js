@@ -8,19 +8,39 @@ import { board, ending, instructions, lastRound, pastRounds } from "./panels.js"
 
 export function seatPage(path, secret, refresh) {
   const clock = countdown();
-  const [title, who, news, turn, last, carriers, past] = ["strong", "div.who", "div", "div", "div", "div", "div"].map(
-    (selector) => h(selector),
-  );
+  const [title, who, news, turn, last, carriers, past] = [
+    "strong",
+    "div.who",
+    "div",
+    "div",
+    "div",
+    "div",
+    "div",
+  ].map((selector) => h(selector));
   const status = h("p.status", { role: "status" });
   const help = h("details.card", { open: true });
   const error = notice();
   const draw = {
-    news: redrawn(news, (lines) => lines.map((line) => h("p.news", { role: "alert" }, h("b", "Shock! "), line))),
+    news: redrawn(news, (lines) =>
+      lines.map((line) => h("p.news", { role: "alert" }, h("b", "Shock! "), line)),
+    ),
     help: redrawn(help, instructions),
   };
   let form = null;
   let started = false;
-  fill(main, h("header.bar", title, clock.element), who, news, status, error, last, turn, carriers, help, past);
+  fill(
+    main,
+    h("header.bar", title, clock.element),
+    who,
+    news,
+    status,
+    error,
+    last,
+    turn,
+    carriers,
+    help,
+    past,
+  );
 
   function moveForm(screen) {
     const controls = (screen.role === "carrier" ? surchargeControls : splitControls)(screen);
@@ -57,8 +77,16 @@ export function seatPage(path, secret, refresh) {
     const seat = screen.role === "carrier" ? "carrier" : "organization";
     fill(
       who,
-      h("div", h("h1", screen.seat), h("p.quiet", h("bdi", screen.name), ` · ${seat} in market ${screen.market}`)),
-      h("p.score", h("b", points(screen.points)), screen.role === "carrier" && screen.price_cap ? "profit" : "points"),
+      h(
+        "div",
+        h("h1", screen.seat),
+        h("p.quiet", h("bdi", screen.name), ` · ${seat} in market ${screen.market}`),
+      ),
+      h(
+        "p.score",
+        h("b", points(screen.points)),
+        screen.role === "carrier" && screen.price_cap ? "profit" : "points",
+      ),
     );
     status.textContent = statusOf(screen, isMine);
     status.classList.toggle("mine", isMine && screen.status === "playing");
@@ -83,7 +111,9 @@ export function seatPage(path, secret, refresh) {
     }
     if (form) form.submit.disabled = screen.status === "paused";
     if (screen.status === "finished") {
-      reporting(error, async () => fill(turn, ending(screen, await insist(`${path}/debrief`, { secret, seconds: 60 }))));
+      reporting(error, async () =>
+        fill(turn, ending(screen, await insist(`${path}/debrief`, { secret, seconds: 60 }))),
+      );
     }
     started = screen.status !== "lobby";
   };
@@ -93,8 +123,10 @@ function statusOf(screen, isMine) {
   if (screen.status === "lobby") return "You are in. Read how to play while the others join.";
   if (screen.status === "finished") return "Thank you for playing.";
   if (screen.status === "paused") return "The instructor has paused the game.";
-  if (isMine) return screen.role === "carrier" ? "Your move: set your surcharge." : "Your move: split your cargo.";
-  const others = screen.to_move === "carrier" ? "Carriers are setting surcharges." : "Organizations are booking.";
+  if (isMine)
+    return screen.role === "carrier" ? "Your move: set your surcharge." : "Your move: split your cargo.";
+  const others =
+    screen.to_move === "carrier" ? "Carriers are setting surcharges." : "Organizations are booking.";
   if (!screen.move) return `${others} You are next.`;
   const what = screen.role === "carrier" ? `surcharge of ${number(screen.move.value)}` : "booking";
   if (screen.move.source !== "student") return `A bot set your ${what} this round. ${others}`;

@@ -29,7 +29,10 @@ export async function setupPage() {
   let settings;
 
   function offer(id) {
-    fill(picker, catalog.scenarios.map((each) => h("option", { value: each.id, selected: each.id === id }, each.title)));
+    fill(
+      picker,
+      catalog.scenarios.map((each) => h("option", { value: each.id, selected: each.id === id }, each.title)),
+    );
     const scenario = catalog.scenarios.find((each) => each.id === id);
     fill(about, outline(scenario));
     settings = ruleFields(rules, scenario.settings);
@@ -43,7 +46,10 @@ export async function setupPage() {
     }
     if (!chosen.length) return;
     const added = await post("/api/scenarios", { files: await Promise.all(chosen.map(encoded)) });
-    catalog.scenarios = [...catalog.scenarios.filter((each) => each.id !== added.scenario.id), added.scenario];
+    catalog.scenarios = [
+      ...catalog.scenarios.filter((each) => each.id !== added.scenario.id),
+      added.scenario,
+    ];
     warnings.textContent = added.warnings.join("\n");
     offer(added.scenario.id);
   }
@@ -59,11 +65,23 @@ export async function setupPage() {
   const own = field("Or upload a workbook, a TOML or JSON file, or a set of CSV files", files);
   fill(
     main,
-    h("header.between", h("h1", "Teach with the relief market"), h("a", { href: "/explore" }, "Explore alone")),
+    h(
+      "header.between",
+      h("h1", "Teach with the relief market"),
+      h("a", { href: "/explore" }, "Explore alone"),
+    ),
     h(
       "form.columns",
       { onsubmit: onSubmit(() => reporting(error, create)) },
-      h("section.card.stack", h("h2", "1. Scenario"), field("Scenario", picker), about, own, uploadError, warnings),
+      h(
+        "section.card.stack",
+        h("h2", "1. Scenario"),
+        field("Scenario", picker),
+        about,
+        own,
+        uploadError,
+        warnings,
+      ),
       h("section.card.stack", h("h2", "2. Rules"), rules, error, h("button.primary", "Create game")),
     ),
     games.length > 0 && h("section.card", h("h2", "Your games"), gameList(games)),
@@ -74,16 +92,23 @@ function encoded(file) {
   return new Promise((resolve, reject) => {
     const reader = new FileReader();
     reader.onload = () => resolve({ name: file.name, content: reader.result.split("base64,")[1] ?? "" });
-    reader.onerror = () => reject(new Refused(0, `Cannot read ${file.name}. Close it in other programs and try again.`));
+    reader.onerror = () =>
+      reject(new Refused(0, `Cannot read ${file.name}. Close it in other programs and try again.`));
     reader.readAsDataURL(file);
   });
 }
 
 function outline(scenario) {
   const total = scenario.demand.flat().reduce((sum, amount) => sum + amount);
-  const [who, where] = [count(scenario.organizations.length, "organization"), count(scenario.destinations.length, "destination")];
+  const [who, where] = [
+    count(scenario.organizations.length, "organization"),
+    count(scenario.destinations.length, "destination"),
+  ];
   const rows = scenario.carriers.map((name, j) => [carrierName(name, j), limit(scenario.capacity[j])]);
-  return [h("p", `${who} must send ${number(total)} units to ${where}.`), table(["Carrier", "Capacity"], rows)];
+  return [
+    h("p", `${who} must send ${number(total)} units to ${where}.`),
+    table(["Carrier", "Capacity"], rows),
+  ];
 }
 
 // Draws the fields, and returns a function that reads them.
@@ -91,7 +116,11 @@ function ruleFields(element, usual) {
   const rounds = numberInput({ value: usual.rounds, min: 1, max: 60, step: 1 });
   const seconds = numberInput({ value: usual.seconds, max: 3600, step: 1 });
   const cap = numberInput({ value: usual.price_cap });
-  const [humans, mode, bots] = [select(HUMANS, usual.humans), select(MODES, usual.mode), select(BOTS, usual.bots)];
+  const [humans, mode, bots] = [
+    select(HUMANS, usual.humans),
+    select(MODES, usual.mode),
+    select(BOTS, usual.bots),
+  ];
   const planned = usual.shocks.map(() => h("input", { type: "checkbox", checked: true }));
   mode.onchange = () => (cap.disabled = mode.value !== "profit");
   mode.onchange();

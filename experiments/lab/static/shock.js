@@ -6,24 +6,35 @@ import { limit, number } from "./format.js";
 
 // Everything that a shock or a slider can change, with its present amount.
 export function quantities(scenario) {
-  const capacities = scenario.carriers.map((carrier, j) => ({ names: { carrier }, at: [j], amount: scenario.capacity[j] }));
+  const capacities = scenario.carriers.map((carrier, j) => ({
+    names: { carrier },
+    at: [j],
+    amount: scenario.capacity[j],
+  }));
   const demands = scenario.organizations.flatMap((organization, i) =>
     scenario.destinations
-      .map((destination, k) => ({ names: { organization, destination }, at: [i, k], amount: scenario.demand[i][k] }))
+      .map((destination, k) => ({
+        names: { organization, destination },
+        at: [i, k],
+        amount: scenario.demand[i][k],
+      }))
       .filter((_, k) => scenario.served[i][k]),
   );
   return [...capacities, ...demands];
 }
 
-const subject = (names) => (names.carrier ? `${names.carrier}: capacity` : `${names.organization} to ${names.destination}: demand`);
+const subject = (names) =>
+  names.carrier ? `${names.carrier}: capacity` : `${names.organization} to ${names.destination}: demand`;
 
-export const describeShock = (shock) => `Round ${shock.round}. ${subject(shock)} becomes ${number(shock.amount)}`;
+export const describeShock = (shock) =>
+  `Round ${shock.round}. ${subject(shock)} becomes ${number(shock.amount)}`;
 
 // `apply` is given the shock without its round. `update` shows the amounts now in force.
 export function shockForm(apply) {
   let targets = [];
   const [target, amount, error] = [select([]), numberInput({}), notice()];
-  const send = () => reporting(error, () => apply({ ...targets[target.value].names, amount: amount.valueAsNumber }));
+  const send = () =>
+    reporting(error, () => apply({ ...targets[target.value].names, amount: amount.valueAsNumber }));
   const element = h(
     "form.stack",
     { onsubmit: onSubmit(send) },

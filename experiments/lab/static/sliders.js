@@ -27,10 +27,15 @@ function slider(label, attributes, describe = number) {
 // A slider that has not been moved keeps the scenario's exact amount. For a carrier, the far end is no limit.
 function amountSlider({ names, amount }, total, set) {
   const step = stepFor(amount || total);
-  const end = tidy(Math.ceil((names.carrier ? Math.max(total, 1.2 * amount) : 2 * (amount || total / 2)) / step + 1e-9) * step);
+  const end = tidy(
+    Math.ceil((names.carrier ? Math.max(total, 1.2 * amount) : 2 * (amount || total / 2)) / step + 1e-9) *
+      step,
+  );
   let value = amount;
   const label = names.carrier ?? `${names.organization} to ${names.destination}`;
-  const { input, element } = slider(label, { max: end, step, value: amount ?? end }, () => (value === null ? "no limit" : number(value)));
+  const { input, element } = slider(label, { max: end, step, value: amount ?? end }, () =>
+    value === null ? "no limit" : number(value),
+  );
   const show = input.oninput;
   input.oninput = () => {
     value = names.carrier && input.valueAsNumber >= end ? null : input.valueAsNumber;
@@ -65,12 +70,19 @@ export function sliders(scenario) {
     step.input.oninput();
   };
 
-  const group = (title, ...children) => h("details.card", { open: true }, h("summary", title), h("div.stack", children));
+  const group = (title, ...children) =>
+    h("details.card", { open: true }, h("summary", title), h("div.stack", children));
   return {
     element: [
       group("Capacities", amounts(true)),
       group("Demand", amounts(false)),
-      group("Behaviour", field("Organizations' rule", rule), step.element, field("Carriers' rule", carrierRule), priceStep.element),
+      group(
+        "Behaviour",
+        field("Organizations' rule", rule),
+        step.element,
+        field("Carriers' rule", carrierRule),
+        priceStep.element,
+      ),
     ],
     read: () => ({
       scenario: scenario.id,

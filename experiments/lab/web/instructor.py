@@ -1,5 +1,6 @@
 """Routes for the instructor. Each needs the key."""
 
+import asyncio
 from collections.abc import Awaitable, Callable
 from copy import copy
 from typing import Annotated, Any, Literal
@@ -18,7 +19,7 @@ from experiments.lab.documents import read_upload
 from experiments.lab.game import Game
 from experiments.lab.records import History
 from experiments.lab.refusal import Refusal
-from experiments.lab.settings import Change, Form, Settings
+from experiments.lab.settings import Change, Form, NewAmount, Round, Settings
 from experiments.lab.web.requests import classroom_of, game_of, is_instructor, read
 
 Endpoint = Callable[[Request], Awaitable[Any]]
@@ -43,6 +44,12 @@ class ControlForm(Form):
     action: Literal["start", "pause", "end-turn", "finish", "lock", "unlock", "remove", "release"]
     turn: int = -1
     player: int = -1
+
+
+class ShockForm(NewAmount):
+    """Without a round it is for the next one, which a page may not know yet."""
+
+    round: Round | None = None
 
 
 async def upload(request: Request) -> Any:
@@ -78,16 +85,18 @@ async def class_path(request: Request) -> Any:
 
 
 async def invitation(request: Request) -> Any:
-    code, bound = game_of(request).header.code, request.app.state.bound
-    room = room_addresses(*bound)
-    return {
-        "open_to_room": bool(room),
-        "addresses": [
-            each._asdict()
-            | {"qr": segno.make_qr(f"{each.url}/{code}").svg_data_uri(light="white", omitsize=True)}
-            for each in room or [Address(own_url(*bound), "this computer only")]
-        ],
-    }
+    # Listing the interfaces can be slow on Windows.
+    return await asyncio.to_thread(_invitation, game_of(request).header.code, *request.app.state.bound)
+
+
+def _invitation(code: str, host: str, port: int) -> dict[str, Any]:
+    def with_qr(address: Address) -> dict[str, str]:
+        qr = segno.make_qr(f"{address.url}/{code}").svg_data_uri(light="white", omitsize=True)
+        return address._asdict() | {"qr": qr}
+
+    room = room_addresses(host, port)
+    addresses = room or [Address(own_url(host, port), "this computer only")]
+    return {"open_to_room": bool(room), "addresses": [*map(with_qr, addresses)]}
 
 
 async def control(request: Request) -> Any:
@@ -107,9 +116,9 @@ async def control(request: Request) -> Any:
 
 
 async def shock(request: Request) -> Any:
-    change, game = await read(request, Change), game_of(request)
+    form, game = await read(request, ShockForm), game_of(request)
     with classroom_of(request).changing(game):
-        game.shock(change)
+        game.shock(Change(round=form.round or game.next_round, **form.model_dump(exclude={"round"})))
     return class_screen(game)
 
 

@@ -1,0 +1,181 @@
+"""The lab in real Chromium, found through RELIEF_BROWSER or on the PATH."""
+
+import csv
+import os
+import re
+import shutil
+
+import pytest
+from openpyxl import load_workbook
+from playwright.sync_api import expect, sync_playwright
+
+from equilibrium import save
+from tests.experiments.lab.people import lesson
+
+PHONE = {"viewport": {"width": 320, "height": 640}, "has_touch": True}
+MARKUP = "<img src=x onerror=alert(1)>"
+expect.set_options(timeout=60_000)
+
+
+@pytest.fixture(scope="module")
+def browser():
+    names = [os.environ.get("RELIEF_BROWSER") or "chromium", "chromium-browser", "google-chrome", "chrome"]
+    if (path := next(filter(None, map(shutil.which, names)), None)) is None:
+        give_up = pytest.fail if os.environ.get("RELIEF_REQUIRE_BROWSER") == "1" else pytest.skip
+        give_up("No Chromium found. Install it, or set RELIEF_BROWSER to the path of Chrome or Edge.")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=path, args=["--disable-gpu", "--disable-quic"])
+
+
+@pytest.fixture
+def device(browser, instructor):
+    """Opens a page on a device of its own. No page may raise an error or ask another server for anything."""
+    origin, contexts, faults = f"http://127.0.0.1:{instructor.port}", [], []
+
+    def check(request):
+        if not request.url.removeprefix("blob:").startswith(f"{origin}/"):
+            faults.append(request.url)
+
+    def open_page(path, **options):
+        contexts.append(context := browser.new_context(base_url=origin, **options))
+        context.set_default_timeout(60_000)
+        context.on("request", check)
+        context.on("weberror", lambda event: faults.append(event.error))
+        context.on(
+            "console", lambda line: "Content Security Policy" in line.text and faults.append(line.text)
+        )
+        page = context.new_page()
+        page.goto(path)
+        return page
+
+    yield open_page
+    for context in contexts:
+        context.close()
+    assert faults == []
+
+
+def press(page, name):
+    page.get_by_role("button", name=name, exact=True).click()
+
+
+def shows(page, text):
+    expect(page.get_by_text(text).filter(visible=True).first).to_be_visible()
+
+
+def type_in(page, *entries):
+    """With the keyboard alone: a number is the Tab key so many times, and text is typed. Then Enter."""
+    for entry in entries:
+        if isinstance(entry, str):
+            page.keyboard.type(entry)
+        else:
+            for _ in range(entry):
+                page.keyboard.press("Tab")
+    page.keyboard.press("Enter")
+
+
+def download(page, name, folder):
+    with page.expect_download() as started:
+        press(page, name)
+    started.value.save_as(path := folder / started.value.suggested_filename)
+    return path
+
+
+def test_an_instructor_and_two_students_play_through_to_the_export(device, instructor, tmp_path):
+    save(lesson(1).replace(carriers=("<b>Road</b>", "River", "Air")), tmp_path / "mine.xlsx")
+    teacher = device(f"/teach#key={instructor.secret}")
+    teacher.get_by_label("Or upload").set_input_files(tmp_path / "mine.xlsx")
+    shows(teacher, "<b>Road</b>")
+    assert instructor.secret not in teacher.url
+    teacher.get_by_label("Rounds").fill("3")
+    teacher.get_by_label("Seconds a turn").fill("0")
+    press(teacher, "Create game")
+    code = teacher.locator("p.code").inner_text()
+    with teacher.context.expect_page() as opened:
+        teacher.get_by_role("link", name="Open projector view").click()
+    projector = opened.value
+    expect(projector.get_by_role("img", name="QR code")).not_to_have_js_property("naturalWidth", 0)
+
+    food = device(f"/{code}", **PHONE)
+    expect(food.get_by_label("Your name")).to_be_focused()
+    type_in(food, MARKUP)
+    shows(food, "You are in")
+    road = device("/", **PHONE)
+    expect(road.get_by_label("Game code")).to_be_focused()
+    type_in(road, code.lower(), 1, "=Student 2")
+    shows(teacher, "2 students in 1 market")
+    press(teacher, "Start")
+
+    # Round 1 is played by keyboard, with a pause in the middle of a move.
+    shows(road, "Your move")
+    type_in(road, 2, "12")
+    shows(food, "surcharge 12")
+    shows(teacher, f"Waiting for: {MARKUP}")
+    for overshoot_and_back in ("100", "45"):
+        food.get_by_role("spinbutton", name="Road").fill(overshoot_and_back)
+    expect(food.get_by_role("spinbutton", name="River")).to_have_value("33")
+    press(teacher, "Pause")
+    shows(food, "has paused")
+    press(teacher, "Resume")
+    shows(food, "Your move")
+    assert food.evaluate("document.documentElement.scrollWidth") <= PHONE["viewport"]["width"]
+    type_in(food, 2, "25")
+    shows(food, re.compile(r"Round 1: [\d.]+ points"))
+
+    # In round 2 the answer to a move is lost, another move waits for the network, and a tab is opened.
+    def lose_the_answer(route):
+        route.fetch()
+        route.abort()
+
+    road.route("**/move", lose_the_answer, times=1)
+    press(road, "Post surcharge")
+    shows(food, "Your move")
+    teacher.get_by_label("New amount").fill("60")
+    press(teacher, "Apply shock")
+    shows(teacher, "Round 3. <b>Road</b>: capacity becomes 60.")
+    road.reload()
+    shows(road, "Your surcharge of 12 is saved")
+    second_tab = food.context.new_page()
+    second_tab.goto(f"/{code}")
+    shows(second_tab, "Your move")
+    food.context.set_offline(True)
+    press(food, "Book")
+    shows(food, "No connection")
+    food.context.set_offline(False)
+    shows(second_tab, "capacity becomes 60")
+
+    # In round 3 nobody moves.
+    press(teacher, "End carriers' turn")
+    press(teacher, "End round")
+    shows(food, "You placed 1 of 1")
+    expect(road.get_by_role("row", name=re.compile(r"^3 .* bot$"))).to_be_visible()
+    expect(projector.get_by_role("row", name=re.compile(r"^<b>Road<.b> 2 12 [\d.]+ 12$"))).to_be_visible()
+    shows(projector, MARKUP)
+
+    with download(teacher, "Export CSV", tmp_path).open(encoding="utf-8-sig", newline="") as file:
+        rows = [row for row in csv.DictReader(file) if row["source"] == "student"]
+    assert [row["surcharge"] or row["quantity"] for row in rows] == ["12", "45", "25", "30"] * 2
+    book = load_workbook(download(teacher, "Export workbook", tmp_path))
+    assert [cell.value for cell in book["scores"]["C"]] == ["player", "=Student 2", MARKUP]
+
+
+def test_exploring_alone(device):
+    page = device("/explore")
+    shows(page, "Round 0.")
+    press(page, "Step")
+    shows(page, "Round 1.")
+    page.get_by_label("New amount").fill("60")
+    press(page, "Apply shock")
+    shows(page, "Round 2. Road: capacity becomes 60")
+    page.get_by_label("Speed").select_option("Fast")
+    press(page, "Play")
+    shows(page, "reached an equilibrium")
+    expect(page.get_by_role("row", name="Road 20 20 60 60")).to_be_visible()
+
+    page.get_by_role("slider", name="Air").fill("10")
+    shows(page, "short")
+    page.get_by_role("slider", name="Road").fill("210")
+    shows(page, "Round 0.")
+    shows(page, "210 of 210")
+
+    page.goto("/teach")
+    shows(page, "needs the instructor's key")
