@@ -65,9 +65,8 @@ class Animation:
     def figure(self, round: int | None = None) -> Figure:
         """A still of the frame nearest to a round, by default the last."""
         wanted = self.run.rounds if round is None else whole("round", round, most=self.run.rounds)
-        scene = Scene(self._film, self._view)
-        scene.show(min(self._film.frames, key=lambda frame: abs(frame.round - wanted)))
-        return scene.figure
+        nearest = min(self._film.frames, key=lambda frame: abs(frame.round - wanted))
+        return Scene(self._film, self._view).still(nearest)
 
     def _images(self, height: int, progress: Progress) -> Iterator[Image.Image]:
         for done, image in enumerate(Scene(self._film, self._view, height).images(), 1):

@@ -5,6 +5,7 @@ import math
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.patheffects import withStroke
 from matplotlib.ticker import MaxNLocator
 
 from equilibrium.arrays import Array
@@ -15,8 +16,9 @@ from experiments.figures.style import COLOURS
 
 _LEFT, _WIDTH = 900, 344
 _LETTER_WIDTH = 12
-_EVEN_UP_TO = 600
+_EVEN_UP_TO, _EVEN_UP_TO_IF_UNSETTLED = 600, 150
 _FLOOR = 1e-16
+_PAPER = {"facecolor": "white", "linewidth": 0, "pad": 0}
 
 
 class Charts(Panel):
@@ -25,7 +27,7 @@ class Charts(Panel):
     def __init__(self, figure: Figure, film: Film) -> None:
         super().__init__()
         self._film = film
-        self._even = film.run.rounds <= _EVEN_UP_TO
+        self._even = film.run.rounds <= (_EVEN_UP_TO if film.run.converged else _EVEN_UP_TO_IF_UNSETTLED)
         self._x = self._place(film.rounds)
         self._residuals = np.maximum(film.residuals, _FLOOR)
         prices, residual = add_axes(figure, _LEFT, 338, _WIDTH, 226), add_axes(figure, _LEFT, 66, _WIDTH, 196)
@@ -56,8 +58,12 @@ class Charts(Panel):
         certified = [(stage, stage.target) for stage in film.stages if stage.target]
         highest = max((target.prices.max() for _, target in certified), default=0.0)
         scale_prices(axes, max(film.prices.max(), highest), film.usual_price)
+        stages = np.searchsorted([stage.first for stage in film.stages], film.rounds, side="right") - 1
+        present = np.array([stage.present[1] for stage in film.stages])[stages]
+        halo = [] if film.run.converged else [withStroke(linewidth=4.5, foreground="white")]
         for node in film.pricing:
-            self.trails.append((axes.plot([], [], color=COLOURS[node])[0], self._x, film.prices[:, node]))
+            asked = np.where(present[:, node], film.prices[:, node], np.nan)
+            self.trails.append((axes.plot([], [], color=COLOURS[node])[0], self._x, asked))
             levels = [
                 point
                 for stage, target in certified
@@ -71,7 +77,13 @@ class Charts(Panel):
             rounds, prices = np.reshape(levels, (-1, 2)).T
             # Drawn over the trails, or a cycle would bury them.
             self.moving += axes.plot(
-                self._place(rounds), prices, color=COLOURS[node], dashes=(3, 2), linewidth=2
+                self._place(rounds),
+                prices,
+                color=COLOURS[node],
+                dashes=(3, 2),
+                linewidth=2,
+                zorder=3,
+                path_effects=halo,
             )
         self._price_heads = {node: carrier_marker(axes, node, 12) for node in film.pricing}
         self.moving += self._price_heads.values()
@@ -86,9 +98,12 @@ class Charts(Panel):
 
     def _draw_residual(self, axes: Axes) -> None:
         tol = max(self._film.run.tol, _FLOOR)
-        lowest = math.floor(math.log10(min(self._residuals.min(), tol)) - 0.5)
         highest = math.ceil(math.log10(max(self._residuals.max(), tol)) + 0.3)
-        powers = MaxNLocator(4, integer=True).tick_values(lowest, highest)
+        # The tolerance is named beneath its line, where the curve seldom goes.
+        lowest = min(
+            math.log10(self._residuals.min()) - 0.5, math.log10(tol) - 0.17 * (highest - math.log10(tol))
+        )
+        powers = MaxNLocator(5, integer=True).tick_values(lowest, highest)
         headroom = 0.12 * (highest - lowest) if len(self._film.stages) > 1 else 0
         axes.set_yscale("log")
         axes.set_yticks([10.0**power for power in powers if lowest <= power <= highest])
@@ -97,7 +112,17 @@ class Charts(Panel):
         axes.set_title("Residual", pad=10)
         axes.axhline(tol, color=MUTED, dashes=(3, 2), linewidth=1.6)
         place = axes.get_yaxis_transform()
-        axes.annotate("tolerance", (0, tol), (4, 4), place, "offset points", color=MUTED, size=SMALLEST)
+        axes.annotate(
+            "tolerance",
+            (0, tol),
+            (4, -3),
+            place,
+            "offset points",
+            va="top",
+            color=MUTED,
+            size=SMALLEST,
+            bbox=_PAPER,
+        )
         self.trails.append((axes.plot([], [], color=INK)[0], self._x, self._residuals))
         (self._residual_head,) = axes.plot([], [], "o", color=INK, markersize=10, mec="white", clip_on=False)
         self._reading = axes.text(1, 1.07, "", transform=axes.transAxes, ha="right", size=16)

@@ -76,7 +76,6 @@ def fit(
     """Wrap the text, then shrink it, then shorten it in the middle until it fits. `suffix` stays whole."""
 
     def attempt(letters: int, size: int, break_words: bool) -> Fitted | None:
-        font = FontProperties(size=size, weight="bold" if bold else "normal")
         words = plain(text, letters).replace(r"\$", "$").strip()
         words = _LAST_SHORT_WORD.sub("\N{NO-BREAK SPACE}", words) + suffix
         most_lines = max(1, int(height / (1.15 * LINE_SPACING * size * _PIXELS_PER_POINT)))
@@ -85,22 +84,32 @@ def fit(
             lines = textwrap.wrap(words, columns, break_long_words=break_words)
             if len(lines) > most_lines:
                 break
-            if all(_width(line, font) <= width for line in lines):
+            if all(size * sum(_advance(letter, bold) for letter in line) <= width for line in lines):
                 return Fitted("\n".join(lines).replace("$", r"\$"), size)
         return None
 
     for size in range(largest, smallest - 1, -1):
         if fitted := attempt(_LONGEST, size, break_words=False):
             return fitted
-    for letters in range(min(len(text), _LONGEST), 2, -1):
+    best, fits, too_many = Fitted("…" + suffix, smallest), 2, min(len(text), _LONGEST) + 1
+    while too_many - fits > 1:
+        letters = (fits + too_many) // 2
         if fitted := attempt(letters, smallest, False) or attempt(letters, smallest, True):
-            return fitted
-    return Fitted("…" + suffix, smallest)
+            best, fits = fitted, letters
+        else:
+            too_many = letters
+    return best
 
 
-def _width(line: str, font: FontProperties) -> float:
+@cache
+def _advance(letter: str, bold: bool) -> float:
+    """A letter's width in pixels for each point of type size. Measuring whole lines is far slower."""
+    font = FontProperties(size=100, weight="bold" if bold else "normal")
+    wide, narrow = (
+        text_to_path.get_text_width_height_descent(f"|{s}|", font, False)[0] for s in (letter, "")
+    )
     # Hinting widens small type by up to a few percent.
-    return 1.03 * _PIXELS_PER_POINT * text_to_path.get_text_width_height_descent(line, font, ismath=False)[0]
+    return 1.02 * _PIXELS_PER_POINT * (wide - narrow) / 100
 
 
 def amount(value: float, scale: float) -> str:

@@ -123,7 +123,7 @@ class Network(Panel):
             box = Rectangle(
                 (left, centre - height / 2), right - left, height, linewidth=1.5, fc="#F4F4F4", ec=MUTED
             )
-            backing = Rectangle(box.get_xy(), right - left, height, linewidth=4, color="white")
+            backing = Rectangle(box.get_xy(), right - left, height, linewidth=4, color="white", zorder=0)
             self._screen.add_patch(backing)
             self._screen.add_patch(box)
             x, y = (

@@ -41,6 +41,7 @@ def carrier_marker(axes: Axes, node: int, size: float = 13) -> Line2D:
     (marker,) = axes.plot(
         [], [], MARKERS[node], color=COLOURS[node], markersize=size, markeredgecolor="black", clip_on=False
     )
+    marker.set_zorder(4)
     return marker
 
 

@@ -41,7 +41,8 @@ class Phase(Panel):
             self.moving += portrait.moving
             self.trails += portrait.trails
         screen.text(24, (_TOP + _BOTTOM) / 2, "Shadow price", rotation=90, size=16, ha="center", va="center")
-        screen.text((_LEFT + _FOR_TICKS + _RIGHT) / 2, 42, "Load", size=16, ha="center")
+        last_row = (len(nodes) - 1) % columns + 1
+        screen.text(_LEFT + (_FOR_TICKS + last_row * width) / 2, 42, "Load", size=16, ha="center")
         star = "★ equilibrium" if film.unique_prices else "★ and grey band: equilibria"
         screen.text(14, 13, f"{star}    Dashed: capacity    Bold: last {TAIL} rounds", color=MUTED)
 

@@ -65,7 +65,12 @@ class Scene:
         self._trails = [trail for panel in self._panels for trail in panel.trails]
 
     @lecture_style()
-    def show(self, frame: Frame, since: int = 0) -> None:
+    def still(self, frame: Frame) -> Figure:
+        self._show(frame, since=0)
+        self.figure.draw_without_rendering()  # Ticks take their style when first drawn.
+        return self.figure
+
+    def _show(self, frame: Frame, since: int) -> None:
         """Set the figure to a frame, with its trails from the point `since`."""
         for panel in self._panels:
             panel.show(frame)
@@ -81,8 +86,8 @@ class Scene:
             canvas.draw()
         background = canvas.copy_from_bbox(self.figure.bbox)
         for frame in self.film.frames:
-            self.show(frame, since)
             with lecture_style():
+                self._show(frame, since)
                 canvas.restore_region(background)
                 if stage != (stage := self.film.stage_number(frame)):
                     for artist in self._scenery:
