@@ -28,8 +28,6 @@ def require_dask() -> None:
 
 
 def run_on_cluster(jobs: Jobs, market: Market, address: str, notify: Callable[[str], None]) -> Results:
-    from distributed import KilledWorker
-
     with _connected(address) as client:
         window = _Window(client, notify)
         while not window():
@@ -42,13 +40,28 @@ def run_on_cluster(jobs: Jobs, market: Market, address: str, notify: Callable[[s
             rest = partial(_measure_in, settings=case.settings, seed=case.seed, details=case.details)
             return client.submit(rest, shared, pure=False)
 
-        for run, _, future in as_finished(jobs, submit, window):
+        yield from _gather(jobs, submit, window)
+
+
+def _gather(jobs: Jobs, submit: Callable[[Case], Any], window: Callable[[], int]) -> Results:
+    from distributed import KilledWorker
+
+    suspects: list[tuple[int, Case]] = []
+    # Dask blames every run that was queued on a dying worker, so suspects are tried again one by one.
+    for alone, batch in ((False, jobs), (True, suspects)):
+        for run, case, future in as_finished(iter(batch), submit, (lambda: 1) if alone else window):
             try:
-                measurements = future.result()
-            except KilledWorker:
-                measurements = unmeasured("failed", KILLED)
+                yield run, future.result()
+            except KilledWorker as death:
+                if death.task != future.key:
+                    raise InputError(
+                        "The Dask workers died on receiving the market. Give them more memory."
+                    ) from None
+                if alone:
+                    yield run, unmeasured("failed", KILLED)
+                else:
+                    suspects.append((run, case))
             future.release()
-            yield run, measurements
 
 
 def _same(market: Market) -> Market:

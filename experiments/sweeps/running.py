@@ -34,10 +34,10 @@ class SweepResult:
     resumed: int
 
     def table(self) -> "pd.DataFrame":
-        """The table, with every number exactly as it was computed."""
+        """Read the table into memory."""
         import pandas as pd
 
-        return pd.read_csv(self.path, float_precision="round_trip", dtype={"message": str, "version": str})
+        return pd.read_csv(self.path, dtype={"message": str, "version": str})
 
 
 def run_sweep(
@@ -74,7 +74,7 @@ def run_sweep(
             if done < total:
                 jobs = ((run, sweep._case(run)) for run in range(1, total + 1) if run not in store)
                 results = (
-                    run_locally(jobs, workers)
+                    run_locally(jobs, min(workers, total - done + 1))
                     if scheduler is None
                     else run_on_cluster(jobs, sweep.market, scheduler, notify or (lambda _: None))
                 )

@@ -46,13 +46,13 @@ def opened(path: Path, definition: dict[str, Any]) -> Iterator[Store]:
     """The store of this sweep and no other, locked until the block or the process ends."""
     try:
         with closing(sqlite3.connect(path, timeout=0.5, isolation_level=None)) as connection:
-            # With an exclusive lock the log needs no shared memory, so network drives work too.
-            for setting in ("locking_mode = EXCLUSIVE", "journal_mode = WAL", "synchronous = NORMAL"):
-                connection.execute(f"PRAGMA {setting}")
-            connection.execute("PRAGMA cache_size = -256")
+            connection.execute("PRAGMA locking_mode = EXCLUSIVE")
             connection.execute("BEGIN EXCLUSIVE")
             _claim(connection, path, definition)
             connection.execute("COMMIT")
+            # Under an exclusive lock the log needs no shared memory, which network drives lack.
+            for setting in ("journal_mode = WAL", "synchronous = NORMAL", "cache_size = -256"):
+                connection.execute(f"PRAGMA {setting}")
             yield Store(connection)
     except sqlite3.DatabaseError as error:
         if getattr(error, "sqlite_errorname", "").startswith("SQLITE_BUSY"):

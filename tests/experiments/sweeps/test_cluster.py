@@ -1,0 +1,95 @@
+"""A real Dask scheduler and workers, on loopback only."""
+
+import json
+import os
+import socket
+import subprocess
+from concurrent.futures import Future
+from contextlib import ExitStack
+
+import pytest
+
+from equilibrium import InputError
+from experiments.sweeps import Sweep, cluster, run_sweep
+from tests.experiments.sweeps.samples import MIXED, python, relief, wait_until, written
+
+
+def test_a_cluster_gives_the_same_table_and_its_loss_costs_no_finished_run(tmp_path, monkeypatch, mixed):
+    pytest.importorskip("distributed")
+    announcement, notes = tmp_path / "scheduler.json", []
+    environment = os.environ | {"DASK_TEMPORARY_DIRECTORY": str(tmp_path)}
+
+    def dask(*arguments):
+        local = "--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"
+        process = python("-m", "dask", *arguments, *local, env=environment, stderr=subprocess.DEVNULL)
+        stack.enter_context(process)
+        stack.callback(process.kill)
+        return process
+
+    def start_workers(note):
+        notes.append(note)
+        for threads in (1, 2):
+            dask("worker", address, "--nthreads", threads, "--no-nanny")
+
+    with ExitStack() as stack:
+        scheduler = dask("scheduler", "--port", 0, "--scheduler-file", announcement)
+        wait_until(lambda: announcement.exists() and announcement.read_text().rstrip().endswith("}"))
+        address = json.loads(announcement.read_text())["address"]
+
+        result = run_sweep(
+            written(tmp_path, MIXED), tmp_path / "out", scheduler=address, notify=start_workers
+        )
+        assert notes == ["Waiting for a worker to join the Dask scheduler."]
+        assert result.path.read_bytes() == mixed.path.read_bytes()
+
+        sweep = Sweep("ebola-1", fixed={"rounds": 1}, replications=40)
+        with monkeypatch.context() as patch:
+            patch.setattr(cluster, "installed_version", lambda: "0.0.0")
+            with pytest.raises(InputError, match=r"Every worker needs relief-market 0\.0\.0"):
+                run_sweep(sweep, tmp_path / "cut", scheduler=address)
+
+        monkeypatch.setattr(cluster, "_CONNECT_SECONDS", 3)
+        with pytest.raises(InputError, match="Lost the Dask scheduler"):
+            run_sweep(
+                sweep, tmp_path / "cut", scheduler=address, progress=lambda n, _: n == 5 and scheduler.kill()
+            )
+
+    resumed = run_sweep(sweep, tmp_path / "cut", workers=1)
+    assert 5 <= resumed.resumed < 40
+    assert resumed.counts == {"unfinished": 40}
+
+
+def test_a_run_that_only_shared_a_dying_worker_is_not_blamed():
+    distributed, tried = pytest.importorskip("distributed"), []
+
+    def submit(case):
+        tried.append(case)
+        future = Future()
+        future.key, future.release = case, lambda: None
+        if case == "fatal" or tried.count(case) == 1:
+            future.set_exception(distributed.KilledWorker(case, None, 3))
+        else:
+            future.set_result({"status": "converged"})
+        return future
+
+    results = cluster._gather(enumerate(["fatal", "innocent"]), submit, lambda: 2)
+    assert [(run, row["status"]) for run, row in results] == [(0, "failed"), (1, "converged")]
+
+
+def test_an_address_without_a_scheduler_is_explained(tmp_path, monkeypatch, capsys):
+    pytest.importorskip("distributed")
+    monkeypatch.setattr(cluster, "_CONNECT_SECONDS", 0.2)
+    with socket.socket() as reserved:
+        reserved.bind(("127.0.0.1", 0))
+        for address in (f"tcp://127.0.0.1:{reserved.getsockname()[1]}", " "):
+            assert relief(written(tmp_path, MIXED), "--out", tmp_path / "out", "--scheduler", address) == 2
+            assert "Cannot reach a Dask scheduler" in capsys.readouterr().err
+
+
+def test_without_the_extra_the_message_says_how_to_install_it(tmp_path, monkeypatch, capsys):
+    monkeypatch.setattr(cluster, "find_spec", lambda _: None)
+    assert (
+        relief(written(tmp_path, MIXED), "--out", tmp_path / "out", "--scheduler", "tcp://127.0.0.1:1") == 2
+    )
+    assert 'pip install ".[cluster]"' in capsys.readouterr().err
+    assert not (tmp_path / "out").exists()
