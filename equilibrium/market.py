@@ -19,7 +19,7 @@ from equilibrium.errors import InputError, listing
 from equilibrium.limits import MAX_NUMBER, check_size
 
 _NAMES = ("organizations", "carriers", "destinations")
-_AXES_OF = {
+AXES_OF = {
     "demand": (0, 2),
     "capacity": (1,),
     "linear": (0, 1, 2),
@@ -106,14 +106,14 @@ class Market:
         for kind in _NAMES:
             store(kind, _checked_names(kind, getattr(self, kind)))
         check_size(*self.shape)
-        arrays = {name: self._shaped(name) for name in _AXES_OF}
+        arrays = {name: self._shaped(name) for name in AXES_OF}
         is_open = arrays["open_lanes"] = arrays["open_lanes"] & (arrays["linear"] != np.inf)
         for name, array in arrays.items():
             closing = name in ("linear", "quadratic") and not is_open.all()
             store(
                 name, frozen(np.ascontiguousarray(np.where(is_open, array, 0.0)) if closing else array.copy())
             )
-        problems = [problem for name in _AXES_OF if (problem := self._out_of_range(name))]
+        problems = [problem for name in AXES_OF if (problem := self._out_of_range(name))]
         if (penalty := self.unmet_penalty) is not None:
             if isinstance(penalty, Real) and 0 <= float(penalty) <= MAX_NUMBER:
                 store("unmet_penalty", float(penalty))
@@ -131,9 +131,9 @@ class Market:
 
     def _shaped(self, name: str) -> np.ndarray:
         array = _numbers(name, getattr(self, name), bool if name == "open_lanes" else float)
-        shape = tuple(self.shape[axis] for axis in _AXES_OF[name])
+        shape = tuple(self.shape[axis] for axis in AXES_OF[name])
         if array.shape not in (shape, ()):
-            axes = ", ".join(_NAMES[axis] for axis in _AXES_OF[name])
+            axes = ", ".join(_NAMES[axis] for axis in AXES_OF[name])
             raise InputError(f"{name} has shape {array.shape}, but ({axes}) is {shape}.")
         return array if array.shape else np.full(shape, array)
 
@@ -144,7 +144,7 @@ class Market:
         if name == "open_lanes" or (array.min() >= 0 and array.max() <= MAX_NUMBER):
             return None
         index = tuple(np.argwhere(~((array >= 0) & (array <= MAX_NUMBER)))[0])
-        where = ", ".join(self.names[axis][at] for axis, at in zip(_AXES_OF[name], index, strict=True))
+        where = ", ".join(self.names[axis][at] for axis, at in zip(AXES_OF[name], index, strict=True))
         reason = ", which makes the cost concave" if name == "quadratic" and array[index] < 0 else ""
         return f"{name} for {where} is {array[index]:g}{reason}. It must be from 0 to {MAX_NUMBER:g}."
 
@@ -172,7 +172,7 @@ class Market:
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Market) and all(
-            np.array_equal(value, getattr(other, name)) if name in _AXES_OF else value == getattr(other, name)
+            np.array_equal(value, getattr(other, name)) if name in AXES_OF else value == getattr(other, name)
             for name, value in self._fields().items()
         )
 

@@ -12,12 +12,12 @@ from abm.shock_text import parse_shock
 from equilibrium import InputError, Market
 from equilibrium.errors import position, unknown
 from equilibrium.files.problems import quoted
-from equilibrium.market import _AXES_OF
+from equilibrium.market import AXES_OF
 from equilibrium.settings import non_negative, positive, whole
 
 Check = Callable[[str, Any], Any]
 
-ARRAYS = {name: axes for name, axes in _AXES_OF.items() if name != "open_lanes"}
+ARRAYS = {name: axes for name, axes in AXES_OF.items() if name != "open_lanes"}
 """The market's arrays, with their axes among organizations, carriers and destinations."""
 
 _AXES = (
