@@ -20,7 +20,7 @@ from experiments.studies.markets import RANDOM_SHAPE, random_market
 from experiments.studies.study import Plot, Seed, Study, StudySettings, Tables, seeds_from
 from experiments.studies.wording import counted, listed, span
 
-_TOLERANCE = 1e-10
+_TOLERANCE = 1e-9
 _FIT_FROM = 1e-4
 _FEWEST_FITTED = 5
 _STARTS_A_RANDOM_MARKET = 3
@@ -28,7 +28,7 @@ _BANDS = {"least": 0, "p10": 0.1, "median": 0.5, "p90": 0.9, "greatest": 1}
 
 
 class Settings(StudySettings):
-    starts: Annotated[int, Field(ge=1, le=10_000)] = 30
+    starts: Annotated[int, Field(ge=1, le=10_000)] = 21
     rounds: Annotated[int, Field(ge=1, le=1_000_000)] = 10_000
     seed: Seed = 0
 
@@ -118,7 +118,7 @@ def conclude(tables: Tables) -> list[str]:
             f"{settled.final_distance.max():.1e} of the set of equilibria."
         )
     if len(settled) < len(runs):
-        findings[0] += f" The others are in {listed(runs.group[~runs.converged].unique())}."
+        findings[0] += f" The runs that did not are in {listed(runs.group[~runs.converged].unique())}."
     if len(rates):
         each = (f"{row.fitted_rate:.3f} in {row.group}" for row in rates.itertuples())
         findings.append(
@@ -156,7 +156,7 @@ STUDY = Study(
         "moves along the set of equilibria.",
     },
     settings=Settings,
-    quick={"starts": 3},
+    quick={"starts": 2},
     measure=measure,
     conclude=conclude,
     plots={

@@ -32,7 +32,7 @@ class Settings(StudySettings):
         0.4,
         0.5,
     )
-    ebola_3_steps: tuple[Annotated[float, Field(ge=0.02, le=0.4)], ...] = (0.1, 0.25, 0.4)
+    ebola_3_steps: tuple[Annotated[float, Field(ge=0.02, le=0.4)], ...] = (0.1, 0.4)
     spare_points: Annotated[int, Field(ge=2, le=1_000)] = 30
 
 

@@ -22,7 +22,6 @@ _RULES = ("projected-gradient", "best-response", "replicator", "logit")
 _CARRIER_RULES = ("anticipating", "tatonnement")
 _USUAL = {"carrier_rule": "anticipating", "timing": "alternating", "noise": 0.0, "delay": 0, "pace": 1.0}
 _CAUTIOUS = 0.25
-_AT_REST = 1e-4
 
 
 class Settings(StudySettings):
@@ -98,9 +97,11 @@ def _play(
 
 def _verdict(run: Run) -> str:
     """A spiral into a rest point that is not an equilibrium keeps its residual, but is no cycle."""
+    if run.verdict != "cycling":
+        return run.verdict
     assert run.trajectory.flows is not None
-    late_swing = np.ptp(run.trajectory.flows[-run.rounds // 4 :], axis=0).max() / run.market.demand.max()
-    return "stalled" if run.verdict == "cycling" and late_swing < _AT_REST else run.verdict
+    *_, earlier, later = (np.ptp(part, axis=0).max() for part in np.array_split(run.trajectory.flows, 4))
+    return "stalled" if later <= earlier / 2 else "cycling"
 
 
 def conclude(tables: Tables) -> list[str]:
@@ -177,7 +178,7 @@ STUDY = Study(
         "two-linear-carriers": LINEAR_DEFINITION,
         "Settles": "The residual reaches 1e-6 in the rounds allowed. The logit rule keeps some flow on every "
         "open lane, so its limit is not the equilibrium.",
-        "Stalled": "At rest away from the equilibrium.",
+        "Stalled": "At rest, or coming to rest, away from the equilibrium.",
         "Distance": distance.DEFINITION,
         "Late distance": "The distance at the end of a run that settles; otherwise its root mean square over "
         "the last quarter of the rounds.",

@@ -31,8 +31,8 @@ _NEARBY = 1e-4
 
 
 class Settings(StudySettings):
-    cells: Annotated[int, Field(ge=3, le=200)] = 18
-    rounds: Annotated[int, Field(ge=4 * _WINDOW, le=1_000_000)] = 1_500
+    cells: Annotated[int, Field(ge=3, le=200)] = 16
+    rounds: Annotated[int, Field(ge=4 * _WINDOW, le=1_000_000)] = 1_000
     linear_rounds: Annotated[int, Field(ge=100, le=1_000_000)] = 400
 
 
@@ -50,7 +50,7 @@ def measure(settings: Settings) -> Tables:
         for cell in cells.itertuples()
     ]
     cells = cells.join(pd.DataFrame(fates))
-    surprises = cells[(cells.radius < 1) & (cells.fate != "settles")]
+    surprises = cells[(cells.radius < 1) & cells.fate.isin(["cycles", "diverges"])]
     cells["settles_from_nearby"] = pd.Series(
         [
             settles_from_nearby(
@@ -166,7 +166,7 @@ def conclude(tables: Tables) -> list[str]:
         findings.append(
             f"With {timing} moves, of {len(own)} pairs of steps {count.settles} settle, {count.cycles} "
             "cycle and "
-            f"{count.diverges} diverge" + (f"; {count.undecided} are undecided." if count.undecided else ".")
+            f"{count.diverges} diverge" + (f"; {count.undecided} undecided." if count.undecided else ".")
         )
     decided = cells[cells.fate != "undecided"]
     stable, settles = decided.radius < 1, decided.fate == "settles"
@@ -177,8 +177,8 @@ def conclude(tables: Tables) -> list[str]:
     if trapped := (stable & ~settles).sum():
         agreement += (
             f" In {counted(trapped, 'cell')} the equilibrium is stable but the run does not reach it from "
-            f"the even start; begun close to it, {decided.settles_from_nearby.sum()} of those settle. The "
-            "linearization speaks only of small disturbances."
+            f"the even start; begun close to it, {decided.settles_from_nearby.sum()} of those settle in "
+            "time. The linearization speaks only of small disturbances."
         )
     if lucky := (settles & ~stable).sum():
         agreement += f" In {counted(lucky, 'cell')} the run settles although the linearization is unstable."

@@ -95,8 +95,9 @@ class StudyResult:
             write_csv(folder / f"{name}.csv", columns)
         for name in self.figure_names:
             figure = self.figure(name)
-            for ending in ("png", "pdf"):
-                save_figure(figure, folder / f"{name}.{ending}", _DPI)
+            save_figure(figure, folder / f"{name}.png", _DPI)
+            figure.set_layout_engine("none")  # The PDF keeps the layout that the PNG has just worked out.
+            save_figure(figure, folder / f"{name}.pdf")
         (folder / "settings.json").write_text(json.dumps(self._record(), indent=2) + "\n", encoding="utf-8")
         (folder / "findings.md").write_text(self._markdown(), encoding="utf-8")
 

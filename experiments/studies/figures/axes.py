@@ -14,6 +14,7 @@ from matplotlib.ticker import FuncFormatter, NullFormatter
 from experiments.figures.style import COLOURS, MARKERS
 
 _WIDTH = 9.0
+_ONE_ROW = 6
 BLUE, ORANGE, GREEN, PINK, SKY, RED, BLACK, GREY = COLOURS
 GUIDE: dict[str, Any] = {"color": "0.35", "linewidth": 0.9, "linestyle": "dashed"}
 
@@ -38,10 +39,11 @@ def series(index: int, **changes: Any) -> dict[str, Any]:
 
 
 def legend_below(figure: Figure, handles: Sequence[Any]) -> None:
+    columns = len(handles) if len(handles) <= _ONE_ROW else (len(handles) + 1) // 2
     figure.legend(
         handles=handles,
         loc="outside lower center",
-        ncols=len(handles),
+        ncols=columns,
         fontsize=9.5,
         columnspacing=1.4,
         handletextpad=0.5,

@@ -17,7 +17,7 @@ from experiments.studies.figures.axes import (
 )
 from experiments.studies.study import Tables
 
-_FLOOR = 1e-8
+_FLOOR = 1e-7
 
 
 def distance(tables: Tables) -> Figure:
@@ -42,6 +42,7 @@ def _bands(tables: Tables, measure: str, label: str, colour: str) -> Figure:
             ),
         ]
         axes.set(yscale="log", ylim=(_FLOOR, 10), xlim=(0, own["round"][own.greatest > _FLOOR].max() + 1))
+        axes.locator_params("x", nbins=5)
         plain_ticks(axes.xaxis)
         title(axes, index, rates.group)
         if measure == "distance" and np.isfinite(rates.fitted_rate):

@@ -54,9 +54,7 @@ def fates(tables: Tables) -> Figure:
         line = boundaries[boundaries.timing == timing]
         (boundary,) = axes.plot(line.step, line.price_step, "k", linewidth=2, label="Linearized boundary")
         nearby = own[own.settles_from_nearby.fillna(False).astype(bool)]
-        (dots,) = axes.plot(
-            nearby.step, nearby.price_step, "k.", markersize=4, label="Settles only from nearby"
-        )
+        (dots,) = axes.plot(nearby.step, nearby.price_step, "k.", markersize=4, label="Settles from nearby")
         (star,) = axes.plot(
             ProjectedGradient().step,
             Tatonnement().step,

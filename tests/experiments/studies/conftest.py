@@ -1,0 +1,37 @@
+import json
+import re
+
+import pandas as pd
+import pytest
+
+from experiments.studies import run_study
+
+
+@pytest.fixture
+def run_and_write(tmp_path, monkeypatch):
+    """Run a study at its quick settings, and check everything that any study must write."""
+    monkeypatch.setattr("experiments.studies.study._DPI", 40)
+
+    def run(name, **settings):
+        result = run_study(name, quick=True, **settings)
+        folder = tmp_path / name
+        result.write(folder)
+        for figure in result.figure_names:
+            assert (folder / f"{figure}.png").read_bytes().startswith(b"\x89PNG")
+            assert (folder / f"{figure}.pdf").read_bytes().startswith(b"%PDF")
+        for table_name, table in result.tables.items():
+            written = pd.read_csv(folder / f"{table_name}.csv")
+            assert list(written) == list(table)
+            numbers = table.select_dtypes("number").reset_index(drop=True)
+            pd.testing.assert_frame_equal(written[list(numbers)], numbers, check_dtype=False)
+        record = json.loads((folder / "settings.json").read_text(encoding="utf-8"))
+        assert (record["format"], record["study"], record["settings"]) == (1, name, result.settings)
+        assert len(record["seeds"]) == record["settings"].get("starts", 0)
+        text = (folder / "findings.md").read_text(encoding="utf-8")
+        assert len(result.findings) >= 3
+        for finding in result.findings:
+            assert finding in text
+            assert not re.search(r"\b(nan|inf|None)\b", finding)
+        return result
+
+    return run
