@@ -8,7 +8,7 @@ import pandas as pd
 from pydantic import Field
 from scipy.stats import linregress
 
-from abm import ReliefModel, Run, simulate
+from abm import Anticipating, ReliefModel, Run, simulate
 from abm.behaviour import RULES, TIMINGS
 from equilibrium import load
 from experiments.studies import distance
@@ -82,7 +82,7 @@ def _play(
 ) -> dict[str, Any]:
     equilibria = markets[market]
     usual: Any = RULES[rule]()
-    steps = {} if pace == 1 else {"step": pace * usual.step, "price_step": pace}
+    steps = {} if pace == 1 else {"step": pace * usual.step, "price_step": pace * Anticipating().step}
     model = ReliefModel(equilibria.solution.market, seed, rule=rule, start="random", **steps, **options)
     run = simulate(model, rounds)
     late = equilibria.distances(run.trajectory, slice(-1 if run.converged else -run.rounds // 4, None))

@@ -1,5 +1,6 @@
 import json
 import re
+from dataclasses import replace
 
 import pandas as pd
 import pytest
@@ -8,17 +9,18 @@ from experiments.studies import run_study
 
 
 @pytest.fixture
-def run_and_write(tmp_path, monkeypatch):
+def run_and_write(tmp_path):
     """Run a study at its quick settings, and check everything that any study must write."""
-    monkeypatch.setattr("experiments.studies.study._DPI", 40)
 
     def run(name, **settings):
         result = run_study(name, quick=True, **settings)
         folder = tmp_path / name
-        result.write(folder)
-        for figure in result.figure_names:
-            assert (folder / f"{figure}.png").read_bytes().startswith(b"\x89PNG")
-            assert (folder / f"{figure}.pdf").read_bytes().startswith(b"%PDF")
+        # Saving a figure costs more than most studies' runs, so test_command.py alone does it.
+        replace(result, _study=replace(result._study, plots={})).write(folder)
+        for figure in map(result.figure, result.figure_names):
+            figure.set_layout_engine("none")
+            figure.draw_without_rendering()
+            assert all(axes.has_data() for axes in figure.axes)
         for table_name, table in result.tables.items():
             written = pd.read_csv(folder / f"{table_name}.csv")
             assert list(written) == list(table)

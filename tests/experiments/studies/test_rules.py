@@ -1,0 +1,40 @@
+import pytest
+
+from equilibrium import load
+from experiments.studies import rules
+from experiments.studies.distance import EquilibriumSet
+
+
+def test_rules_timings_noise_and_delay(run_and_write):
+    runs = run_and_write("rules", rounds=100, delays=[1]).tables["runs"]
+    assert (runs.converged == (runs.residual <= 1e-6)).all()
+    calm = runs.query("noise == 0 and delay == 0 and pace == 1")
+    curved, linear = calm[calm.market == "ebola-2"], calm[calm.market != "ebola-2"]
+    assert len(curved) == len(linear) == 24
+    assert curved.query(
+        "rule in ('projected-gradient', 'best-response') and timing != 'simultaneous'"
+    ).converged.all()
+    assert curved.query("rule == 'logit'").late_distance.min() > 0.01
+
+    settled = linear[linear.converged]
+    assert set(settled.carrier_rule) == {"anticipating"}
+    assert "projected-gradient" in set(settled.rule)
+    assert set(settled.rule).isdisjoint({"best-response", "logit"})
+
+    gradient = runs.query("rule == 'projected-gradient'")
+    quiet, loud = gradient.query("noise > 0").late_distance
+    assert loud / quiet == pytest.approx(10, rel=0.15)
+
+
+def test_stale_prices_make_the_default_steps_cycle_but_not_smaller_ones():
+    markets = {"ebola-2": EquilibriumSet(load("ebola-2"))}
+    runs = (
+        rules._play(markets, 0, 500, "ebola-2", "projected-gradient", pace, delay=2) for pace in (1, 0.25)
+    )
+    assert [run["verdict"] for run in runs] == ["cycling", "converged"]
+
+
+def test_logit_spiralling_into_its_own_limit_is_not_called_a_cycle():
+    markets = {"ebola-2": EquilibriumSet(load("ebola-2"))}
+    options = {"carrier_rule": "tatonnement", "timing": "simultaneous"}
+    assert rules._play(markets, 0, 500, "ebola-2", "logit", 1, **options)["verdict"] == "stalled"
