@@ -63,13 +63,16 @@ class Watch:
 
     def verdict(self, noisy: bool) -> str:
         earlier, later = self._earlier, self._later
-        if self._length < _SHORTEST_VERDICT or later.worst < 0.8 * earlier.worst:
-            return "noisy" if noisy else "unfinished"
         if noisy:
             return "noisy"
+        if self._length < _SHORTEST_VERDICT or later.worst < 0.8 * earlier.worst:
+            return "unfinished"
         if later.worst > 1.25 * earlier.worst and later.worst > 1 and later.path > 1.1 * earlier.path:
             return "diverging"
-        return "cycling" if later.path > 3 * later.displacement else "unfinished"
+        if later.path <= 3 * later.displacement:
+            return "unfinished"
+        # Swings that die down while the residual stays put are a spiral into some other rest point.
+        return "stalled" if later.path < earlier.path / 2 else "cycling"
 
 
 _FINDINGS = {
@@ -100,7 +103,7 @@ def explain(verdict: str, model: ReliefModel) -> str:
         "anticipating carriers": swinging and plain_carriers,
         "alternating timing": swinging and model.timing != "alternating",
         "a shorter delay": swinging and model.delay > 0,
-        "a smaller step and price step": swinging,
+        "smaller steps for organizations and carriers": swinging,
     }
     notes = {
         " The logit rule's limit is not the equilibrium: it keeps some flow on every open lane.": Logit

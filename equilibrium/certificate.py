@@ -52,7 +52,7 @@ def certify(
     volume = market.demand.sum() or 1.0
     all_open = market.lane_count == market.open_lanes.size
 
-    def inspect(rows: slice) -> tuple[Array, ...]:
+    def inspect(rows: slice) -> tuple[Array, Array, float, Array, Array]:
         with np.errstate(all="ignore"):
             flow = quantities[rows]
             cost = market.costs.combined(quantities, rows)

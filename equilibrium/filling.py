@@ -39,7 +39,7 @@ def fill(threshold: Array, weight: Array, shift: Array, demand: Array, flows: Ar
             share.sum(axis=1, keepdims=True)
         )
         wet &= height <= level
-    depth = (level - height) * wet
+    depth = np.where(wet, level - height, 0.0)
     np.multiply(weight, depth, out=flows)
     flows *= wanted / _nonzero(flows.sum(axis=1, keepdims=True))
     return float(((level + ceiling) * wanted).sum() - (flows * depth).sum() / 2)

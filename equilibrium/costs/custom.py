@@ -72,7 +72,7 @@ class FunctionCost:
 
     def stiffness(self, flows: Array, moving: Mask) -> Array:
         # Effects of opposite sign cancel in a single difference, so the lanes move in separate groups.
-        nudge = 1e-4 * (flows.sum() / max(np.count_nonzero(moving), 1) or 1.0)
+        nudge = 1e-4 * (flows.sum() / max(int(moving.sum()), 1) or 1.0)
         parity = sum(np.indices(flows.shape, sparse=True)) % 2 == 0
         here = self.own_gradient(flows)
         groups = (

@@ -23,7 +23,7 @@ def arrays(family: str, shape: Shape, seed: int) -> dict[str, Any]:
     linear = rng.uniform(6, 20, shape)
     linear += rng.uniform(0, 6, (n, 1))
     demand, size = rng.uniform(1e3, 1e4, (m, o)), rng.uniform(0.3, 1.7, n)
-    market = {
+    market: dict[str, Any] = {
         "demand": demand,
         "capacity": size / size.sum() * demand.sum() * (1.0 if family == "tight" else 1.1),
         "linear": linear,

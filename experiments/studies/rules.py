@@ -8,7 +8,7 @@ import pandas as pd
 from pydantic import Field
 from scipy.stats import linregress
 
-from abm import Anticipating, ReliefModel, Run, simulate
+from abm import Anticipating, ReliefModel, simulate
 from abm.behaviour import RULES, TIMINGS
 from equilibrium import load
 from experiments.studies import distance
@@ -87,21 +87,12 @@ def _play(
     run = simulate(model, rounds)
     late = equilibria.distances(run.trajectory, slice(-1 if run.converged else -run.rounds // 4, None))
     return {
-        "verdict": _verdict(run),
+        "verdict": run.verdict,
         "converged": run.converged,
         "rounds": run.rounds,
         "residual": run.residual,
         "late_distance": np.sqrt(np.mean(late**2)),
     }
-
-
-def _verdict(run: Run) -> str:
-    """A spiral into a rest point that is not an equilibrium keeps its residual, but is no cycle."""
-    if run.verdict != "cycling":
-        return run.verdict
-    assert run.trajectory.flows is not None
-    *_, earlier, later = (np.ptp(part, axis=0).max() for part in np.array_split(run.trajectory.flows, 4))
-    return "stalled" if later <= earlier / 2 else "cycling"
 
 
 def conclude(tables: Tables) -> list[str]:

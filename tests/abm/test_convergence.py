@@ -100,6 +100,14 @@ def test_plain_tatonnement_cycles_under_linear_costs_and_anticipation_cures_it()
     assert_allclose(run(LINEAR, 600).shadow_prices, [2, 0], atol=1e-4)
 
 
+SPIRALLING_LOGIT = {
+    "rule": "logit",
+    "carrier_rule": "tatonnement",
+    "timing": "simultaneous",
+    "start": "random",
+}
+
+
 class Doubling:
     def choose(self, view):
         return 2 * view.shadow_price + 1
@@ -112,6 +120,7 @@ class Doubling:
         ({"step": 0.001, "price_step": 0.001}, 200, "unfinished", "more rounds"),
         ({"step": 5}, 400, "cycling", "smaller step"),
         ({"delay": 3}, 800, "cycling", "shorter delay"),
+        (SPIRALLING_LOGIT, 500, "stalled", "limit is not the equilibrium"),
         ({"noise": 0.01}, 200, "noisy", "less noise"),
         ({"carrier_rule": Doubling()}, 30_000, "diverging", "smaller step"),
     ],

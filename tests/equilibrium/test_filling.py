@@ -20,7 +20,7 @@ def test_the_split_meets_demand_and_equalizes_cost(seed):
     threshold, weight, shift, demand = problem(seed)
     flows = np.empty(threshold.shape)
     value = filling.fill(threshold, weight, shift, demand, flows)
-    assert flows.min() >= 0
+    assert not np.signbit(flows).any()
     assert_allclose(flows.sum(axis=1), demand, rtol=1e-14)
     cost, used = threshold + shift[:, None] + flows / weight, flows > 0
     assert_allclose(cost[used], np.broadcast_to(cost.min(axis=1, keepdims=True), cost.shape)[used], rtol=1e-9)
