@@ -74,4 +74,5 @@ class Choices:
         rows = slice(None, None, max(1, m * n * o // max(_SAMPLE, n * o)))
         flows = np.broadcast_to((self.demand / n)[:, None], market.shape)
         costs = np.abs(market.costs.combined(flows, rows)[market.open_lanes[rows]])
-        return float(np.median(costs[costs > 0])) if costs.any() else market.unmet_penalty or 1.0
+        costs = np.sort(costs[costs > 0])
+        return float(costs[len(costs) // 2]) if len(costs) else market.unmet_penalty or 1.0

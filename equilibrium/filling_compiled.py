@@ -21,19 +21,20 @@ def fill(threshold: Array, weight: Array, shift: Array, demand: Array, flows: Ar
     ceiling, level, width, volume = np.empty(o), np.empty(o), np.empty(o), np.empty(o)
     value = 0.0
     for i in range(m):
-        wanted, height = demand[i], flows[i]
+        wanted = demand[i]
         ceiling[:] = np.inf
         for j in range(n):
-            row, out, share, added = threshold[i, j], height[j], weight[i, j], shift[j]
+            added = shift[j]
             for k in range(o):
-                out[k] = row[k] + added
-                ceiling[k] = min(ceiling[k], out[k] + wanted[k] / share[k])
+                alone = threshold[i, j, k] + added + wanted[k] / weight[i, j, k]
+                ceiling[k] = alone if alone < ceiling[k] else ceiling[k]
         for k in range(o):
             ceiling[k] = ceiling[k] if ceiling[k] < np.inf else 0.0
+        # `flows` holds the heights until the level is known.
         for j in range(n):
-            row = height[j]
+            added = shift[j]
             for k in range(o):
-                row[k] -= ceiling[k]
+                flows[i, j, k] = threshold[i, j, k] + added - ceiling[k]
 
         level[:] = 0.0
         passes, falling = 0, True
@@ -41,11 +42,11 @@ def fill(threshold: Array, weight: Array, shift: Array, demand: Array, flows: Ar
             width[:] = 0.0
             volume[:] = 0.0
             for j in range(n):
-                row, share = height[j], weight[i, j]
                 for k in range(o):
-                    wet = share[k] if row[k] <= level[k] else 0.0
-                    width[k] += wet
-                    volume[k] += wet * min(row[k], level[k])
+                    height, share = flows[i, j, k], weight[i, j, k]
+                    wet = height <= level[k]
+                    width[k] += share if wet else 0.0
+                    volume[k] += share * height if wet else 0.0
             falling = False
             for k in range(o):
                 lower = (wanted[k] + volume[k]) / width[k] if width[k] > 0 else 0.0
@@ -57,19 +58,18 @@ def fill(threshold: Array, weight: Array, shift: Array, demand: Array, flows: Ar
         width[:] = 0.0
         volume[:] = 0.0
         for j in range(n):
-            row, share = height[j], weight[i, j]
             for k in range(o):
-                depth = max(level[k] - row[k], 0.0)
-                row[k] = share[k] * depth
-                volume[k] += row[k]
-                width[k] += row[k] * depth
+                depth = level[k] - flows[i, j, k]
+                depth = depth if depth > 0 else 0.0
+                flows[i, j, k] = flow = weight[i, j, k] * depth
+                volume[k] += flow
+                width[k] += flow * depth
         for k in range(o):
             volume[k] = wanted[k] / volume[k] if volume[k] > 0 else 0.0
             value += (level[k] + ceiling[k]) * wanted[k] - volume[k] * width[k] / 2
         for j in range(n):
-            row = height[j]
             for k in range(o):
-                row[k] *= volume[k]
+                flows[i, j, k] *= volume[k]
     return value
 
 

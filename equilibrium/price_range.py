@@ -11,6 +11,7 @@ import numpy as np
 from equilibrium.arrays import Array, Indices, Mask
 from equilibrium.blocks import over_blocks
 from equilibrium.choices import Choices
+from equilibrium.filling import kernels_for
 
 _NEGLIGIBLE = 1e-11
 """A flow or spare capacity below this share of its scale is rounding, not economics."""
@@ -18,8 +19,13 @@ _NEGLIGIBLE = 1e-11
 
 def price_range(choices: Choices, allocation: Array, prices: Array) -> Array:
     """Each carrier's least and greatest valid shadow price, in two columns."""
-    lengths, load = _margins(choices, allocation, prices)
+    ties, load = _ties(choices, allocation)
     spare = load < choices.capacity * (1 - _NEGLIGIBLE)
+    ties[np.ix_(spare, spare)] = True
+    lengths = np.where(ties, 0.0, np.inf)
+    # In most markets ties link all the carriers, so prices can only move as one and no margin matters.
+    if _shortest_paths(lengths, lengths[0]).any():
+        np.minimum(lengths, _margins(choices, allocation, prices), out=lengths)
     fall = _shortest_paths(lengths, prices)
     rise = _shortest_paths(lengths.T, np.where(spare, 0.0, np.inf))
     noise = 1e-13 * (choices.typical_cost + prices)
@@ -28,35 +34,39 @@ def price_range(choices: Choices, allocation: Array, prices: Array) -> Array:
     return np.column_stack([least, greatest])
 
 
-def _margins(choices: Choices, allocation: Array, prices: Array) -> tuple[Array, Array]:
-    """lengths[j, l]: how much further l's price can fall than j's. Also each carrier's load."""
-    count = len(prices)
+def _ties(choices: Choices, allocation: Array) -> tuple[Mask, Array]:
+    """Which pairs of carriers share a demand, and each carrier's load."""
 
-    def inspect(rows: slice) -> tuple[Indices, Array, Mask, Array]:
+    def inspect(rows: slice) -> tuple[Mask, Array]:
         flows = allocation[rows]
-        used = flows > _NEGLIGIBLE * choices.reach(rows)
+        used = choices.reach(rows)
+        np.greater(flows, _NEGLIGIBLE * used, out=used)
+        return kernels_for(choices.market).substitution(used, used) > 0, np.einsum("ijk->j", flows)
+
+    ties, loads = zip(*over_blocks(choices.market, inspect, reads_costs=False), strict=True)
+    return np.any(ties, axis=0) | np.eye(len(choices.capacity), dtype=bool), np.sum(loads, axis=0)
+
+
+def _margins(choices: Choices, allocation: Array, prices: Array) -> Array:
+    """margins[j, l]: how much further l's price can fall than j's."""
+
+    def inspect(rows: slice) -> tuple[Indices, Array]:
         costs = choices.costs(allocation, rows)
         costs += prices[:, None]
         # A demand ties all the carriers that it uses, so any one of them can speak for it.
-        used, costs = used.transpose(0, 2, 1), costs.transpose(0, 2, 1)
-        active = np.nonzero(choices.demand[rows] > 0)
-        speaker = flows.argmax(axis=1)[active]
+        i, k = np.nonzero(choices.demand[rows] > 0)
+        speaker = allocation[rows].argmax(axis=1)[i, k]
         order = np.argsort(speaker, kind="stable")
-        speaker, demands = speaker[order], (active[0][order], active[1][order])
-        margin = costs[demands]
-        own = margin[np.arange(len(speaker)), speaker]
-        margin -= np.where(np.isfinite(own), own, 0.0)[:, None]
+        speaker, i, k = speaker[order], i[order], k[order]
+        own = costs[i, speaker, k]
+        margin = costs[i, :, k] - np.where(np.isfinite(own), own, 0.0)[:, None]
         speakers, first = np.unique(speaker, return_index=True)
-        least, tied = np.minimum.reduceat(margin, first), np.logical_or.reduceat(used[demands], first)
-        return speakers, least, tied, np.einsum("ijk->j", flows)
+        return speakers, np.minimum.reduceat(margin, first)
 
-    lengths, ties, load = np.full((count, count), np.inf), np.zeros((count, count), bool), np.zeros(count)
-    for speakers, least, tied, carried in over_blocks(choices.market, inspect):
-        lengths[speakers] = np.minimum(lengths[speakers], least)
-        ties[speakers] |= tied
-        load += carried
-    lengths[ties | ties.T | (lengths < 0)] = 0.0
-    return lengths, load
+    margins = np.full((len(prices), len(prices)), np.inf)
+    for speakers, least in over_blocks(choices.market, inspect):
+        margins[speakers] = np.minimum(margins[speakers], least)
+    return np.maximum(margins, 0.0)
 
 
 def _shortest_paths(lengths: Array, start: Array) -> Array:

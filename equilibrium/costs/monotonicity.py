@@ -76,7 +76,7 @@ def warn_unless_monotone(market: Market) -> None:
         )
 
 
-def _random_allocation(choices: Choices, rng: np.random.Generator, tilt: Array | float = 1.0) -> Array:
+def _random_allocation(choices: Choices, rng: "np.random.Generator", tilt: Array | float = 1.0) -> Array:
     """Flows that meet the demand and use every open lane, some far more than others."""
     shares = choices.open * tilt * (0.01 + rng.random(choices.open.shape) ** 4)
     shares *= rng.uniform(0.05, 1, (len(choices.capacity), 1)) ** 2
@@ -85,7 +85,7 @@ def _random_allocation(choices: Choices, rng: np.random.Generator, tilt: Array |
 
 
 def _weakest_directions(
-    choices: Choices, rng: np.random.Generator, points: int
+    choices: Choices, rng: "np.random.Generator", points: int
 ) -> Iterator[tuple[Array, Array]]:
     """At each point, a move along the least eigenvector of the Jacobian's symmetric part."""
     for point in range(points):
@@ -120,7 +120,7 @@ def _weakest_directions(
             yield choices.flows(allocation), choices.flows(allocation + length * direction)
 
 
-def _sampled_pairs(choices: Choices, rng: np.random.Generator) -> Iterator[tuple[Array, Array]]:
+def _sampled_pairs(choices: Choices, rng: "np.random.Generator") -> Iterator[tuple[Array, Array]]:
     """Random pairs of flows, then pairs that trade X against Y for the strongest cross terms."""
     for _ in range(_PAIRS):
         yield choices.flows(_random_allocation(choices, rng)), choices.flows(_random_allocation(choices, rng))
@@ -152,7 +152,7 @@ def _causes(market: Market, start: Array, end: Array) -> tuple[str, ...]:
     return tuple(str(cost) for share, cost in shares if share <= shares[0][0] / 10)
 
 
-def _refuse_concave(cost: FunctionCost, choices: Choices, rng: np.random.Generator) -> None:
+def _refuse_concave(cost: FunctionCost, choices: Choices, rng: "np.random.Generator") -> None:
     """A cost is taken as concave if it bends down along some move of its payer's flows, and up along none."""
     bends = []
     for _ in range(_PAIRS):

@@ -1,4 +1,7 @@
-"""Loading, saving and converting scenarios, in whichever format a path names."""
+"""Loading, saving and converting scenarios, in whichever format a path names.
+
+Readers and writers are imported when needed, so that a built-in scenario starts quickly.
+"""
 
 import os
 from contextlib import suppress
@@ -7,8 +10,6 @@ from pathlib import Path
 
 from equilibrium.ebola import BUILT_IN, ebola
 from equilibrium.errors import InputError
-from equilibrium.files.csv_folder import read_folder
-from equilibrium.files.documents import read_document
 from equilibrium.files.locations import (
     FILE_SUFFIXES,
     TABLE_SUFFIXES,
@@ -18,13 +19,10 @@ from equilibrium.files.locations import (
     is_scenario,
     table_files,
 )
-from equilibrium.files.output.guards import protect_input
 from equilibrium.files.problems import Problems
 from equilibrium.files.raw import RawScenario, reading
 from equilibrium.files.scenario import Scenario, scenario_of
 from equilibrium.files.settings import NewerFormatError
-from equilibrium.files.validation import validate
-from equilibrium.files.writing import write_scenario
 from equilibrium.market import Market
 
 
@@ -43,11 +41,16 @@ def save(market: Market, path: Location) -> None:
     Raises `InputError` for what no file can hold: custom costs, and names that begin or end with a
     space or differ from another only in letter case or spacing.
     """
+    from equilibrium.files.writing import write_scenario
+
     write_scenario(scenario_of(market), as_path(path))
 
 
 def convert(source: Location, path: Location) -> None:
     """Check a scenario and write it in another format, row for row and with its notes columns."""
+    from equilibrium.files.output import protect_input
+    from equilibrium.files.writing import write_scenario
+
     protect_input(source, path)
     write_scenario(_read(source)[0], as_path(path))
 
@@ -61,6 +64,8 @@ def _read(source: Location) -> tuple[Scenario, Market]:
         market = ebola(name)
         read = scenario_of(market), market
     else:
+        from equilibrium.files.validation import validate
+
         try:
             read = validate(_read_raw(as_path(source), problems), problems)
         except NewerFormatError as error:
@@ -77,6 +82,8 @@ def _read_raw(path: Path, problems: Problems) -> RawScenario:
         except FileNotFoundError:
             raise InputError(_not_found(path)) from None
     if path.is_dir():
+        from equilibrium.files.csv_folder import read_folder
+
         return read_folder(path, problems)
     if path.name.startswith("~$"):
         raise InputError(
@@ -87,6 +94,8 @@ def _read_raw(path: Path, problems: Problems) -> RawScenario:
 
         return read_workbook(path, problems)
     if suffix in FILE_SUFFIXES:
+        from equilibrium.files.documents import read_document
+
         return read_document(path, problems)
     if suffix in TABLE_SUFFIXES:
         raise InputError(

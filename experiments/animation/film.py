@@ -159,7 +159,7 @@ def shoot(new_model: Callable[[], ReliefModel], rounds: int, most_frames: int, p
 
 def _columns(run: Run, loads: list[Array]) -> tuple[Groups, Groups, Groups]:
     market = run.market
-    demand: Array = np.max([each.demand for _, each in run.trajectory.stages], axis=0)
+    demand = np.maximum.reduce([each.demand for _, each in run.trajectory.stages])
     shocked = {value for shock in run.trajectory.shocks for value in vars(shock).values()}
     carrier_nodes = MOST_NODES - (market.unmet_penalty is not None)
     return (

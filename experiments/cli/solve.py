@@ -37,10 +37,11 @@ def solve(
     """
     import equilibrium
     from experiments.report import print_solution, solution_notes
-    from experiments.results import check_result_path, write_result
 
     market = equilibrium.load(scenario)
     if out is not None:
+        from experiments.results import check_result_path, write_result
+
         check_result_path(scenario, out)
     with progress_bar("Iteration") as update:
         solution = equilibrium.solve(
