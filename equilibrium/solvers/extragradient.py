@@ -10,7 +10,7 @@ from equilibrium.arrays import Array
 from equilibrium.choices import Choices
 from equilibrium.filling import kernels_for
 from equilibrium.solvers.finish import finish
-from equilibrium.solvers.point import Attempt, Point, Progress
+from equilibrium.solvers.point import EXACT, STOPPED_BY_ROUNDING, Attempt, Point, Progress
 
 _CHECK_EVERY = 10
 _FIRST_FINISH_RESIDUAL = 1e-2
@@ -34,6 +34,8 @@ def extragradient(
             finish_below = min(finish_below, residual) / 30
             finish_after = max(2 * iterations, _FIRST_FINISH_ITERATION)
             best = min(best, finished, key=lambda attempt: attempt.residual)
+            if tol < best.residual <= EXACT:
+                return Attempt(best.point, best.residual, iterations, STOPPED_BY_ROUNDING)
             if finished.residual < residual and best.residual > tol:
                 epoch, at_restart = epoch.restarted(finished.point), finished.residual
         if best.residual <= tol:

@@ -4,7 +4,7 @@ import numpy as np
 
 from equilibrium.choices import Choices
 from equilibrium.solvers.clearing import Clearing
-from equilibrium.solvers.point import EXACT, Attempt, Point, Progress
+from equilibrium.solvers.point import EXACT, STOPPED_BY_ROUNDING, Attempt, Point, Progress
 
 _FIRST_INERTIA = 3e-3
 _LEAST_INERTIA = 1e-14
@@ -21,7 +21,7 @@ def newton(choices: Choices, start: Point | None, tol: float, limit: int, progre
     point = start or Point(np.broadcast_to(0.0, choices.open.shape), np.zeros(len(choices.capacity)))
     best, sweeps = Attempt(point, np.inf, 0), 0
     inertia, radius = _FIRST_INERTIA * choices.typical_cost, choices.typical_cost
-    reason = "rounding kept the residual from falling further"
+    reason = STOPPED_BY_ROUNDING
     for _ in range(_PASSES):
         clearing = Clearing(choices, point, inertia, choices.open)
         point = clearing.solve(radius, min(_STEPS_A_PASS + len(point.prices), limit - sweeps))

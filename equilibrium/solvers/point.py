@@ -15,6 +15,8 @@ Progress = Callable[[int, float], None]
 EXACT = 1e-12
 """Solvers aim below the tolerance where it is cheap, because price ranges need exact flows."""
 
+STOPPED_BY_ROUNDING = "rounding kept the residual from falling further"
+
 
 class Point(NamedTuple):
     """An allocation (see `Choices`) and a shadow price for each of its columns."""

@@ -134,8 +134,10 @@ def test_an_unfinished_solve_is_not_called_an_equilibrium(method):
     assert "limit of 1 iterations" in solution.stopped_because
 
 
-def test_an_unreachable_tolerance_ends_promptly():
-    solution = solve(load("ebola-3"), tol=1e-300)
+@each_method
+@pytest.mark.parametrize("market", [load("ebola-3"), shortage(), random_market(1), random_market(2)])
+def test_an_unreachable_tolerance_ends_promptly(method, market):
+    solution = solve(market, method, tol=1e-300)
     assert solution.iterations < 1_000
     assert solution.residual < 1e-12
 
