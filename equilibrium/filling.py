@@ -73,14 +73,14 @@ class Kernels:
         return flows
 
 
-def kernels_for(market: Market) -> Kernels:
-    """Compiled kernels where the market is large enough to repay loading Numba, if it is installed."""
-    return _kernels(market.open_lanes.size >= _COMPILED_CELLS)
+def kernels_for(market: Market, *, long_run: bool = False) -> Kernels:
+    """Compiled kernels where a large market or a long run repays loading Numba, if it is installed."""
+    return _kernels(long_run or market.open_lanes.size >= _COMPILED_CELLS)
 
 
 @cache
-def _kernels(large: bool) -> Kernels:
-    if large:
+def _kernels(compiled: bool) -> Kernels:
+    if compiled:
         with suppress(ImportError):
             from equilibrium import filling_compiled
 

@@ -8,6 +8,7 @@ from equilibrium.solvers.point import Attempt, Point, Progress
 
 SMALL_MOVE = 1e-5
 _REPORT_EVERY = 1_000
+_LONG_RUN = 10_000
 
 
 def modified_projection(choices: Choices, step: float, limit: int, progress: Progress) -> Attempt:
@@ -31,6 +32,8 @@ def modified_projection(choices: Choices, step: float, limit: int, progress: Pro
         if all(np.abs(new - old).max() <= SMALL_MOVE for new, old in zip(point, previous, strict=True)):
             reason = "no flow or price moved by more than 1e-5, which is the paper's stopping rule"
             break
+        if iteration == _LONG_RUN:
+            project = kernels_for(choices.market, long_run=True).project
         if iteration % _REPORT_EVERY == 0:
             progress(iteration, residual := point.residual(choices))
             if residual == np.inf:
