@@ -50,8 +50,10 @@ class Organization(mesa.Agent):
             raise InputError(
                 f"The rule of {self.name} must return an array of shape {booked.shape}, like view.shipments."
             )
-        self.shipments = frozen(np.array(shipments, dtype=float))
-        booked[:] = self.shipments
+        booked[:] = shipments
+        # A booking that only ever halves would never end, and the residual of a free market counts it.
+        np.multiply(booked, np.abs(booked) >= 1e-15 * self._board.choices.demand[self.index], out=booked)
+        self.shipments = frozen(booked.copy())
 
     def _spread_demand(self, weights: Array) -> None:
         """Book each demand in proportion to the weights on its open lanes, or evenly if they are all 0."""

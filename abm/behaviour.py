@@ -56,6 +56,8 @@ def one_each(
             return known[rule]() if step is None else known[rule](step=step)
         if not callable(getattr(rule, "choose", None)):
             raise InputError(f"{rule!r} is not a rule: it needs a method choose(self, view).")
+        if type(rule) in {*RULES.values(), *CARRIER_RULES.values()} - {*known.values()}:
+            raise InputError(f"{rule!r} is not a rule for {kind}s.")
         return rule() if isinstance(rule, type) else deepcopy(rule)
 
     return [build(rule) for rule in chosen]

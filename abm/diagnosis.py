@@ -6,7 +6,7 @@ import numpy as np
 
 from abm.carrier_rules import Anticipating
 from abm.model import ReliefModel
-from abm.organization_rules import EulerShipments, InertialBestResponse, Logit
+from abm.organization_rules import EulerShipments, InertialBestResponse, Logit, ProjectedGradient
 from equilibrium import Outcome
 from equilibrium.arrays import Array
 
@@ -97,9 +97,10 @@ def explain(verdict: str, model: ReliefModel) -> str:
         "less noise, or a tolerance above the jitter": verdict == "noisy",
         "the projected-gradient rule": (
             bool(rules & {Logit, EulerShipments})
-            or verdict == "stalled"
+            or (verdict == "stalled" and rules != {ProjectedGradient})
             or (swinging and InertialBestResponse in rules)
         ),
+        "larger steps, or a looser tolerance": verdict == "stalled" and rules == {ProjectedGradient},
         "anticipating carriers": swinging and plain_carriers,
         "alternating timing": swinging and model.timing != "alternating",
         "a shorter delay": swinging and model.delay > 0,

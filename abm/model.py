@@ -22,6 +22,7 @@ from equilibrium.arrays import Array
 from equilibrium.costs.monotonicity import warn_unless_monotone
 from equilibrium.errors import position
 from equilibrium.settings import non_negative, positive, whole
+from equilibrium.wariness import wary_residual
 
 _LONGEST_DELAY = 1_000
 
@@ -168,7 +169,7 @@ class ReliefModel(mesa.Model):
     @property
     def running(self) -> bool:
         """False at an equilibrium with no shock to come. Worked out on demand, as it costs a certificate."""
-        return self._wanted and (bool(self._coming) or self.residual > self.tol)
+        return self._wanted and (bool(self._coming) or wary_residual(self.outcome) > self.tol)
 
     @running.setter
     def running(self, wanted: bool) -> None:

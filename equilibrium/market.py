@@ -2,7 +2,7 @@
 
 import dataclasses
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property, partial
 from numbers import Real
@@ -120,12 +120,13 @@ class Market:
             else:
                 problems.append(f"unmet_penalty must be a number from 0 to {MAX_NUMBER:g}, not {penalty!r}.")
         for name, kind_of_cost in (("terms", Term), ("custom_costs", CustomCost)):
-            store(name, tuple(getattr(self, name)))
+            given = getattr(self, name)
+            store(name, tuple(given) if isinstance(given, Iterable) else (given,))
             if not all(isinstance(cost, kind_of_cost) for cost in getattr(self, name)):
                 problems.append(f"{name} must hold {kind_of_cost.__name__} objects.")
         if problems:
             raise InputError(*problems)
-        couplings: list[Coupling] = [TermCosts(self.terms, self.names)] if self.terms else []
+        couplings: list[Coupling] = [TermCosts(self.terms, self.names, penalty is None)] if self.terms else []
         couplings += [FunctionCost(cost, self.names) for cost in self.custom_costs]
         store("costs", Costs(self.linear, self.quadratic, self.transaction, tuple(couplings)))
 

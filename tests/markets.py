@@ -84,6 +84,12 @@ def shortage():
     return ebola("ebola-3").replace(capacity=[10_000, 12_000, 10_000], unmet_penalty=60)
 
 
+def cut_off_island(penalty):
+    """No lane reaches the second destination. At the first, 80 go by truck, whose shadow price is 70."""
+    linear, quadratic = [[[12, np.inf], [90, np.inf]]], [[[0.05, 0], [0, 0]]]
+    return Market.from_arrays([[100, 100]], [80, np.inf], linear, quadratic, unmet_penalty=penalty)
+
+
 # fmt: off
 EBOLA_ANSWERS = {
     "ebola-1-uncapacitated": {

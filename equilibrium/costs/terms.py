@@ -95,7 +95,7 @@ class TermCosts:
     stands for "all". `_sums` fills that table, and `_spread` is its transpose.
     """
 
-    def __init__(self, terms: Sequence[Term], names: Sequence[Sequence[str]]) -> None:
+    def __init__(self, terms: Sequence[Term], names: Sequence[Sequence[str]], demand_is_met: bool) -> None:
         self.terms = tuple(terms)
         self._shape = tuple(len(axis) + 1 for axis in names)
         lookups = [{None: ALL, **{name: index for index, name in enumerate(axis)}} for axis in names]
@@ -117,6 +117,8 @@ class TermCosts:
         each, axis = np.arange(len(terms)), self._by_carrier.astype(int)
         self._payer = x[each, axis]
         self._owns_y = ((y[each, axis] == ALL) | (y[each, axis] == self._payer)) & (self._q > 0)
+        # A sum over all carriers is fixed by the demands, and a cost on it is the same on all their lanes.
+        self._x_matters, self._y_matters = ((cells[:, 1] != ALL) | (not demand_is_met) for cells in (x, y))
         own_y = y.copy()
         own_y[each, axis] = self._payer
         self._x, self._y, self._own_y = (
@@ -141,10 +143,15 @@ class TermCosts:
         )
 
     def stiffness(self, flows: Array, moving: Mask) -> Array:
-        factors = self._factors(flows)
-        xx, xy, yy = (np.abs(self._derivative(factors, *order)) for order in ((2, 0), (1, 1), (0, 2)))
+        x, y = self._factors(flows)
+        # A power between 1 and 2 is steepest at zero, so an idle sum is judged just above it.
+        trace = 1e-12 * flows.sum()
+        xx = np.abs(self._derivative((np.maximum(x, trace), y), 2, 0))
+        yy = np.abs(self._derivative((x, np.maximum(y, trace)), 0, 2))
+        xy = np.abs(self._derivative((x, y), 1, 1))
         in_x, in_y = self._factors(moving.astype(float))
-        return self._spread(xx * in_x + xy * in_y, (xy * in_x + yy * in_y) * self._owns_y)
+        in_x, in_y = in_x * self._x_matters, in_y * self._y_matters
+        return self._spread((xx * in_x + xy * in_y) * self._x_matters, (xy * in_x + yy * in_y) * self._owns_y)
 
     def monotonicity(self, start: Array, end: Array) -> Array:
         """Each term's share of (F(end) − F(start))·(end − start), where F is the marginal cost."""

@@ -5,9 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from equilibrium.arrays import Array
-from equilibrium.certificate import certify
+from equilibrium.arrays import Array, frozen
 from equilibrium.choices import Choices
+from equilibrium.outcome import Outcome
+from equilibrium.wariness import wary_residual
 
 Progress = Callable[[int, float], None]
 """Called now and then with the iterations so far and the residual."""
@@ -25,9 +26,10 @@ class Point(NamedTuple):
     prices: Array
 
     def residual(self, choices: Choices) -> float:
-        market = choices.market
-        flows, prices = choices.flows(self.allocation), self.prices[: len(market.carriers)]
-        return certify(market, flows, prices, choices.unmet(self.allocation)).residual
+        """The residual that solvers stop on, which is never below the certificate's."""
+        market, allocation = choices.market, frozen(self.allocation.view())
+        prices = self.prices[: len(market.carriers)]
+        return wary_residual(Outcome(market, choices.flows(allocation), prices, choices.unmet(allocation)))
 
     def excess(self, choices: Choices) -> Array:
         """Load less capacity; 0 for unlimited carriers, whose price never moves."""

@@ -3,11 +3,12 @@ import pytest
 from numpy.testing import assert_allclose
 
 from abm import Logit, ReliefModel, simulate
-from equilibrium import CustomCost, Market, load, solve
+from equilibrium import CustomCost, Market, Term, load, solve
 from tests.markets import (
     CROWDED_AIRPORT_FLOWS,
     EBOLA_ANSWERS,
     crowded_airport,
+    cut_off_island,
     in_units,
     random_market,
     routing,
@@ -58,6 +59,36 @@ def test_a_custom_cost():
 @pytest.mark.parametrize("penalty", [1e3, 1e6])
 def test_prices_climb_to_a_huge_penalty_in_few_rounds(penalty):
     assert run(shortage().replace(unmet_penalty=penalty), 2_000).converged
+
+
+@pytest.mark.parametrize("penalty", [1e6, 1e9])
+def test_a_huge_penalty_does_not_end_the_run_early(penalty):
+    assert_allclose(run(cut_off_island(penalty), 300).shadow_prices, [70, 0], atol=0.01)
+
+
+def test_adapting_steps_do_not_keep_a_linear_shortage_swinging():
+    rng = np.random.default_rng(23)
+    demand, linear = rng.integers(1, 100, (3, 8)), np.tile(rng.integers(10, 80, (4, 8)) / 10, (3, 1, 1))
+    capacity = (rng.dirichlet(np.ones(4)) * demand.sum() * 0.7).round()
+    assert run(Market.from_arrays(demand, capacity, linear, unmet_penalty=1e4), 6_000).converged
+
+
+@pytest.mark.parametrize("power", [1.05, 1.2, 1.9, 5])
+@pytest.mark.parametrize("payer", [{"carrier": "Carrier 1"}, {"organization": "Organization 1"}], ids=str)
+def test_any_convex_power_on_a_load_or_on_a_fixed_total(power, payer):
+    term = Term(*payer, 10 / 100 ** max(power - 2, 0), power=power, **payer)
+    market = Market.from_arrays([[100]], [np.inf] * 2, [[[12], [10]]], [[[0], [0.05]]], terms=[term])
+    assert_allclose(run(market, 1_000).flows, solve(market).flows, atol=0.5)
+
+
+def test_prohibitive_lanes_do_not_slow_the_rest():
+    linear = [[[12, 1e7], [90, 1e7], [1e7, 20]]]
+    result = run(Market.from_arrays([[100, 100]], [80, np.inf, np.inf], linear), 500)
+    assert_allclose(result.shadow_prices, [78, 0, 0], atol=1e-3)
+
+
+def test_a_market_whose_equilibrium_costs_nothing():
+    assert run(Market.from_arrays([[100]], [150, np.inf], 0, [[[0], [0.1]]]), 300).converged
 
 
 @for_seeds(12)

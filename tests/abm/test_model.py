@@ -122,6 +122,7 @@ def test_a_rule_that_cheats_is_named(move, message):
     [
         ({"rule": "logitt"}, "Did you mean 'logit'"),
         ({"rule": {"Organisation 1": "logit"}}, "Did you mean 'Organization 1'"),
+        ({"rule": Tatonnement()}, "not a rule for organizations"),
         ({"rule": 3}, "needs a method choose"),
         ({"rule": "best-response", "step": 2}, "at most 1"),
         ({"timing": "async"}, "unknown timing"),

@@ -5,7 +5,7 @@ from numpy.testing import assert_allclose
 from equilibrium import InputError, Market, load, solve
 from experiments.benchmark.families import FAMILIES, arrays
 from experiments.benchmark.peers import PEERS, Program
-from tests.markets import EBOLA_ANSWERS, in_units, random_market, shortage
+from tests.markets import EBOLA_ANSWERS, cut_off_island, in_units, random_market, shortage
 from tests.seeds import for_seeds
 
 each_method = pytest.mark.parametrize("method", ["extragradient", "newton"])
@@ -66,6 +66,12 @@ def test_corner_cases_in_closed_form(method, market, flows, prices):
     assert solution.residual <= 1e-9
     assert_allclose(solution.flows.ravel(), flows, atol=1e-9)
     assert_allclose(solution.shadow_prices, prices, atol=1e-9)
+
+
+@each_method
+@pytest.mark.parametrize("penalty", [1e3, 1e9, 1e12])
+def test_a_huge_penalty_does_not_hide_the_rest_of_the_market(method, penalty):
+    assert_allclose(solve(cut_off_island(penalty), method).shadow_prices, [70, 0], atol=1e-6)
 
 
 @for_seeds(60)
