@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from equilibrium import Outcome, Solution
+from equilibrium import Market, Outcome, Solution
 from equilibrium.errors import listing
 from experiments.terminal import MOST_ROWS, numbers, print_table, say
 
@@ -34,7 +34,7 @@ def print_solution(solution: Solution) -> None:
 
 def solution_notes(solution: Solution) -> list[str]:
     """What a reader must know beside the numbers."""
-    notes = []
+    notes = _stranded(solution.market)
     if not solution.converged:
         notes.append(
             f"The residual, {solution.residual:.1e}, is above the tolerance of {solution.tol:g}. "
@@ -56,6 +56,8 @@ def print_run(run: "Run", solution: Solution) -> None:
     say(f"{run.market.name}: {found} after {run.rounds:,} rounds, residual {run.residual:.1e}", "bold")
     least = {"Solver's least": numbers(solution.shadow_prices[:MOST_ROWS])}
     _print_accounts(run, least if solution.converged else {})
+    for line in _stranded(run.market):
+        say("\n" + line)
     if not run.converged:
         say("\n" + run.stopped_because)
     elif solution.converged and not solution.unique_prices.all():
@@ -93,6 +95,13 @@ def print_demo(results: Sequence[tuple[Solution, "Run"]]) -> None:
             f"In {' and '.join(loose)} the shadow prices are not unique: every carrier is full, "
             "so adding the same amount to all of them gives another equilibrium."
         )
+
+
+def _stranded(market: Market) -> list[str]:
+    """With an unmet penalty, a misspelt destination would otherwise pass as a shortage."""
+    cut_off = np.argwhere((market.demand > 0) & ~market.open_lanes.any(axis=1))
+    demands = [f"{market.organizations[i]} to {market.destinations[k]}" for i, k in cut_off]
+    return [f"No lane is open for {listing(demands)}, so all of that is unmet."] if demands else []
 
 
 def _not_unique(solution: Solution) -> str:

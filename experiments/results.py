@@ -8,11 +8,13 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from equilibrium import InputError, Outcome, load
+from equilibrium.files.locations import check_folder_name
 from equilibrium.files.output import atomic, protect_input, write_tables
 
 if TYPE_CHECKING:
     from abm import Run, Trajectory
 
+_RESULT_FILES = (".xlsx", ".json")
 _RUN_DOCUMENT = "result.json"
 _RUN_FIGURES = ("trajectory.png", "trajectory.pdf")
 
@@ -20,6 +22,8 @@ _RUN_FIGURES = ("trajectory.png", "trajectory.pdf")
 def check_result_path(scenario: str, out: Path) -> None:
     """Refuse, before any work is done, a path that would cost the user a scenario."""
     protect_input(scenario, out)
+    if out.suffix.lower() not in _RESULT_FILES:
+        check_folder_name(out, _RESULT_FILES)
     if out.suffix.lower() == ".json" and out.is_file():
         try:
             load(out)

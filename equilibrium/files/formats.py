@@ -43,6 +43,8 @@ def save(market: Market, path: Location) -> None:
     """
     from equilibrium.files.writing import write_scenario
 
+    if not isinstance(market, Market):
+        raise InputError(f"save takes a Market and then a path, not {market!r} first.")
     write_scenario(scenario_of(market), as_path(path))
 
 

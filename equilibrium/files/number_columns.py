@@ -180,7 +180,7 @@ def _fault(column: NumberColumn, values: Array, row: int) -> str:
         return f"{column.table.at(row, column.field)}: {cell.reason}"
     if not math.isfinite(value):
         advice = " Leave it blank for no limit." if column.field == "capacity" else ""
-        return f"{column.quote(row)} is not a finite number.{advice}"
+        return f"{column.quote(row)} is not a finite number.{advice} Write a number alone, with no unit."
     if abs(value) > MAX_NUMBER:
         return f"{column.quote(row)} is too large; the limit is {MAX_NUMBER:g}."
     concave = ", which makes the cost concave" if column.field == "quadratic" else ""

@@ -75,7 +75,10 @@ def read_settings(
     for index, (_, row) in enumerate(filled):
         words = [keyword(text_of(cell)) for cell in row]
         if "value" in words and (named := _KEY_HEADERS & set(words)):
-            entries = _by_rows(filled[index + 1 :], row, min(map(words.index, named)), words.index("value"))
+            # A setting typed above the header is no title.
+            above = [(number, cells) for number, cells in filled[:index] if _holds_setting(cells)]
+            key_at = min(map(words.index, named))
+            entries = _by_rows(above + filled[index + 1 :], row, key_at, words.index("value"))
             break
     else:
         entries = _without_header(filled, where)
@@ -90,6 +93,11 @@ def read_settings(
 
 
 Entry = tuple[int, str | None, Cell]
+
+
+def _holds_setting(row: Row) -> bool:
+    texts = [text_of(cell) for cell in row if not is_blank(cell)]
+    return len(texts) > 1 and field_named("settings", texts[0]) is not None
 
 
 def _by_rows(rows: list[tuple[int, Row]], header: Row, key_at: int, value_at: int) -> list[Entry]:

@@ -12,7 +12,7 @@ from equilibrium import Market, Term, load, save
 from experiments.cli import main, messages
 from experiments.figures.trajectory import plot_trajectory
 from experiments.terminal import numbers
-from tests.markets import shortage
+from tests.markets import cut_off_island, shortage
 
 
 @pytest.fixture
@@ -41,6 +41,12 @@ def test_demo(relief, tmp_path):
 def test_solve_says_in_words_when_prices_are_not_unique(relief):
     assert "not unique" in relief("solve", "ebola-1")[1]
     assert "not unique" not in relief("solve", "ebola-2")[1]
+
+
+@pytest.mark.parametrize("command", ["solve", "simulate"])
+def test_a_demand_with_no_lane_is_pointed_out(relief, command):
+    save(cut_off_island(500), "island.toml")
+    assert "No lane is open for Organization 1 to Destination 2" in relief(command, "island.toml")[1]
 
 
 def test_solve_json_follows_format_1(relief):
@@ -77,6 +83,7 @@ def test_a_run_that_does_not_converge_still_prints_and_exits_1(relief, arguments
         (["solve", "ebola-2", "--tol", "nan"], "tol"),
         (["solve", "fine.json", "--out", "fine.json"], "overwrite the input"),
         (["solve", "ebola-2", "--out", "fine.json"], "holds a scenario"),
+        (["solve", "ebola-2", "--out", "result.csv"], ".xlsx or .json"),
         (["simulate", "short.toml"], "shortfall is 8,000"),
         (["simulate", "ebola-2", "--rounds", "-1"], "rounds"),
         (["simulate", "ebola-2", "--seed", "x"], "seed"),

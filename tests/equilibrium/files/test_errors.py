@@ -189,6 +189,11 @@ def test_a_misspelt_first_setting_is_not_a_title(tmp_path):
     assert "row 1: unknown setting 'penalty'" in only_problem(write(tmp_path, "csv", tables))
 
 
+def test_a_setting_above_the_header_is_not_a_title(tmp_path):
+    tables = {**sample(), "settings": [["My settings"], ["unmet_penalty", 50], ["setting", "value"]]}
+    assert load(write(tmp_path, "csv", tables)).unmet_penalty == 50
+
+
 def test_one_unknown_name_is_one_fault(tmp_path):
     tables = sample()
     tables["lanes"] += [[None, "Sea", IVORY, 1], [None, "Sea", "Guinea", 1]]
