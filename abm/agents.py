@@ -12,6 +12,7 @@ from abm.organization_rules import OrganizationRule
 from abm.views import CarrierView, OrganizationView
 from equilibrium import InputError
 from equilibrium.arrays import Array, frozen
+from equilibrium.choices import in_proportion
 
 
 class Organization(mesa.Agent):
@@ -60,8 +61,7 @@ class Organization(mesa.Agent):
         choices = self._board.choices
         is_open = choices.open[self.index]
         weights = np.where((weights * is_open).any(axis=0), weights, 1.0) * is_open
-        total = weights.sum(axis=0)
-        self._book(weights / np.where(total > 0, total, 1.0) * choices.demand[self.index])
+        self._book(in_proportion(weights, choices.demand[self.index]))
         self._caution = None
 
     def _review_caution(self) -> None:

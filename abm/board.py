@@ -29,7 +29,7 @@ class Board:
         self.shadow_prices = np.zeros(len(market.carriers))
         self._delay = delay
         self._earlier: deque[PriceList] = deque(maxlen=delay + 1)
-        self._response: Array | None = None
+        self.responses: list[float] = []
 
     def change_market(self, market: Market) -> None:
         self.choices = Choices(market)
@@ -53,14 +53,13 @@ class Board:
 
     def post_sensitivity(self, organization: int, sensitivity: Array) -> None:
         self.sensitivity[organization] = sensitivity * self.choices.open[organization]
-        self._response = None
+        self.responses = []
 
     def post_loads(self) -> None:
         """Total the bookings for each carrier, and how strongly they would respond to its price."""
         self.loads: list[float] = np.einsum("ijk->j", self.bookings).tolist()
-        if self._response is None:
-            self._response = np.einsum("ijk,ik->j", self.sensitivity, self.choices.demand > 0)
-        self.responses: list[float] = self._response.tolist()
+        if not self.responses:
+            self.responses = np.einsum("ijk,ik->j", self.sensitivity, self.choices.demand > 0).tolist()
 
     def check_bookings(self) -> None:
         """Catch a rule that breaks the market's terms, before anyone acts on its bookings."""

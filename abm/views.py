@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from equilibrium.arrays import Array, Mask
+from equilibrium.choices import in_proportion
 from equilibrium.filling import Kernels
 
 
@@ -52,9 +53,7 @@ class OrganizationView:
 
     def in_proportion(self, weights: Array) -> Array:
         """Split each demand among its open lanes in proportion to non-negative weights."""
-        weights = np.where(self.open_lanes, weights, 0.0)
-        total = weights.sum(axis=0)
-        return weights / np.where(total > 0, total, 1.0) * self.demand
+        return in_proportion(np.where(self.open_lanes, weights, 0.0), self.demand)
 
     @property
     def regret(self) -> Array:

@@ -11,6 +11,15 @@ from equilibrium.market import Market
 _SAMPLE = 2_000
 
 
+def in_proportion(weights: Array, demand: Array) -> Array:
+    """Split each demand among its carriers in proportion to weights; nothing where they are all 0.
+
+    Takes the whole market's (m, n, o) and (m, o), or one organization's (n, o) and (o,).
+    """
+    total = weights.sum(axis=-2, keepdims=True)
+    return weights / np.where(total > 0, total, 1.0) * demand[..., None, :]
+
+
 class Choices:
     """The view that solvers and agents work on.
 

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from equilibrium.arrays import Array
-from equilibrium.choices import Choices
+from equilibrium.choices import Choices, in_proportion
 from equilibrium.costs.custom import FunctionCost
 from equilibrium.costs.terms import TermCosts
 from equilibrium.errors import InputError, NotMonotoneWarning, listing
@@ -76,12 +76,11 @@ def warn_unless_monotone(market: Market) -> None:
         )
 
 
-def _random_allocation(choices: Choices, rng: "np.random.Generator", tilt: Array | float = 1.0) -> Array:
+def _random_allocation(choices: Choices, rng: "np.random.Generator") -> Array:
     """Flows that meet the demand and use every open lane, some far more than others."""
-    shares = choices.open * tilt * (0.01 + rng.random(choices.open.shape) ** 4)
+    shares = choices.open * (0.01 + rng.random(choices.open.shape) ** 4)
     shares *= rng.uniform(0.05, 1, (len(choices.capacity), 1)) ** 2
-    total = shares.sum(axis=1)
-    return shares * (choices.demand / np.where(total > 0, total, 1.0))[:, None]
+    return in_proportion(shares, choices.demand)
 
 
 def _weakest_directions(
@@ -134,9 +133,7 @@ def _sampled_pairs(choices: Choices, rng: "np.random.Generator") -> Iterator[tup
                 in_x / in_x.sum() ** 0.5 - np.sign(terms.terms[index].coefficient) * in_y / in_y.sum() ** 0.5
             )
             tilted = even * (1 + choices.widen(push / (2 * np.abs(push).max() or 1.0), 0.0))
-            total = tilted.sum(axis=1)
-            tilted *= (choices.demand / np.where(total > 0, total, 1.0))[:, None]
-            yield choices.flows(even), choices.flows(tilted)
+            yield choices.flows(even), choices.flows(in_proportion(tilted, choices.demand))
 
 
 def _causes(market: Market, start: Array, end: Array) -> tuple[str, ...]:

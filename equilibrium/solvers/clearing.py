@@ -16,7 +16,7 @@ from equilibrium.feasibility import ROUNDING
 from equilibrium.filling import kernels_for
 from equilibrium.solvers.point import Point
 
-CLEARED = 2 * ROUNDING
+_CLEARED = 2 * ROUNDING
 _LINE_SEARCH_TRIALS = 25
 _STALLS = 3
 
@@ -60,7 +60,7 @@ class Clearing:
 
         over_blocks(choices.market, linearize)
 
-    def solve(self, radius: float, limit: int, accuracy: float = CLEARED) -> Point:
+    def solve(self, radius: float, limit: int) -> Point:
         """Take up to `limit` Newton steps. No price moves by more than `radius` in the first."""
         here = self._sweep(np.zeros_like(self._prices))
         least_error, stalls = np.inf, 0
@@ -69,7 +69,7 @@ class Clearing:
             error = (np.where(room > 0, np.abs(here.excess), here.excess) / self._scale).max()
             if error < least_error / 2:
                 least_error, stalls = error, 0
-            if error <= accuracy or stalls == _STALLS:
+            if error <= _CLEARED or stalls == _STALLS:
                 break
             step = self._newton_step(here.excess, room, radius)
             slope = float(here.excess @ step)

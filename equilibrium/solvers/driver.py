@@ -3,7 +3,7 @@
 import numpy as np
 
 from equilibrium.arrays import Array, frozen
-from equilibrium.choices import Choices
+from equilibrium.choices import Choices, in_proportion
 from equilibrium.costs.monotonicity import warn_unless_monotone
 from equilibrium.errors import InputError, unknown
 from equilibrium.feasibility import require_feasible
@@ -131,8 +131,6 @@ def _warm(choices: Choices, start: Outcome) -> Point:
     if not (np.isfinite(start.flows).all() and np.isfinite(start.shadow_prices).all()):
         raise InputError("start holds flows or shadow prices that are not finite.")
     allocation = np.maximum(choices.widen(start.flows, start.unmet[:, None]), 0.0) * choices.open
-    carried = allocation.sum(axis=1)
-    allocation *= (choices.demand / np.where(carried > 0, carried, 1.0))[:, None]
     prices = np.zeros(len(choices.capacity))
     prices[: len(start.shadow_prices)] = np.maximum(start.shadow_prices, 0.0)
-    return Point(allocation, prices * choices.limited)
+    return Point(in_proportion(allocation, choices.demand), prices * choices.limited)

@@ -105,9 +105,9 @@ class _Epoch:
     def restarted(self, point: Point) -> "_Epoch":
         """Start afresh, with the inertia nudged so that flows and prices travel comparable distances."""
         choices, moved = self._choices, _difference(point, self._start)
-        reach = choices.reach() * choices.open
-        flow_distance = _dot(moved.allocation, moved.allocation / choices.reach())
-        price_distance = reach.sum(axis=(0, 2)) @ moved.prices**2
+        reach = choices.reach()
+        flow_distance = _dot(moved.allocation, moved.allocation / reach)
+        price_distance = (reach * choices.open).sum(axis=(0, 2)) @ moved.prices**2
         balanced = np.sqrt(price_distance / flow_distance) if flow_distance > 0 else np.inf
         inertia = self._inertia * np.clip(np.sqrt(balanced / self._inertia), 0.25, 4.0)
         return _Epoch(
