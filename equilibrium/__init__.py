@@ -11,6 +11,7 @@ from equilibrium.market import Market
 from equilibrium.outcome import Outcome
 from equilibrium.solution import Solution
 from equilibrium.solvers.driver import solve
+from equilibrium.units import Units
 
 __all__ = [
     "Certificate",
@@ -23,6 +24,7 @@ __all__ = [
     "ScenarioWarning",
     "Solution",
     "Term",
+    "Units",
     "certify",
     "check_gradient",
     "check_monotone",

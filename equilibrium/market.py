@@ -17,6 +17,7 @@ from equilibrium.costs.interface import Costs, Coupling
 from equilibrium.costs.terms import Term, TermCosts
 from equilibrium.errors import InputError, listing
 from equilibrium.limits import MAX_NUMBER, check_size
+from equilibrium.units import Units
 
 _NAMES = ("organizations", "carriers", "destinations")
 AXES_OF = {
@@ -50,6 +51,7 @@ class Market:
     custom_costs: tuple[CustomCost, ...] = ()
     unmet_penalty: float | None = None
     name: str = "market"
+    units: Units = field(default_factory=Units)
     costs: Costs = field(init=False)
 
     @classmethod
@@ -69,6 +71,7 @@ class Market:
         custom_costs: Sequence[CustomCost] = (),
         unmet_penalty: float | None = None,
         name: str = "market",
+        units: Units | None = None,
     ) -> "Market":
         """Build a market from copies of the arrays.
 
@@ -98,6 +101,7 @@ class Market:
             "open_lanes": open_lanes,
             "terms": terms,
             "custom_costs": custom_costs,
+            "units": units or Units(),
         }
         return cls(demand=demand, capacity=capacity, unmet_penalty=unmet_penalty, name=name, **unchecked)
 
