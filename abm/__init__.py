@@ -1,15 +1,20 @@
-"""Mesa agents that grope toward the equilibrium. They never see the solver's answer."""
+"""Mesa agents that find their way to the equilibrium. They never see the solver's answer."""
 
 from abm.agents import Carrier, Organization
-from abm.carrier_rules import Anticipating, Tatonnement
+from abm.rules.carriers import Anticipating, Tatonnement
 from abm.model import ReliefModel
-from abm.organization_rules import InertialBestResponse, Logit, ProjectedGradient, Replicator
+from abm.rules.organizations import InertialBestResponse, Logit, ProjectedGradient, Replicator
 from abm.run import Run, simulate
 from abm.shocks import CapacityShock, DemandShock, Entry, Exit
 from abm.trajectory import Trajectory
-from abm.views import CarrierView, OrganizationView
+from abm.views import CarrierView, OptionView, OrganizationView, on_options
+from abm.rules.adaptive import Adaptive, AdaptivePrice
 
 __all__ = [
+    "Adaptive",
+    "AdaptivePrice",
+    "OptionView",
+    "on_options",
     "Anticipating",
     "CapacityShock",
     "Carrier",

@@ -5,87 +5,76 @@ from typing import NamedTuple
 
 import numpy as np
 
-from equilibrium import InputError, Market, Outcome
-from equilibrium.arrays import Array, frozen
-from equilibrium.choices import Choices
-from equilibrium.filling import kernels_for
+from abm.totals import Totals
+from equilibrium import Market, Outcome
+from equilibrium.basics.arrays import Array, frozen
 
 
 class PriceList(NamedTuple):
-    """What organizations read before they move."""
+    """What organizations read before they move: each option's price, the part of it that is
+    surcharges, and each limit's shadow price."""
 
     prices: Array
+    surcharges: Array
     shadow_prices: Array
 
 
 class Board:
-    """Holds what has been posted. Arrays per lane have the columns of `Choices`."""
+    """Holds what has been posted. Arrays have an entry for each option, or for each limit.
+
+    Organizations write into `draft`, and `bookings` is its last read-only copy.
+    """
 
     def __init__(self, market: Market, delay: int) -> None:
-        self.choices = Choices(market)
-        self.kernels = kernels_for(market)
-        self.bookings = np.zeros(self.choices.open.shape)
-        self.sensitivity = np.zeros(self.choices.open.shape)
-        self.shadow_prices = np.zeros(len(market.carriers))
-        self._delay = delay
+        self.market, self.draft = market, np.zeros(len(market.options))
+        self.shadow_prices = np.zeros(len(market.problem.limits))
+        self.totals = Totals()
         self._earlier: deque[PriceList] = deque(maxlen=delay + 1)
-        self.responses: list[float] = []
+        self.change_market(market, since=1)
 
-    def change_market(self, market: Market) -> None:
-        self.choices = Choices(market)
+    def change_market(self, market: Market, since: int) -> None:
+        self.draft = market.options.taken_from(self.market.options, self.draft)
+        self.market, self.problem, self.since = market, market.problem, since
+        self.bounds: list[float] = self.problem.limits.bound.tolist()
+        self._sensitivity, self._responses = np.zeros(len(self.draft)), list[float]()
         self._earlier.clear()  # A shock is news to everyone at once.
 
     def post_prices(self, *, new_round: bool = True) -> None:
         """Price each lane at its carrier's marginal cost plus shadow price, given the current bookings."""
-        choices = self.choices
-        market = choices.market
-        prices, own_costs = market.costs.marginals(choices.flows(self.bookings))
-        prices += self.shadow_prices[:, None]
-        if not choices.all_open:
-            prices = np.where(market.open_lanes, prices, np.inf)
-        self.own_costs = choices.widen(own_costs, market.unmet_penalty)
-        if new_round or not self._delay:
-            self._earlier.append(PriceList(choices.widen(prices, 0.0), self.shadow_prices.copy()))
+        prices, own_costs = self.problem.costs.marginals(self.bookings)
+        if new_round or self._earlier.maxlen == 1:
+            surcharges = self.problem.limits.charges(self.shadow_prices)
+            prices += surcharges
+            self._earlier.append(PriceList(prices, frozen(surcharges), self.shadow_prices.copy()))
         self.price_list = self._earlier[0]
+        self.costs = self.price_list.prices + own_costs
 
     def post_slopes(self) -> None:
-        self.slopes = frozen(self.choices.stiffness(self.bookings, self.choices.open))
+        self.slopes = frozen(self.problem.costs.slopes(self.bookings))
 
-    def post_sensitivity(self, organization: int, sensitivity: Array) -> None:
-        self.sensitivity[organization] = sensitivity * self.choices.open[organization]
-        self.responses = []
+    def post_sensitivity(self, options: slice, sensitivity: Array) -> None:
+        self._sensitivity[options], self._responses = sensitivity, []
+
+    def post_bookings(self) -> None:
+        self.bookings, self._loads = frozen(self.draft.copy()), list[float]()
 
     def post_loads(self) -> None:
-        """Total the bookings for each carrier, and how strongly they would respond to its price."""
-        self.loads: list[float] = np.einsum("ijk->j", self.bookings).tolist()
-        if not self.responses:
-            self.responses = np.einsum("ijk,ik->j", self.sensitivity, self.choices.demand > 0).tolist()
+        """Total the bookings for each limit, and how strongly they would respond to its price."""
+        problem = self.problem
+        self.loads = self.current_loads()
+        if not self._responses:
+            wanted = problem.groups.spread(problem.amount > 0)
+            self._responses = problem.limits.squared().loads(self._sensitivity * wanted).tolist()
+        self.responses = self._responses
 
-    def check_bookings(self) -> None:
-        """Catch a rule that breaks the market's terms, before anyone acts on its bookings."""
-        choices, bookings = self.choices, self.bookings
-        unmet = ~(np.abs(bookings.sum(axis=1) - choices.demand) <= 1e-9 * choices.demand)
-        if (
-            not unmet.any()
-            and bookings.min() >= 0
-            and (choices.all_open or not (bookings * ~choices.open).any())
-        ):
-            return
-        faults = {
-            "a quantity that is not a finite number": ~np.isfinite(bookings).all(axis=1),
-            "a negative quantity": (bookings < 0).any(axis=1),
-            "a quantity on a closed lane": ((bookings > 0) & ~choices.open).any(axis=1),
-            "quantities that do not add up to its demand": unmet,
-        }
-        fault, (i, k) = next((fault, np.argwhere(where)[0]) for fault, where in faults.items() if where.any())
-        raise InputError(
-            f"The rule of {choices.market.organizations[i]} booked {fault} "
-            f"for {choices.market.destinations[k]}. "
-            "view.project(...) turns any wish into valid shipments."
-        )
+    def open_round(self) -> None:
+        self.totals.publish()
+        self.opening_loads = self.current_loads()
+
+    def current_loads(self) -> list[float]:
+        if not self._loads:
+            self._loads = self.problem.limits.loads(self.bookings).tolist()
+        return self._loads
 
     def outcome(self) -> Outcome:
-        choices = self.choices
-        return Outcome(
-            choices.market, choices.flows(self.bookings), self.shadow_prices, choices.unmet(self.bookings)
-        )
+        return Outcome.of_options(self.market, self.bookings, self.shadow_prices.copy())

@@ -4,15 +4,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from abm.carrier_rules import Anticipating
+from abm.rules.carriers import Anticipating
+from abm.rules.adaptive import Adaptive, AdaptivePrice
 from abm.model import ReliefModel
-from abm.organization_rules import EulerShipments, InertialBestResponse, Logit, ProjectedGradient
+from abm.rules.organizations import EulerShipments, InertialBestResponse, Logit, ProjectedGradient
 from equilibrium import Outcome
-from equilibrium.arrays import Array
+from equilibrium.basics.arrays import Array
 
 _SHORTEST_VERDICT = 40
 _STILL_ROUNDS = 100
 _RUNAWAY = 1e100
+_SLOW_FROM = 1_000
 
 
 @dataclass
@@ -31,27 +33,27 @@ class Watch:
     def __init__(self, first: int, last: int) -> None:
         self._first, self._length = first, last - first
         self._earlier, self._later = _Window(), _Window()
-        self._state: Array | None = None
+        self._last: Outcome | None = None
         self._still = 0
         self._price_scale = 0.0
 
     def observe(self, round: int, outcome: Outcome) -> str | None:
         """Take in a round. Returns a verdict if there is no point in going on."""
-        if not outcome.residual < _RUNAWAY or not outcome.shadow_prices.max() < _RUNAWAY:
+        residual, highest = outcome.residual, max(outcome.shadow_prices.tolist())
+        if not (residual < _RUNAWAY and highest < _RUNAWAY):
             return "diverging"
         if round < self._first:
             return None
-        self._price_scale = self._price_scale or outcome.shadow_prices.max()
-        state = np.append(
-            outcome.flows / (outcome.market.demand.sum() or 1.0),
-            outcome.shadow_prices / (self._price_scale or 1.0),
-        )
-        previous, self._state = self._state, state
-        if previous is None:
+        self._price_scale = self._price_scale or highest
+        last, self._last = self._last, outcome
+        elapsed = (round - self._first) / max(self._length, 1)
+        # While the residual changes the market is not at rest, and the first half of a run is not judged.
+        if last is None or (elapsed <= 0.5 and abs(residual - last.residual) > 1e-5 * residual + 1e-12):
+            self._still = 0
             return None
+        previous, state = self._state(last), self._state(outcome)
         moved = np.abs(state - previous)
         self._still = self._still + 1 if (moved <= 1e-15 + 1e-14 * state).all() else 0
-        elapsed = (round - self._first) / max(self._length, 1)
         if elapsed > 0.5:
             window = self._later if elapsed > 0.75 else self._earlier
             if window.origin is None:
@@ -60,6 +62,10 @@ class Watch:
             window.path += moved.sum()
             window.displacement = np.abs(state - window.origin).sum()
         return "stalled" if self._still >= _STILL_ROUNDS else None
+
+    def _state(self, outcome: Outcome) -> Array:
+        scaled = outcome.quantities / outcome.market.problem.volume, outcome.shadow_prices / (self._price_scale or 1.0)
+        return np.concatenate(scaled)
 
     def verdict(self, noisy: bool) -> str:
         earlier, later = self._earlier, self._later
@@ -85,6 +91,12 @@ _FINDINGS = {
 }
 
 
+def advice_on_speed(model: ReliefModel, rounds: int) -> str:
+    if rounds < _SLOW_FROM or any(isinstance(agent.rule, Adaptive) for agent in model.organizations):
+        return ""
+    return f"That took {rounds:,} rounds. The adaptive rule (--rule adaptive) is usually much quicker."
+
+
 def explain(verdict: str, model: ReliefModel) -> str:
     """The finding in plain words, then what to change."""
     if verdict == "converged":
@@ -92,19 +104,25 @@ def explain(verdict: str, model: ReliefModel) -> str:
     rules = {type(agent.rule) for agent in model.organizations}
     swinging = verdict in ("cycling", "diverging")
     plain_carriers = any(not isinstance(carrier.rule, Anticipating) for carrier in model.carriers)
+    adaptive = rules == {Adaptive} and all(isinstance(each.rule, AdaptivePrice) for each in model.carriers)
+    undisturbed = model.timing == "alternating" and not model.delay
     remedies = {
+        "the adaptive rule (--rule adaptive), whose agents learn their own pace": (
+            not adaptive and verdict != "noisy"
+        ),
         "more rounds": verdict == "unfinished" and Logit not in rules,
         "less noise, or a tolerance above the jitter": verdict == "noisy",
         "the projected-gradient rule": (
             bool(rules & {Logit, EulerShipments})
-            or (verdict == "stalled" and rules != {ProjectedGradient})
+            or (verdict == "stalled" and rules != {ProjectedGradient} and not adaptive)
             or (swinging and InertialBestResponse in rules)
         ),
         "larger steps, or a looser tolerance": verdict == "stalled" and rules == {ProjectedGradient},
-        "anticipating carriers": swinging and plain_carriers,
-        "alternating timing": swinging and model.timing != "alternating",
-        "a shorter delay": swinging and model.delay > 0,
-        "smaller steps for organizations and carriers": swinging,
+        "anticipating carriers": swinging and plain_carriers and not adaptive,
+        "alternating timing": (swinging or adaptive) and model.timing != "alternating",
+        "a shorter delay": (swinging or adaptive) and model.delay > 0,
+        "smaller steps for organizations and carriers": swinging and not adaptive,
+        "a looser tolerance": adaptive and undisturbed and verdict in ("stalled", "cycling", "diverging"),
     }
     notes = {
         " The logit rule's limit is not the equilibrium: it keeps some flow on every open lane.": Logit
@@ -112,6 +130,5 @@ def explain(verdict: str, model: ReliefModel) -> str:
         " One step size rarely suits both flows and prices.": EulerShipments in rules,
     }
     advice = "; or ".join(remedy for remedy, applies in remedies.items() if applies)
-    return (
-        _FINDINGS[verdict] + "".join(note for note, applies in notes.items() if applies) + f" Try {advice}."
-    )
+    remarks = "".join(note for note, applies in notes.items() if applies)
+    return f"{_FINDINGS[verdict]} Furthest off is {model.outcome.furthest_off}.{remarks} Try {advice}."

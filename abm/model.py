@@ -1,39 +1,48 @@
 """The Mesa model: it schedules the agents, applies shocks and records."""
 
 from collections.abc import Iterable, Mapping
+import secrets
 from itertools import groupby
 from os import PathLike
+from typing import Any
 
 import mesa
 import numpy as np
 
 from abm import shocks as shocking
 from abm.agents import Carrier, Organization
-from abm.behaviour import CARRIER_RULES, RULES, STARTS, TIMINGS, one_each
+from abm.rules.choosing import CARRIER_RULES, RULES, STARTS, TIMINGS, one_each, partner_of
 from abm.board import Board
-from abm.carrier_rules import CarrierRule
-from abm.caution import REVIEW_EVERY
-from abm.organization_rules import OrganizationRule
+from abm.rules.carriers import CarrierRule
+from abm.rules.caution import REVIEW_EVERY
+from abm.rules.organizations import OrganizationRule
 from abm.shock_text import parse_shock
-from abm.shocks import Shock
-from abm.trajectory import Trajectory, collector
+from abm.shocks import Entry, Exit, Shock
+from abm.trajectory import Trajectory
+from abm.recording import Recorder, Reporters
+from abm.desks import CarrierDesk, OrganizationDesk
 from equilibrium import InputError, Market, Outcome, load
-from equilibrium.arrays import Array
-from equilibrium.costs.monotonicity import warn_unless_monotone
-from equilibrium.errors import position
-from equilibrium.settings import non_negative, positive, whole
-from equilibrium.wariness import wary_residual
+from equilibrium.basics.arrays import Array
+from equilibrium.checks.monotonicity import warn_unless_monotone
+from equilibrium.basics.errors import position
+from equilibrium.basics.settings import non_negative, positive, whole
+
+Seed = int | np.random.Generator | np.random.BitGenerator | np.random.SeedSequence | None
 
 _LONGEST_DELAY = 1_000
+_SEEDS = 10**15
+"""Fifteen digits survive a spreadsheet."""
 
 
 class ReliefModel(mesa.Model):
-    """Organizations and carriers groping toward equilibrium. One `step()` is one round.
+    """Organizations and carriers finding their way to equilibrium. One `step()` is one round.
 
     market: a `Market`, a built-in name or a path.
-    rng: the seed. `seed` is the same thing, under the name that `mesa.batch_run` fills in.
+    rng: the seed, or a NumPy generator to draw one from. Without it a new seed is drawn. Either way
+        `random_seed` repeats the run. `seed` is the same, under the name that `mesa.batch_run` fills in.
     rule, carrier_rule: a name, a rule object, or a mapping from agents' names to either.
         `rule="euler"` is the whole plain Euler scheme: its carriers, its timing and one step size.
+        `rule="adaptive"` brings adaptive carriers with it.
     step, price_step: the step sizes of rules given by name.
     timing: "alternating" (organizations, then carriers), "simultaneous" or "asynchronous"
         (everyone in a new random order each round).
@@ -43,12 +52,13 @@ class ReliefModel(mesa.Model):
     shocks: shock objects, or their text forms.
     tol: the residual at which the model stops `running`.
     record_every, record_flows: keep every so-many rounds (0 for none), with or without the flows.
+    model_reporters, agent_reporters, agenttype_reporters: more to record, as for `mesa.DataCollector`.
     """
 
     def __init__(
         self,
         market: Market | str | PathLike[str],
-        rng: int | None = None,
+        rng: Seed = None,
         *,
         rule: str | OrganizationRule | Mapping[str, str | OrganizationRule] = "projected-gradient",
         carrier_rule: str | CarrierRule | Mapping[str, str | CarrierRule] | None = None,
@@ -62,16 +72,19 @@ class ReliefModel(mesa.Model):
         tol: float = 1e-6,
         record_every: int = 1,
         record_flows: bool = True,
-        seed: int | None = None,
+        seed: Seed = None,
+        model_reporters: Reporters = None,
+        agent_reporters: Reporters = None,
+        agenttype_reporters: Reporters = None,
     ) -> None:
         if rng is not None and seed is not None:
             raise InputError("Give the seed once, as rng or as seed.")
-        self.random_seed = whole("The seed", next(each for each in (rng, seed, 0) if each is not None))
+        self.random_seed = _seed_from(seed if rng is None else rng)
         super().__init__(rng=self.random_seed)
         market = market if isinstance(market, Market) else load(market)
         euler = isinstance(rule, str) and rule == "euler"
         if carrier_rule is None:
-            carrier_rule = "euler" if euler else "anticipating"
+            carrier_rule = partner_of(rule)
         if euler and carrier_rule == "euler" and price_step is None:
             price_step = step
         self.timing = timing or ("simultaneous" if euler else "alternating")
@@ -90,44 +103,54 @@ class ReliefModel(mesa.Model):
         warn_unless_monotone(market)
 
         self._board = board = Board(self.market, self.delay)
-        rules = one_each("organization", rule, market.organizations, RULES, step)
-        self.organizations = [Organization(self, board, i, own, self.noise) for i, own in enumerate(rules)]
-        rules = one_each("carrier", carrier_rule, market.carriers, CARRIER_RULES, price_step)
-        self.carriers = [Carrier(self, board, j, own) for j, own in enumerate(rules)]
-        # Mesa 3.3 keeps every model alive through this table of agent counters.
-        getattr(mesa.Agent, "_ids", {}).pop(self, None)
-
-        self._open(at_random=start == "random")
-        self.datacollector = collector(record_flows)
+        self._last_id = 0
+        self.organizations = [
+            Organization(self, i, own, OrganizationDesk(board, i, self.rng.spawn(1)[0]))
+            for i, own in enumerate(one_each("organization", rule, market.organizations, RULES, step))
+        ]
+        self.carriers = [
+            Carrier(self, j, own, CarrierDesk(board, j, market.carriers[j], self.rng.spawn(1)[0]))
+            for j, own in enumerate(one_each("carrier", carrier_rule, market.carriers, CARRIER_RULES, price_step))
+        ]
+        self._take_stock(at_random=start == "random")
+        self.datacollector = Recorder(
+            self._record_every, record_flows, model_reporters, agent_reporters, agenttype_reporters
+        )
         self.record()
 
     def step(self) -> None:
         """Play one round."""
         self.round += 1
-        self._outcome = None
+        self._outcome, board = None, self._board
         if self.round in self._coming:
             self._change(self._coming.pop(self.round))
-        board = self._board
+        board.open_round()
         board.post_prices()
-        if self._review_due or self.round % REVIEW_EVERY == 0 or not self.market.costs.per_lane:
-            self._review()
+        organizations, carriers = self.agents_by_type[Organization], self.agents_by_type[Carrier]
+        if self.round == board.since or self.round % REVIEW_EVERY == 0 or not board.problem.costs.per_lane:
+            board.post_slopes()
+            organizations.do("review_caution")
 
         if self.timing == "asynchronous":
             self._take_turns_at_random()
         else:
             if self.timing == "simultaneous":
                 board.post_loads()
-            self._ship(self.organizations)
+            organizations.do("shift_shipments")
+            board.post_bookings()
             if self.timing == "alternating":
                 board.post_loads()
-            for carrier in self.carriers:
-                carrier.adjust_shadow_price()
+            carriers.do("adjust_shadow_price")
+        self._outcome = None
         if self._record_every and self.round % self._record_every == 0:
             self.record()
 
     def schedule(self, *shocks: Shock | str) -> None:
         """Add shocks for rounds still to come. If any is refused, nothing changes."""
         added = self._read_shocks(shocks, self._situation.whole)
+        for shock in added:
+            if isinstance(shock, Entry) and self._agent_of(shock) not in self.agents:
+                raise InputError(f"{shock.name} was removed from the model, so it cannot enter.")
         combined = sorted([*self._shocks, *added], key=lambda shock: shock.round)
         self._coming = self._rehearse([shock for shock in combined if shock.round > self.round])
         self._shocks = combined
@@ -163,13 +186,17 @@ class ReliefModel(mesa.Model):
         return self.outcome.shadow_prices
 
     @property
+    def loads(self) -> Array:
+        return self.outcome.loads
+
+    @property
     def residual(self) -> float:
         return self.outcome.residual
 
     @property
     def running(self) -> bool:
         """False at an equilibrium with no shock to come. Worked out on demand, as it costs a certificate."""
-        return self._wanted and (bool(self._coming) or wary_residual(self.outcome) > self.tol)
+        return self._wanted and (bool(self._coming) or self.residual > self.tol)
 
     @running.setter
     def running(self, wanted: bool) -> None:
@@ -180,48 +207,67 @@ class ReliefModel(mesa.Model):
         happened = tuple(shock for shock in self._shocks if shock.round <= self.round)
         return Trajectory.from_collector(self.datacollector, tuple(self._stages), happened)
 
-    def _ship(self, organizations: Iterable[Organization]) -> None:
-        for organization in organizations:
-            organization.shift_shipments()
-        self._board.check_bookings()
+    def register_agent(self, agent: Any) -> None:
+        # Mesa 3.3 counts agents in a global table, which keeps every model alive and is lost in a copy.
+        if getattr(mesa.Agent, "_ids", {}).pop(self, None):
+            agent.unique_id = self._last_id = self._last_id + 1
+        super().register_agent(agent)
+
+    def deregister_agent(self, agent: Any) -> None:
+        """A removed organization or carrier leaves the market in the next round, unless it is needed."""
+        if isinstance(agent, Organization | Carrier) and agent in self.agents:
+            kind = "carrier" if isinstance(agent, Carrier) else "organization"
+            moves = [shock for shock in self._shocks if isinstance(shock, Entry | Exit) and shock.round > self.round]
+            if any(self._agent_of(move) is agent for move in moves):
+                raise InputError(f"{agent.name} is still to enter or leave by a shock, so it cannot be removed.")
+            if (kind, agent.index) not in self._situation.absent:
+                self.schedule(Exit(self.round + 1, agent.name, kind))
+        super().deregister_agent(agent)
+
+    def remove_all_agents(self) -> None:
+        """Also ends the run: the last outcome stands, and no shock is still to come."""
+        self._shocks, self._coming = [shock for shock in self._shocks if shock.round <= self.round], {}
+        self.running = False
+        super().remove_all_agents()
+
+    def _agent_of(self, move: Entry | Exit) -> Organization | Carrier:
+        kind, index = move.party(self.market)
+        return self.carriers[index] if kind == "carrier" else self.organizations[index]
 
     def _take_turns_at_random(self) -> None:
-        everyone = [*self.organizations, *self.carriers]
+        board, everyone = self._board, [*self.organizations, *self.carriers]
         order = (everyone[index] for index in self.rng.permutation(len(everyone)))
-        for is_carrier, agents in groupby(order, lambda agent: isinstance(agent, Carrier)):
-            if is_carrier:
-                self._board.post_loads()
+        present = filter(self.agents.__contains__, order)
+        for ships, agents in groupby(present, lambda agent: isinstance(agent, Organization)):
+            if ships:
+                board.post_prices(new_round=False)
+                for organization in agents:
+                    organization.shift_shipments()
+                board.post_bookings()
+            else:
+                board.post_loads()
                 for carrier in agents:
                     carrier.adjust_shadow_price()
-            else:
-                self._board.post_prices(new_round=False)
-                self._ship(agents)
 
-    def _open(self, at_random: bool) -> None:
+    def _take_stock(self, at_random: bool = False) -> None:
         board = self._board
         for organization in self.organizations:
-            shape = board.bookings.shape[1:]
-            organization._spread_demand(self.rng.exponential(size=shape) if at_random else np.ones(shape))
+            organization.desk.take_stock(self._situation.whole, self.rng if at_random else None)
+        for carrier in self.carriers:
+            carrier.desk.take_stock()
+            if carrier not in self.agents:
+                carrier.desk.post(0.0)
+        board.post_bookings()
         if at_random:
-            limited = np.isfinite(self.market.capacity) & self.market.open_lanes.any(axis=(0, 2))
-            board.shadow_prices[:] = limited * self.rng.uniform(0, board.choices.typical_cost, len(limited))
-        self._review_due = True
+            limits = board.problem.limits
+            rationing = limits.finite & (limits.absolute().loads(np.ones(len(board.bookings))) > 0)
+            board.shadow_prices[:] = rationing * self.rng.uniform(0, board.problem.typical_cost, len(limits))
 
     def _change(self, situation: shocking.Situation) -> None:
         self._situation = situation
         self._stages.append((self.round, self.market))
-        self._board.change_market(self.market)
-        for organization in self.organizations:
-            organization._spread_demand(organization.shipments)
-        for carrier in self.carriers:
-            carrier._previous_load = None
-        self._review_due = True
-
-    def _review(self) -> None:
-        self._board.post_slopes()
-        for organization in self.organizations:
-            organization._review_caution()
-        self._review_due = False
+        self._board.change_market(self.market, since=self.round)
+        self._take_stock()
 
     def _read_shocks(self, shocks: Iterable[Shock | str], market: Market) -> list[Shock]:
         read = (parse_shock(shock, market) if isinstance(shock, str) else shock for shock in shocks)
@@ -233,3 +279,11 @@ class ReliefModel(mesa.Model):
         for when, together in groupby(shocks, lambda shock: shock.round):
             coming[when] = situation = shocking.after(situation, list(together))
         return coming
+
+
+def _seed_from(given: Seed) -> int:
+    if given is None:
+        return secrets.randbelow(_SEEDS)
+    if isinstance(given, np.random.Generator | np.random.BitGenerator | np.random.SeedSequence):
+        return int(np.random.default_rng(given).integers(_SEEDS))
+    return whole("The seed", given)

@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from abm.diagnosis import Watch, explain
+from abm.diagnosis import Watch, advice_on_speed, explain
 from abm.model import ReliefModel
 from abm.trajectory import Trajectory
 from equilibrium import InputError, Outcome
-from equilibrium.settings import whole
+from equilibrium.basics.settings import whole
 
 DEFAULT_ROUNDS = 30_000
 
@@ -20,7 +20,7 @@ class Run(Outcome):
     """Where the agents ended, why, and the recorded way there.
 
     `verdict` is "converged", "unfinished", "cycling", "diverging", "stalled" or "noisy", and
-    `stopped_because` says it in words, with what to change.
+    `stopped_because` says it in words, with what to change. A run that converged slowly has `advice`.
     """
 
     rounds: int
@@ -29,6 +29,7 @@ class Run(Outcome):
     verdict: str
     stopped_because: str
     trajectory: Trajectory = field(repr=False)
+    advice: str = field(default="", repr=False)
 
     @property
     def converged(self) -> bool:
@@ -43,7 +44,7 @@ class Run(Outcome):
             "seed": self.seed,
             "verdict": self.verdict,
             "stopped_because": self.stopped_because,
-        }
+        } | ({} if self.converged else {"furthest_off": self.furthest_off})
 
 
 def simulate(
@@ -75,15 +76,15 @@ def simulate(
         model.record()
     verdict = "converged" if model.residual <= model.tol else verdict or watch.verdict(noisy=model.noise > 0)
     end = model.outcome
-    return Run(
+    return Run.of_options(
         end.market,
-        end.flows,
+        end.quantities,
         end.shadow_prices,
-        end.unmet,
         rounds=model.round,
         tol=model.tol,
         seed=model.random_seed,
         verdict=verdict,
         stopped_because=explain(verdict, model),
         trajectory=model.trajectory(),
+        advice=advice_on_speed(model, model.round - calm_from) if verdict == "converged" else "",
     )

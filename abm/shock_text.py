@@ -2,7 +2,7 @@
 
 from abm.shocks import CapacityShock, DemandShock, Entry, Exit, Shock
 from equilibrium import InputError, Market
-from equilibrium.errors import unknown
+from equilibrium.basics.errors import unknown
 
 _FORMS = {
     "capacity": "ROUND:capacity:CARRIER=AMOUNT",

@@ -7,9 +7,9 @@ from functools import cached_property
 import numpy as np
 
 from equilibrium import InfeasibleError, InputError, Market
-from equilibrium.errors import position, unknown
-from equilibrium.feasibility import require_feasible
-from equilibrium.settings import non_negative, whole
+from equilibrium.basics.errors import position, unknown
+from equilibrium.checks.feasibility import require_feasible
+from equilibrium.basics.settings import non_negative, whole
 
 Party = tuple[str, int]
 """("organization" or "carrier", index)"""
@@ -27,13 +27,13 @@ class Situation:
         """The market in force: an absent party has no open lanes and no demand."""
         if not self.absent:
             return self.whole
-        demand, open_lanes = self.whole.demand.copy(), self.whole.open_lanes.copy()
-        for kind, index in self.absent:
-            if kind == "carrier":
-                open_lanes[:, index] = False
-            else:
-                open_lanes[index], demand[index] = False, 0.0
-        return self.whole.replace(demand=demand, open_lanes=open_lanes)
+        network = self.whole.network
+        organizations, carriers = (
+            [index for kind, index in self.absent if kind == wanted] for wanted in ("organization", "carrier")
+        )
+        sending = ~np.isin(network.organization, organizations)
+        is_open = sending.repeat(network.lanes) & ~np.isin(network.carrier, carriers)
+        return self.whole.replace(network=replace(network, amount=network.amount * sending).keeping(is_open))
 
 
 @dataclass(frozen=True)
@@ -44,7 +44,7 @@ class CapacityShock:
     carrier: str
     capacity: float
 
-    def _applied(self, situation: Situation) -> Situation:
+    def applied_to(self, situation: Situation) -> Situation:
         market = situation.whole
         capacity = market.capacity.copy()
         amount = np.inf if self.capacity == np.inf else non_negative("capacity", self.capacity)
@@ -66,13 +66,13 @@ class DemandShock:
     destination: str
     amount: float
 
-    def _applied(self, situation: Situation) -> Situation:
+    def applied_to(self, situation: Situation) -> Situation:
         market = situation.whole
         i = position("organization", self.organization, market.organizations)
         k = position("destination", self.destination, market.destinations)
-        demand = market.demand.copy()
-        demand[i, k] = non_negative("amount", self.amount)
-        return replace(situation, whole=market.replace(demand=demand))
+        key, amount = i * len(market.destinations) + k, non_negative("amount", self.amount)
+        network = market.network.with_amounts(np.array([key]), np.array([amount]))
+        return replace(situation, whole=market.replace(network=network))
 
     def __str__(self) -> str:
         return f"{self.organization} to {self.destination}: demand {_amount(self.amount)}"
@@ -84,7 +84,7 @@ class _Move:
     name: str
     kind: str | None = None
 
-    def _party(self, market: Market) -> Party:
+    def party(self, market: Market) -> Party:
         groups = {"organization": market.organizations, "carrier": market.carriers}
         if self.kind is not None and self.kind not in groups:
             raise InputError(unknown("kind", self.kind, groups))
@@ -104,8 +104,8 @@ class Entry(_Move):
     `kind` ("carrier" or "organization") is needed only where both have the same name.
     """
 
-    def _applied(self, situation: Situation) -> Situation:
-        party = self._party(situation.whole)
+    def applied_to(self, situation: Situation) -> Situation:
+        party = self.party(situation.whole)
         if party not in situation.absent:
             raise InputError(f"{self.name} is already in the market.")
         return replace(situation, absent=situation.absent - {party})
@@ -117,8 +117,8 @@ class Entry(_Move):
 class Exit(_Move):
     """A carrier or organization leaves. Its customers rebook at once."""
 
-    def _applied(self, situation: Situation) -> Situation:
-        party = self._party(situation.whole)
+    def applied_to(self, situation: Situation) -> Situation:
+        party = self.party(situation.whole)
         if party in situation.absent:
             raise InputError(f"{self.name} has already left.")
         return replace(situation, absent=situation.absent | {party})
@@ -135,7 +135,7 @@ def opening(market: Market, shocks: Iterable[Shock]) -> Situation:
     first: dict[Party, Shock] = {}
     for shock in shocks:
         if isinstance(shock, Entry | Exit):
-            first.setdefault(shock._party(market), shock)
+            first.setdefault(shock.party(market), shock)
     situation = Situation(
         market, frozenset(party for party, shock in first.items() if isinstance(shock, Entry))
     )
@@ -147,7 +147,7 @@ def after(situation: Situation, shocks: list[Shock]) -> Situation:
     """The situation after one round's shocks, which must leave the demand deliverable."""
     for shock in shocks:
         try:
-            situation = shock._applied(situation)
+            situation = shock.applied_to(situation)
         except InputError as error:
             raise InputError(f"In the shock at round {shock.round}: {error}") from None
     _require_feasible(situation, f"After round {shocks[0].round}'s shock ({'; '.join(map(str, shocks))}): ")

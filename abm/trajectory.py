@@ -1,35 +1,24 @@
-"""What a model records, round by round."""
+"""What a model has recorded, round by round."""
 
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, ClassVar
 
-import mesa
 import numpy as np
 
+from abm.recording import Recorder
 from abm.shocks import Shock
 from equilibrium import InputError, Market, Outcome
-from equilibrium.arrays import Array, Indices, frozen
-
-
-def collector(with_flows: bool) -> mesa.DataCollector:
-    """Outcomes are read-only snapshots, so later rounds cannot change what was recorded."""
-    reporters: dict[str, Any] = {
-        "round": "round",
-        "residual": "residual",
-        "shadow_prices": "shadow_prices",
-        "loads": lambda model: model.outcome.loads,
-    }
-    if with_flows:
-        reporters |= {"flows": "flows", "unmet": lambda model: model.outcome.unmet}
-    return mesa.DataCollector(model_reporters=reporters)
+from equilibrium.basics.arrays import Array, Indices, frozen, look_up
+from equilibrium.basics.sizes import check_grid
+from equilibrium.basics.views import WithViews
 
 
 @dataclass(frozen=True, eq=False)
-class Trajectory:
+class Trajectory(WithViews):
     """The recorded rounds. The first axis of each array runs along `rounds`; round 0 is the start.
 
-    `flows` and `unmet` are None if flows were not recorded. `stages` pairs each market that was in
-    force with its first round.
+    `flows` and `unmet` are grids built when first read, and None if flows were not recorded. `stages`
+    pairs each market that was in force with its first round.
     """
 
     rounds: Indices
@@ -40,20 +29,34 @@ class Trajectory:
     unmet: Array | None = field(repr=False)
     stages: tuple[tuple[int, Market], ...]
     shocks: tuple[Shock, ...]
+    _bookings: tuple[tuple[Market, Array], ...] | None = field(init=False, repr=False)
+
+    _VIEWS: ClassVar = {
+        "flows": lambda self: self._stacked("flows"),
+        "unmet": lambda self: self._stacked("unmet"),
+        "_bookings": lambda self: self._unstacked(),
+    }
 
     @classmethod
     def from_collector(
-        cls, source: mesa.DataCollector, stages: tuple[tuple[int, Market], ...], shocks: tuple[Shock, ...]
+        cls, source: Recorder, stages: tuple[tuple[int, Market], ...], shocks: tuple[Shock, ...]
     ) -> "Trajectory":
-        series = {name: frozen(np.array(values)) for name, values in source.model_vars.items()}
-        columns = (series[name] for name in ("round", "residual", "shadow_prices", "loads"))
-        rounds, residuals, shadow_prices, loads = columns
-        return cls(
-            rounds, residuals, shadow_prices, loads, series.get("flows"), series.get("unmet"), stages, shocks
+        columns = {"rounds": "round", "residuals": "residual", "shadow_prices": "shadow_prices", "loads": "loads"}
+        trajectory = object.__new__(cls)
+        vars(trajectory).update(
+            {name: frozen(np.array(source.model_vars[column])) for name, column in columns.items()},
+            stages=stages,
+            shocks=shocks,
+            _bookings=None if source.bookings is None else tuple(source.bookings),
         )
+        return trajectory
 
     def __len__(self) -> int:
         return len(self.rounds)
+
+    @property
+    def has_flows(self) -> bool:
+        return self._bookings is not None
 
     def market_at(self, round: int) -> Market:
         """The market in force in a round."""
@@ -61,7 +64,28 @@ class Trajectory:
 
     def outcome(self, index: int) -> Outcome:
         """The record at a position along `rounds`, with its prices and accounts."""
-        if self.flows is None or self.unmet is None:
+        return Outcome.of_options(*self._recorded()[index], self.shadow_prices[index])
+
+    def flows_on(self, keys: Indices) -> Array:
+        """The flow in each record on some lanes, which are given by their options' keys."""
+        rows = [look_up(market.options.keys, quantities, keys) for market, quantities in self._recorded()]
+        return np.reshape(rows, (len(self), len(keys)))
+
+    def _recorded(self) -> tuple[tuple[Market, Array], ...]:
+        if self._bookings is None:
             raise InputError("This needs the flows of each round. Run the model with record_flows=True.")
-        market = self.market_at(self.rounds[index])
-        return Outcome(market, self.flows[index], self.shadow_prices[index], self.unmet[index])
+        return self._bookings
+
+    def _stacked(self, name: str) -> Array | None:
+        if self._bookings is None:
+            return None
+        market = self.stages[0][1]
+        if market.lane_count < np.prod(market.shape, dtype=float) / 10:
+            check_grid(f"the {name} of all rounds", (len(self), *market.shape[:: 1 if name == "flows" else 2]))
+        return frozen(np.array([getattr(self.outcome(index), name) for index in range(len(self))]))
+
+    def _unstacked(self) -> Any:
+        if self.flows is None or self.unmet is None:
+            return None
+        records = zip(map(self.market_at, self.rounds), self.flows, self.unmet, strict=True)
+        return tuple((market, market.options.from_grids(*grids)) for market, *grids in records)

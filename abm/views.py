@@ -1,22 +1,118 @@
 """What an agent knows when it moves: its own data and what is posted. A rule sees nothing else."""
 
-from dataclasses import dataclass, field
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from functools import cached_property, wraps
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from equilibrium.arrays import Array, Mask
-from equilibrium.choices import in_proportion
-from equilibrium.filling import Kernels
+from abm.totals import Totals
+from equilibrium.basics.arrays import Array, Indices, Mask
+from equilibrium.kernels.filling import Filler
+
+Rule = TypeVar("Rule")
+
+
+@dataclass(frozen=True, eq=False)
+class Menu:
+    """An organization's options, which stay the same from one shock to the next.
+
+    `amount` and `places` have an entry for each of its demands, and the other arrays for each option.
+    `carriers` is n for leaving a demand unmet. `shape` is that of the grids of an `OrganizationView`.
+    """
+
+    since: int
+    filler: Filler
+    amount: Array
+    places: Indices
+    demand: Array
+    carriers: Indices
+    destinations: Indices
+    reach: Array
+    own_slopes: Array
+    shape: tuple[int, int]
+
+    @cached_property
+    def cells(self) -> Indices:
+        """Each option's place in a grid, which a shock does not change."""
+        return self.carriers * self.shape[1] + self.destinations
+
+    def grid(self, values: np.ndarray, closed: ArrayLike = 0.0) -> np.ndarray:
+        grid = np.full(self.shape, closed, values.dtype)
+        grid.put(self.cells, values)
+        return grid
+
+    def listed(self, grid: ArrayLike) -> Array:
+        array = np.asarray(grid, float)
+        return (array if array.shape == self.shape else np.broadcast_to(array, self.shape)).take(self.cells)
+
+
+@dataclass(slots=True)
+class OptionView:
+    """One organization's situation, as arrays with an entry for each of its options.
+
+    An option is an open lane, or leaving a demand unmet. A rule marked `on_options` gets this view,
+    and takes no time over closed lanes. The fields are those of `OrganizationView`, and:
+
+    surcharges: the shadow prices that are part of `costs`.
+    inertia: the rise in cost with which it treats filling a flat lane, when it works out `sensitivity`.
+    totals: market-wide totals, to read and add to.
+    announce: tells carriers of another sensitivity, which stands until the next review or shock.
+    """
+
+    round: int
+    menu: Menu
+    shipments: Array
+    costs: Array
+    surcharges: Array
+    slopes: Array
+    sensitivity: Array
+    inertia: float
+    rng: np.random.Generator
+    totals: Totals
+    announce: Callable[[Array], None]
+
+    @property
+    def demand(self) -> Array:
+        """The demand that each option serves."""
+        return self.menu.demand
+
+    def shift(self, steps: Array | float) -> Array:
+        """Move each option by −steps × cost, then project onto the demand, weighted by the same steps."""
+        weight = steps if isinstance(steps, np.ndarray) and steps.ndim else np.full(len(self.costs), float(steps))
+        return self.menu.filler.project(self.costs - self.shipments / weight, weight, self.menu.amount)
+
+    def project(self, wish: Array) -> Array:
+        """The shipments nearest to `wish` that meet the demand, with nothing negative."""
+        return self.menu.filler.project(-wish, np.ones(len(wish)), self.menu.amount)
+
+    def best_response(self) -> Array:
+        """The split at which all used options would cost the same, if nobody else moved."""
+        return self.shift(1 / np.maximum(self.slopes, 1e-9 / self.sensitivity))
+
+    def in_proportion(self, weights: Array) -> Array:
+        """Split each demand among its options in proportion to non-negative weights."""
+        return self.menu.filler.groups.in_proportion(np.asarray(weights, float), self.menu.amount)
+
+    def most(self, values: Array) -> Array:
+        """For each option, the largest value among the options of its demand."""
+        groups = self.menu.filler.groups
+        return groups.spread(groups.most(values))
+
+    @property
+    def regret(self) -> Array:
+        """How much more each option costs than the cheapest one to its destination."""
+        return self.menu.filler.groups.above_least(self.costs)
 
 
 @dataclass(slots=True)
 class OrganizationView:
-    """One organization's situation.
+    """One organization's situation, as grids.
 
     `demand` has one entry a destination. The other arrays have a row for each carrier and a column
-    for each destination. Where the market has an `unmet_penalty`, a last row stands for leaving
-    demand unmet.
+    for each destination. Where demand may go unmet, a last row stands for that.
 
     shipments: what it booked last.
     costs: the generalized cost that it perceives, which is the posted price plus its own marginal
@@ -33,27 +129,34 @@ class OrganizationView:
     sensitivity: Array
     open_lanes: Mask
     rng: np.random.Generator
-    _kernels: Kernels = field(repr=False)
+    source: OptionView = field(repr=False)
+
+    @property
+    def options(self) -> OptionView:
+        """The same situation without the closed lanes."""
+        menu = self.source.menu
+        if not np.array_equal(amount := np.asarray(self.demand, float)[menu.places], menu.amount):
+            menu = replace(menu, amount=amount, demand=menu.filler.groups.spread(amount))
+        arrays: dict[str, Any] = {
+            name: menu.listed(getattr(self, name)) for name in ("shipments", "costs", "slopes", "sensitivity")
+        }
+        return replace(self.source, round=self.round, menu=menu, rng=self.rng, **arrays)
 
     def shift(self, steps: Array | float) -> Array:
         """Move each lane by −steps × cost, then project onto the demand, weighted by the same steps."""
-        if np.shape(steps) != self.costs.shape:
-            steps = np.full(self.costs.shape, steps, dtype=float)
-        return self._project(self.costs - self.shipments / steps, np.ascontiguousarray(steps, dtype=float))
+        return self._through(OptionView.shift, steps)
 
     def project(self, wish: ArrayLike) -> Array:
         """The shipments nearest to `wish` that meet the demand on open lanes, with nothing negative."""
-        return self._project(
-            np.where(self.open_lanes, -np.asarray(wish, float), np.inf), np.ones(self.costs.shape)
-        )
+        return self._through(OptionView.project, wish)
 
     def best_response(self) -> Array:
         """The split at which all used lanes would cost the same, if nobody else moved."""
-        return self.shift(1 / np.maximum(self.slopes, 1e-9 / self.sensitivity))
+        return self._through(OptionView.best_response)
 
     def in_proportion(self, weights: Array) -> Array:
         """Split each demand among its open lanes in proportion to non-negative weights."""
-        return in_proportion(np.where(self.open_lanes, weights, 0.0), self.demand)
+        return self._through(OptionView.in_proportion, weights)
 
     @property
     def regret(self) -> Array:
@@ -61,10 +164,25 @@ class OrganizationView:
         cheapest = self.costs.min(axis=0)
         return self.costs - np.where(np.isinf(cheapest), 0.0, cheapest)
 
-    def _project(self, threshold: Array, weight: Array) -> Array:
-        return self._kernels.project(np.ascontiguousarray(threshold)[None], weight[None], self.demand[None])[
-            0
-        ]
+    def _through(self, move: Callable[..., Array], *grids: ArrayLike) -> Array:
+        menu = self.source.menu
+        return menu.grid(move(self.options, *map(menu.listed, grids)))
+
+
+def on_options(choose: Callable[[Rule, OptionView], Array]) -> Callable[[Rule, Any], Array]:
+    """Marks a `choose` that takes an `OptionView` and returns a quantity for each option.
+
+    Another rule may still call it with an `OrganizationView`, and then gets a grid back.
+    """
+
+    @wraps(choose)
+    def on_either(rule: Rule, view: OptionView | OrganizationView) -> Array:
+        if isinstance(view, OptionView):
+            return choose(rule, view)
+        return view.source.menu.grid(choose(rule, view.options))
+
+    on_either.takes_options = True  # type: ignore[attr-defined]
+    return on_either
 
 
 @dataclass(slots=True)
@@ -74,6 +192,9 @@ class CarrierView:
     load: what is booked with it now.
     previous_load: what was booked when it last moved.
     sensitivity: the most load that its customers would move for a unit change in its price.
+    opening_load: what was booked as this round began.
+    since: the first round of the market as it now is: 1, or that of the last shock.
+    totals: market-wide totals, to read and add to.
     """
 
     round: int
@@ -83,3 +204,6 @@ class CarrierView:
     shadow_price: float
     sensitivity: float
     rng: np.random.Generator
+    opening_load: float = 0.0
+    since: int = 1
+    totals: Totals = field(default_factory=Totals)

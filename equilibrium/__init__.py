@@ -1,17 +1,17 @@
 """The relief freight market and its equilibrium."""
 
-from equilibrium.certificate import Certificate, certify
-from equilibrium.costs.custom import CustomCost
-from equilibrium.costs.gradient_check import check_gradient
-from equilibrium.costs.monotonicity import check_monotone
-from equilibrium.costs.terms import Term
-from equilibrium.errors import InfeasibleError, InputError, NotMonotoneWarning
+from equilibrium.checks.certificate import Certificate
+from equilibrium.market.costs.custom import CustomCost
+from equilibrium.checks.gradient_check import check_gradient
+from equilibrium.checks.monotonicity import check_monotone
+from equilibrium.market.costs.terms import Term
+from equilibrium.basics.errors import InfeasibleError, InputError, NotMonotoneWarning
 from equilibrium.files import ScenarioWarning, convert, load, save
-from equilibrium.market import Market
-from equilibrium.outcome import Outcome
-from equilibrium.solution import Solution
+from equilibrium.market.market import Market
+from equilibrium.results.outcome import Outcome, certify
+from equilibrium.results.solution import Solution
 from equilibrium.solvers.driver import solve
-from equilibrium.units import Units
+from equilibrium.basics.units import Units
 
 __all__ = [
     "Certificate",

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from equilibrium import Market, Outcome, Solution
-from equilibrium.errors import listing
+from equilibrium.basics.errors import listing
 from experiments.terminal import MOST_ROWS, numbers, print_table, say
 
 if TYPE_CHECKING:
@@ -38,7 +38,7 @@ def solution_notes(solution: Solution) -> list[str]:
     if not solution.converged:
         notes.append(
             f"The residual, {solution.residual:.1e}, is above the tolerance of {solution.tol:g}. "
-            f"The solver stopped because {solution.stopped_because}."
+            f"The solver stopped because {solution.stopped_because}. Furthest off is {solution.furthest_off}."
         )
     if solution.method == "paper" and not solution.unique_prices.all():
         notes.append(
@@ -48,7 +48,21 @@ def solution_notes(solution: Solution) -> list[str]:
         notes.append(
             f"{_not_unique(solution)} The least are shown, and payments and profits follow from them."
         )
+    if ties := _ties(solution):
+        chosen = "The split shown is the one that the paper's method stopped at." if solution.method == "paper" else (
+            "The split shown is the even-handed one: shares of need that go unmet are as equal as the ties allow."
+            if solution.tied_shortfalls
+            else "The split shown is the even-handed one: it spreads each demand as evenly as the ties allow."
+        )
+        notes.append(f"{ties} {chosen}")
     return notes
+
+
+def _ties(solution: Solution) -> str:
+    named = listing([f"{who} to {where}" for who, where in solution.tied_shortfalls or solution.tied_demands], 4)
+    if solution.tied_shortfalls:
+        return f"Costs are tied, so the market does not decide who goes short: other equilibria share the shortage differently ({named})."
+    return named and f"Costs are tied, so the flows are not unique: other equilibria split some demands differently ({named})."
 
 
 def print_run(run: "Run", solution: Solution) -> None:
@@ -62,6 +76,10 @@ def print_run(run: "Run", solution: Solution) -> None:
         say("\n" + run.stopped_because)
     elif solution.converged and not solution.unique_prices.all():
         say(f"\n{_not_unique(solution)} Where the agents settle depends on their path.")
+    if run.converged and (ties := _ties(solution)):
+        say(f"\n{ties} The split that the agents reach depends on their path.")
+    if run.advice:
+        say("\n" + run.advice)
 
 
 def print_demo(results: Sequence[tuple[Solution, "Run"]]) -> None:
@@ -99,7 +117,8 @@ def print_demo(results: Sequence[tuple[Solution, "Run"]]) -> None:
 
 def _stranded(market: Market) -> list[str]:
     """With an unmet penalty, a misspelt destination would otherwise pass as a shortage."""
-    cut_off = np.argwhere((market.demand > 0) & ~market.open_lanes.any(axis=1))
+    network = market.network
+    cut_off = zip(network.organization[network.lanes == 0], network.destination[network.lanes == 0], strict=True)
     demands = [f"{market.organizations[i]} to {market.destinations[k]}" for i, k in cut_off]
     return [f"No lane is open for {listing(demands)}, so all of that is unmet."] if demands else []
 

@@ -53,7 +53,7 @@ def write_run(run: "Run", folder: Path, settings: Mapping[str, Any]) -> None:
     from experiments.figures.trajectory import plot_trajectory
 
     write_tables(folder, _result_tables(run) | trajectory_tables(run.trajectory))
-    if run.trajectory.flows is None:
+    if not run.trajectory.has_flows:
         (folder / "flows_by_round.csv").unlink(missing_ok=True)  # It would belong to an earlier run.
     _write_json(run.to_dict() | {"settings": dict(settings)}, folder / _RUN_DOCUMENT)
     figure = plot_trajectory(run.trajectory)
@@ -77,14 +77,17 @@ def trajectory_tables(trajectory: "Trajectory") -> dict[str, dict[str, Any]]:
             "shadow_price": trajectory.shadow_prices.ravel(),
         },
     }
-    if trajectory.flows is not None:
-        i, j, k = np.nonzero(np.any([market.open_lanes for market in markets], axis=0))
+    if trajectory.has_flows:
+        keys = np.unique(np.concatenate([market.options.keys[market.options.is_lane] for market in markets]))
+        i, j, k = markets[0].options.parties_of(keys)
+        listed = np.lexsort((k, j, i))
+        i, j, k = i[listed], j[listed], k[listed]
         tables["flows_by_round"] = {
             "round": rounds.repeat(len(i)),
             "organization": np.tile(organizations[i], len(rounds)),
             "carrier": np.tile(carriers[j], len(rounds)),
             "destination": np.tile(destinations[k], len(rounds)),
-            "quantity": trajectory.flows[:, i, j, k].ravel(),
+            "quantity": trajectory.flows_on(keys[listed]).ravel(),
         }
     return tables
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from equilibrium import Market, Term
-from equilibrium.ebola import ebola
+from equilibrium.market.ebola import ebola
 
 
 def random_market(seed, *, spread=1.0, largest=6):

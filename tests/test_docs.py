@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 from abm import ReliefModel, simulate
-from equilibrium.ebola import BUILT_IN
+from equilibrium.market.ebola import BUILT_IN
 from experiments.cli import main
 
 ROOT = Path(__file__).parents[1]

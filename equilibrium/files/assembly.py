@@ -4,9 +4,13 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from equilibrium.costs.terms import Term
+from equilibrium.market.costs.terms import Term
 from equilibrium.files.names import BLANK
-from equilibrium.market import Market
+from equilibrium.market.market import Market
+from equilibrium.market.network import Network, Shape
+from equilibrium.market.fees import Fees
+from equilibrium.basics.arrays import find, runs, sums
+from equilibrium.basics.sizes import check_lanes
 
 Coded = dict[str, np.ndarray]
 """A table whose names are positions, or BLANK, and whose blank numbers are NaN."""
@@ -19,30 +23,49 @@ def assemble(
     unmet_penalty: float | None,
     name: str,
 ) -> Market:
-    m, n, o = map(len, names)
-    demands, lanes, fees = tables["demands"], tables["lanes"], tables["transactions"]
+    shape = len(names[0]), len(names[1]), len(names[2])
     capacity = tables["carriers"]["capacity"]
-    demand = np.full((m, o), np.nan)
-    demand[demands["organization"], demands["destination"]] = demands["amount"]
-
-    # BLANK is -1, so rows without an organization land in an extra last layer.
-    row_of = np.full((m + 1, n, o), BLANK, np.int32)
-    row_of[lanes["organization"], lanes["carrier"], lanes["destination"]] = np.arange(len(lanes["linear"]))
-    row_of = np.where(row_of[:BLANK] == BLANK, row_of[BLANK], row_of[:BLANK])
-    transaction = np.zeros((m + 1, n))
-    np.add.at(transaction, (fees["organization"], fees["carrier"]), fees["linear"])
-
-    return Market.from_arrays(
-        demand=np.nan_to_num(demand),
-        capacity=np.where(np.isnan(capacity), np.inf, capacity),
-        linear=np.append(lanes["linear"], 0.0)[row_of],
-        quadratic=np.append(np.nan_to_num(lanes["quadratic"]), 0.0)[row_of],
-        transaction=transaction[:BLANK] + transaction[BLANK],
-        open_lanes=(row_of != BLANK) & ~np.isnan(demand)[:, None, :],
+    return Market(
         organizations=names[0],
         carriers=names[1],
         destinations=names[2],
+        network=_network(shape, tables["demands"], tables["lanes"]),
+        capacity=np.where(np.isnan(capacity), np.inf, capacity),
+        fees=_fees(shape, tables["transactions"]),
         terms=terms,
         unmet_penalty=unmet_penalty,
         name=name,
     )
+
+
+def _network(shape: Shape, demands: Coded, lanes: Coded) -> Network:
+    """A lane row serves its organization's demand, or if it names none, every demand at its destination."""
+    _, n, o = shape
+    order = np.lexsort((demands["destination"], demands["organization"]))
+    who, where = (demands[name][order].astype(np.intp) for name in ("organization", "destination"))
+    sender, carrier, place = (lanes[name].astype(np.intp) for name in ("organization", "carrier", "destination"))
+
+    named = np.flatnonzero(sender != BLANK)
+    own_demand, needed = find(who * o + where, sender[named] * o + place[named])
+    general, at_place = np.flatnonzero(sender == BLANK), np.bincount(where, minlength=o)
+    served = at_place[place[general]]
+    check_lanes(int(served.sum()))
+    any_demand = np.argsort(where, kind="stable")[runs((at_place.cumsum() - at_place)[place[general]], served)]
+
+    # Of two rows for one lane the first is kept, which is the one that names its organization.
+    row = np.concatenate([named[needed], general.repeat(served)])
+    keys, first = np.unique(np.concatenate([own_demand[needed], any_demand]) * n + carrier[row], return_index=True)
+    check_lanes(len(keys))
+    row, counts = row[first], np.bincount(keys // n, minlength=len(who))
+    costs = lanes["linear"][row], np.nan_to_num(lanes["quadratic"][row])
+    return Network(shape, who, where, demands["amount"][order], counts, carrier[row], *costs)
+
+
+def _fees(shape: Shape, rows: Coded) -> Fees:
+    """Rows add up."""
+    m, n, _ = shape
+    sender, carrier = rows["organization"].astype(np.intp), rows["carrier"].astype(np.intp)
+    named = sender != BLANK
+    general = sums(carrier[~named], rows["linear"][~named], n)
+    keys, pair = np.unique(sender[named] * n + carrier[named], return_inverse=True)
+    return Fees(m, general, keys, sums(pair, rows["linear"][named], len(keys)) + general[keys % n])

@@ -9,7 +9,7 @@ from functools import partial
 from itertools import compress, count, islice
 from pathlib import Path
 
-from equilibrium.errors import InputError
+from equilibrium.basics.errors import InputError
 from equilibrium.files.encoding import detect_encodings
 from equilibrium.files.grid import header_score, read_grid
 from equilibrium.files.headers import match_tables

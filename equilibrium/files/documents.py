@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import IO, Any
 
-from equilibrium.errors import InputError, unknown
+from equilibrium.basics.errors import InputError, unknown
 from equilibrium.files.encoding import detect_encodings
 from equilibrium.files.headers import report_absent, unknown_field
 from equilibrium.files.limits import MAX_COLUMNS, MAX_KEY_DEPTH, MAX_ROWS, MAX_TABLE_CELLS

@@ -8,8 +8,8 @@ from contextlib import suppress
 from difflib import get_close_matches
 from pathlib import Path
 
-from equilibrium.ebola import BUILT_IN, ebola
-from equilibrium.errors import InputError
+from equilibrium.market.ebola import BUILT_IN, ebola
+from equilibrium.basics.errors import InputError
 from equilibrium.files.locations import (
     FILE_SUFFIXES,
     TABLE_SUFFIXES,
@@ -23,7 +23,7 @@ from equilibrium.files.problems import Problems
 from equilibrium.files.raw import RawScenario, reading
 from equilibrium.files.scenario import Scenario, scenario_of
 from equilibrium.files.settings import NewerFormatError
-from equilibrium.market import Market
+from equilibrium.market.market import Market
 
 
 def load(source: Location) -> Market:

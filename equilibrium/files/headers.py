@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 
-from equilibrium.errors import unknown
+from equilibrium.basics.errors import unknown
 from equilibrium.files.problems import Problems, quoted, shortened
 from equilibrium.files.schema import (
     FIELDS,

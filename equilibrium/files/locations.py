@@ -5,8 +5,8 @@ import re
 from collections.abc import Iterable
 from pathlib import Path
 
-from equilibrium.ebola import BUILT_IN
-from equilibrium.errors import InputError
+from equilibrium.market.ebola import BUILT_IN
+from equilibrium.basics.errors import InputError
 from equilibrium.files.schema import table_named
 
 Location = str | os.PathLike[str]

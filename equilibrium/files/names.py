@@ -7,8 +7,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from equilibrium.arrays import Indices
-from equilibrium.errors import listing, unknown
+from equilibrium.basics.arrays import Indices
+from equilibrium.basics.errors import listing, unknown
 from equilibrium.files.limits import MAX_NAME_LENGTH
 from equilibrium.files.output.spreadsheets import plain, unguarded
 from equilibrium.files.problems import Problems, quoted

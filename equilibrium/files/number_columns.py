@@ -8,13 +8,13 @@ from typing import cast
 
 import numpy as np
 
-from equilibrium.arrays import Array
-from equilibrium.errors import listing
+from equilibrium.basics.arrays import Array
+from equilibrium.basics.errors import listing
 from equilibrium.files.names import text_of
 from equilibrium.files.numerals import read_numeral
 from equilibrium.files.problems import Problems, quoted
 from equilibrium.files.raw import RawTable, Unusable, is_blank
-from equilibrium.limits import MAX_NUMBER
+from equilibrium.basics.sizes import MAX_NUMBER
 
 _BATCH = 2_000
 _BARE = re.compile(r"[0-9.,eE+\-| ]*")

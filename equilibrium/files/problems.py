@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from equilibrium.errors import InputError
+from equilibrium.basics.errors import InputError
 from equilibrium.files.limits import MAX_PROBLEMS
 
 _ALIKE = 8

@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from equilibrium.errors import InputError
+from equilibrium.basics.errors import InputError
 from equilibrium.files.limits import MAX_BYTES
 
 

@@ -4,12 +4,14 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from equilibrium.errors import InputError
+from equilibrium.basics.errors import InputError
 from equilibrium.files.limits import MAX_ROWS
-from equilibrium.files.names import name_fault, name_key, text_of
+from equilibrium.files.names import BLANK, name_fault, name_key, text_of
 from equilibrium.files.problems import Problems, quoted
 from equilibrium.files.schema import FIELDS, NUMBERS
-from equilibrium.market import Market
+from equilibrium.market.market import Market
+from equilibrium.market.fees import Fees
+from equilibrium.basics.arrays import Array, Indices, look_up
 
 Table = dict[str, np.ndarray]
 """Every field of the table, then any notes. A blank is NaN among numbers and None among text."""
@@ -25,15 +27,17 @@ def scenario_of(market: Market) -> Scenario:
     """Tables that load as a market equal to this one."""
     _check_storable(market)
     organizations, carriers, destinations = (np.array(names, object) for names in market.names)
-    who, where = _demand_rows(market)
-    lanes = i, j, k = np.nonzero(market.open_lanes)
-    payer, paid = np.nonzero(market.transaction)
-    quadratic = market.quadratic[lanes] if market.quadratic.any() else np.full(len(i), np.nan)
+    network, fees = market.network, market.fees
+    who, where = np.divmod(keys := _demand_rows(market), len(destinations))
+    i, j, k = network.lane_parties
+    lanes = np.lexsort((k, j, i))
+    quadratic = network.quadratic[lanes] if network.quadratic.any() else np.full(len(lanes), np.nan)
+    payer, paid, fee = _fee_rows(fees)
     columns = {
         "carriers": [carriers, np.where(np.isinf(market.capacity), np.nan, market.capacity)],
-        "demands": [organizations[who], destinations[where], market.demand[who, where]],
-        "lanes": [organizations[i], carriers[j], destinations[k], market.linear[lanes], quadratic],
-        "transactions": [organizations[payer], carriers[paid], market.transaction[payer, paid]],
+        "demands": [organizations[who], destinations[where], look_up(network.keys, network.amount, keys)],
+        "lanes": [organizations[i[lanes]], carriers[j[lanes]], destinations[k[lanes]], network.linear[lanes], quadratic],
+        "transactions": [np.append(organizations, np.array([None]))[payer], carriers[paid], fee],
         "terms": [
             np.array([getattr(term, name) for term in market.terms], float if name in NUMBERS else object)
             for name in FIELDS["terms"]
@@ -46,13 +50,25 @@ def scenario_of(market: Market) -> Scenario:
     return Scenario({"name": market.name, "unmet_penalty": market.unmet_penalty}, tables)
 
 
-def _demand_rows(market: Market) -> tuple[np.ndarray, ...]:
-    """A lane needs a demand row to be open, and names take their order from these rows."""
-    needed = (market.demand > 0) | market.open_lanes.any(axis=1)
-    needed[~needed.any(axis=1), 0] = True
-    if not needed.any(axis=0).all() or (np.diff(needed.argmax(axis=0)) < 0).any():
-        needed[0] = True
-    return np.nonzero(needed)
+def _demand_rows(market: Market) -> Indices:
+    """The keys of the demands to write. Names take their order from these rows, so some of 0 may be needed."""
+    m, _, o = market.shape
+    keys = np.union1d(market.network.keys, np.setdiff1d(np.arange(m), market.network.organization) * o)
+    places, first = np.unique(keys % o, return_index=True)
+    return keys if len(places) == o and (np.diff(first) > 0).all() else np.union1d(keys, np.arange(o))
+
+
+def _fee_rows(fees: Fees) -> tuple[Indices, Indices, Array]:
+    """Organization (BLANK for all), carrier and fee. Rows add up, so no two may cover one pair."""
+    n = len(fees.general)
+    general = np.flatnonzero(fees.general)
+    mixed = np.intersect1d(general, fees.keys % n)
+    general = np.setdiff1d(general, mixed)
+    payer, paid = np.divmod(np.union1d(fees.keys, np.add.outer(np.arange(fees.organizations) * n, mixed)), n)
+    own = fees.at(payer, paid)
+    rows = (np.full(len(general), BLANK), general, fees.general[general]), (payer[own != 0], paid[own != 0], own[own != 0])
+    payer, paid, fee = map(np.concatenate, zip(*rows, strict=True))
+    return payer, paid, fee
 
 
 def _check_storable(market: Market) -> None:

@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from equilibrium.costs.terms import PAYERS, Term
-from equilibrium.errors import InputError
+from equilibrium.market.costs.terms import PAYERS, Term
+from equilibrium.basics.errors import InputError
 from equilibrium.files import names
 from equilibrium.files.assembly import Coded, assemble
 from equilibrium.files.names import BLANK, FAULTY
@@ -15,8 +15,8 @@ from equilibrium.files.problems import Problems
 from equilibrium.files.raw import RawScenario
 from equilibrium.files.scenario import Scenario, Table
 from equilibrium.files.schema import FIELDS, NUMBERS, REQUIRED_FIELDS
-from equilibrium.limits import check_size
-from equilibrium.market import Market
+from equilibrium.basics.sizes import check_size
+from equilibrium.market.market import Market
 
 _DEFINED_IN = {
     "organization": ("demands", "organization"),

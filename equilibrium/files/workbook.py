@@ -12,7 +12,7 @@ from typing import Any
 from openpyxl import load_workbook
 from openpyxl.utils import range_boundaries
 
-from equilibrium.errors import InputError
+from equilibrium.basics.errors import InputError
 from equilibrium.files.grid import read_grid
 from equilibrium.files.headers import match_tables
 from equilibrium.files.limits import MAX_BYTES, MAX_PACKING, MAX_TABLE_CELLS, SHEET_ROWS, SMALL_WORKBOOK

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from equilibrium.errors import InputError, listing
+from equilibrium.basics.errors import InputError, listing
 from equilibrium.files.documents import dump_json, dump_toml
 from equilibrium.files.limits import MAX_BYTES, MAX_ROWS
 from equilibrium.files.locations import FILE_SUFFIXES, check_folder_name, is_scenario, table_files

@@ -1,24 +1,25 @@
 """Clear a market with per-lane quadratic costs by a projected Newton method on its prices.
 
 Given prices, every demand's flows follow by water-filling. The dual function of the prices is then
-concave and piecewise quadratic. Its gradient is each carrier's excess load, and its Hessian on the
-lanes in use is minus a graph Laplacian, so a Newton step is exact once those lanes are the right ones.
+concave and piecewise quadratic. Its gradient is each limit's excess load, and its Hessian is minus
+the response of the options in use, so a Newton step is exact once those options are the right ones.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from equilibrium.arrays import Array, Mask
-from equilibrium.blocks import over_blocks
-from equilibrium.choices import Choices
-from equilibrium.feasibility import ROUNDING
-from equilibrium.filling import kernels_for
+from equilibrium.basics.arrays import Array, Mask
+from equilibrium.checks.feasibility import ROUNDING
+from equilibrium.kernels.groups import Block
+from equilibrium.market.problem import Problem
 from equilibrium.solvers.point import Point
+from equilibrium.solvers.response import response
 
 _CLEARED = 2 * ROUNDING
 _LINE_SEARCH_TRIALS = 25
 _STALLS = 3
+_PIVOTS = 25
 
 
 class _Sweep(NamedTuple):
@@ -33,39 +34,42 @@ class _Sweep(NamedTuple):
 class Clearing:
     """The market with each lane's cost replaced by a straight line through its cost at `around`.
 
-    The line's slope is the lane's stiffness, but at least inertia/reach. So it is the true cost on
+    The line's slope is the lane's own, but at least inertia/reach. So it is the true cost on
     a lane that is curved enough, and adds a pull toward `around` on a flatter one. Costs are kept
     relative to each demand's cheapest and prices relative to `around`, so that solving again from
     an answer refines it instead of repeating its rounding.
     """
 
-    def __init__(self, choices: Choices, around: Point, inertia: float, moving: Mask) -> None:
-        self._choices, self._prices, self._inertia = choices, around.prices, inertia
-        self._kernels = kernels_for(choices.market)
-        self._threshold, self._weight, self._flows = (np.empty(choices.open.shape) for _ in range(3))
-        self._capacity = np.where(choices.limited, choices.capacity, 0.0)
-        self._scale = np.where(self._capacity > 0, self._capacity, choices.demand.sum() or 1.0)
+    def __init__(self, problem: Problem, around: Point, inertia: float, moving: Mask | None = None) -> None:
+        limits = problem.limits
+        self._problem, self._prices, self._inertia = problem, around.prices, inertia
+        self._threshold, self._weight, self._flows = (np.empty(problem.groups.length) for _ in range(3))
+        self._bound = np.where(limits.finite, limits.bound, 0.0)
+        self._scale = np.where(self._bound != 0, np.abs(self._bound), problem.volume)
+        self._room = around.prices - limits.floor
         self.sweeps, self.ran_out = 0, False
+        charges = limits.charges(around.prices) if around.prices.any() else None
 
-        def linearize(rows: slice) -> None:
-            slope = choices.stiffness(around.allocation, moving, rows)
-            np.maximum(slope, inertia / choices.reach(rows), out=slope)
-            np.reciprocal(slope, out=self._weight[rows])
-            costs = choices.costs(around.allocation, rows)
-            costs += around.prices[:, None]
-            cheapest = costs.min(axis=1, keepdims=True)
-            costs -= np.where(cheapest == np.inf, 0.0, cheapest)
-            slope *= around.allocation[rows]
-            np.subtract(costs, slope, out=self._threshold[rows])
+        def linearize(block: Block) -> None:
+            options = block.options
+            quantities = around.quantities[options]
+            slope = problem.costs.slopes(quantities, moving, options)
+            np.maximum(slope, inertia / problem.reach(block), out=slope)
+            np.reciprocal(slope, out=self._weight[options])
+            costs = problem.costs.marginal(quantities, options)
+            if charges is not None:
+                costs += charges[options]
+            slope *= quantities
+            np.subtract(block.groups.above_least(costs), slope, out=self._threshold[options])
 
-        over_blocks(choices.market, linearize)
+        problem.over_costs(linearize)
 
     def solve(self, radius: float, limit: int) -> Point:
         """Take up to `limit` Newton steps. No price moves by more than `radius` in the first."""
         here = self._sweep(np.zeros_like(self._prices))
         least_error, stalls = np.inf, 0
         for _ in range(limit):
-            room = self._prices + here.shift
+            room = self._room + here.shift
             error = (np.where(room > 0, np.abs(here.excess), here.excess) / self._scale).max()
             if error < least_error / 2:
                 least_error, stalls = error, 0
@@ -84,59 +88,58 @@ class Clearing:
                 radius *= 4
         else:
             self.ran_out = True
-        return Point(self._flows, np.maximum(self._prices + here.shift, 0.0))
+        return Point(self._flows, np.maximum(self._prices + here.shift, self._problem.limits.floor))
 
     def _sweep(self, shift: Array) -> _Sweep:
-        choices = self._choices
+        problem, limits = self._problem, self._problem.limits
+        threshold, padded = self._threshold, limits.padded(shift)
+        if limits.shared is not None:
+            threshold = threshold + limits.shared.by_option(shift[limits.carriers :])
 
-        def fill(rows: slice) -> tuple[float, Array]:
-            flows = self._flows[rows]
-            value = self._kernels.fill(
-                self._threshold[rows], self._weight[rows], shift, choices.demand[rows], flows
+        def fill(block: Block) -> tuple[float, Array | list[float]]:
+            options, amount = block.options, problem.amount[block.demands]
+            return problem.filler(block).fill(
+                threshold[options], self._weight[options], padded, amount, self._flows[options]
             )
-            return value, np.einsum("ijk->j", flows)
 
-        values, loads = zip(*over_blocks(choices.market, fill, reads_costs=False), strict=True)
+        values, loads = zip(*problem.groups.over_blocks(fill), strict=True)
         self.sweeps += 1
-        load = np.sum(loads, axis=0)
-        noise = 1e-14 * (np.abs(values).sum() + np.abs(shift) @ (self._capacity + load))
-        excess = np.where(choices.limited, load - self._capacity, 0.0)
-        return _Sweep(shift, sum(values) - float(shift @ self._capacity), noise, excess)
+        load = limits.with_shared_loads(np.sum(loads, axis=0), self._flows)
+        noise = 1e-14 * (sum(map(abs, values)) + np.abs(shift) @ (np.abs(self._bound) + np.abs(load)))
+        return _Sweep(shift, sum(values) - float(shift @ self._bound), noise, limits.excess(load))
 
     def _newton_step(self, excess: Array, room: Array, radius: float) -> Array:
-        """Maximize the quadratic model, keeping every price non-negative."""
-        links = np.zeros((len(room), len(room)))
-        for part in over_blocks(
-            self._choices.market,
-            lambda rows: self._kernels.substitution(self._flows[rows], self._weight[rows]),
-            reads_costs=False,
-        ):
-            links += part
-        # The Laplacian is singular where prices can move together. This damping bounds each move
+        """Maximize the quadratic model, keeping every price above its floor."""
+        limits, hessian = self._problem.limits, response(self._problem, self._flows, self._weight)
+        # The Hessian is singular where prices can move together. This damping bounds each move
         # by the radius, and vanishes with the excess, which keeps convergence quadratic.
         damping = (np.abs(excess) + 1e-12 * self._scale) / radius
-        matrix = np.diag(links.sum(axis=1) * (1 + 1e-14) + damping) - links
 
-        # The matrix is an M-matrix, so after the first pass the set of free prices only grows.
-        free = self._choices.limited & ((room > 0) | (excess > 0))
-        for attempt in range(len(room) + 2):
+        def slope_at(step: Array) -> Array:
+            return excess - hessian.times(step) - damping * step if step.any() else excess
+
+        # Hold at its floor each price that would pass it, and let go of each that wants to rise. Only
+        # the first round can do both, as then the free prices of an M-matrix never need holding again.
+        free, held = limits.finite & ((room > 0) | (excess > 0)), np.zeros(len(room), bool)
+        for attempt in range(_PIVOTS):
             step = np.where(free, 0.0, -room)
-            size = np.sqrt(matrix.diagonal()[free])
-            scaled = matrix[np.ix_(free, free)] / size / size[:, None]
-            step[free] = np.linalg.solve(scaled, (excess - matrix @ step)[free] / size) / size
-            wants_to_rise = self._choices.limited & ~free & (excess > matrix @ step)
-            updated = (free & ((step > -room) | (attempt > 0))) | wants_to_rise
-            if (updated == free).all():
+            step[free] = hessian.solver(free, damping)(slope_at(step)[free])
+            sinking = free & (step < -room) & (attempt == 0 or limits.shared is not None)
+            rising = limits.finite & ~free & ~held
+            if rising.any():
+                rising &= slope_at(step) > 0
+            if not (sinking.any() or rising.any()):
                 break
-            free = updated
+            free = (free & ~sinking) | rising
+            held |= sinking & (attempt > _PIVOTS // 2)
         return np.maximum(step, -room)
 
     def _line_search(self, start: _Sweep, step: Array, slope: float) -> tuple[_Sweep, float]:
         """Find a fraction of the step that raises the dual, ending on the sweep that it returns."""
         low, high = (0.0, start.value, slope), (1.0, 0.0, 0.0)
-        fraction, reaches_zero = 1.0, step <= -(self._prices + start.shift)
+        fraction, reaches_zero = 1.0, step <= -(self._room + start.shift)
         for _ in range(_LINE_SEARCH_TRIALS):
-            shift = np.where(reaches_zero & (fraction == 1), -self._prices, start.shift + fraction * step)
+            shift = np.where(reaches_zero & (fraction == 1), -self._room, start.shift + fraction * step)
             trial = self._sweep(shift)
             trial_slope = float(trial.excess @ step)
             gained = trial.value - start.value >= 0.01 * fraction * slope - trial.noise - start.noise

@@ -6,9 +6,9 @@ where costs are linear, which is why it hands over to an exact finish.
 
 import numpy as np
 
-from equilibrium.arrays import Array
-from equilibrium.choices import Choices
-from equilibrium.filling import kernels_for
+from equilibrium.basics.arrays import Array
+from equilibrium.kernels.filling import Filler
+from equilibrium.market.problem import Problem
 from equilibrium.solvers.finish import finish
 from equilibrium.solvers.point import EXACT, STOPPED_BY_ROUNDING, Attempt, Point, Progress
 
@@ -18,18 +18,18 @@ _FIRST_FINISH_ITERATION = 200
 
 
 def extragradient(
-    choices: Choices, start: Point | None, tol: float, limit: int, progress: Progress
+    problem: Problem, start: Point | None, tol: float, limit: int, progress: Progress
 ) -> Attempt:
     """Iterate until the certificate is met. Iterations include the steps of the finish."""
-    point = start or Point(choices.even_split(), np.zeros(len(choices.capacity)))
-    epoch = _Epoch(choices, point, inertia=0.1 * choices.typical_cost, step=0.5)
+    point = start or Point.even(problem)
+    epoch = _Epoch(problem, point, inertia=0.1 * problem.typical_cost, step=0.5)
     best, iterations, at_restart = Attempt(point, np.inf, 0), 0, np.inf
     # A warm start usually has the right lanes in use already, so the finish is tried at once.
     finish_below, finish_after = _FIRST_FINISH_RESIDUAL, 0 if start else _FIRST_FINISH_ITERATION
     residual = np.inf
     while True:
         if residual <= max(finish_below, tol) or finish_after <= iterations < limit:
-            finished = finish(choices, point, tol)
+            finished = finish(problem, point, tol)
             iterations += finished.iterations
             finish_below = min(finish_below, residual) / 30
             finish_after = max(2 * iterations, _FIRST_FINISH_ITERATION)
@@ -49,7 +49,7 @@ def extragradient(
             epoch.advance()
             iterations += 1
         # Where the iterates circle, their average is far nearer the equilibrium than any of them.
-        candidates = (Attempt(each, each.residual(choices), 0) for each in (epoch.point, epoch.average()))
+        candidates = (Attempt(each, each.residual(problem), 0) for each in (epoch.point, epoch.average()))
         point, residual, *_ = latest = min(candidates, key=lambda attempt: attempt.residual)
         best = min(latest, best, key=lambda attempt: attempt.residual)
         progress(iterations, best.residual)
@@ -62,18 +62,18 @@ def extragradient(
 class _Epoch:
     """The iterations between two restarts, which share one scaling.
 
-    A lane moves by weight × cost, where 1/weight is its stiffness but at least inertia/reach.
+    A lane moves by weight × cost, where 1/weight is its slope but at least inertia/reach.
     A price moves by its excess load over the total weight of its lanes. Both are free of units.
     """
 
-    def __init__(self, choices: Choices, start: Point, inertia: float, step: float) -> None:
-        self._choices, self._start, self._inertia, self._step = choices, start, inertia, step
-        self._project = kernels_for(choices.market).project
-        used = start.allocation > 0
-        self._stiffness = np.maximum(choices.stiffness(start.allocation, used), inertia / choices.reach())
-        self._weight = 1 / self._stiffness
+    def __init__(self, problem: Problem, start: Point, inertia: float, step: float) -> None:
+        self._problem, self._start, self._inertia, self._step = problem, start, inertia, step
+        self._project = Filler(problem.groups).project
+        used = start.quantities > 0
+        self._slopes = np.maximum(problem.costs.slopes(start.quantities, used), inertia / problem.reach())
+        self._weight = 1 / self._slopes
         # Idle lanes count for little: if one wakes, the step test catches it.
-        response = np.einsum("ijk,ijk->j", self._weight, used + 0.05 * choices.open)
+        response = problem.limits.squared().loads(self._weight * (used + 0.05))
         self._response = np.where(response > 0, response, 1.0)
         self.point, self.length = start, 0
         self._sum, self._total = Point(np.zeros_like(self._weight), np.zeros_like(start.prices)), 0.0
@@ -100,47 +100,40 @@ class _Epoch:
         self.length += 1
 
     def average(self) -> Point:
-        return Point(self._sum.allocation / self._total, self._sum.prices / self._total)
+        return Point(self._sum.quantities / self._total, self._sum.prices / self._total)
 
     def restarted(self, point: Point) -> "_Epoch":
         """Start afresh, with the inertia nudged so that flows and prices travel comparable distances."""
-        choices, moved = self._choices, _difference(point, self._start)
-        reach = choices.reach()
-        flow_distance = _dot(moved.allocation, moved.allocation / reach)
-        price_distance = (reach * choices.open).sum(axis=(0, 2)) @ moved.prices**2
+        problem, moved = self._problem, _difference(point, self._start)
+        reach = problem.reach()
+        flow_distance = _dot(moved.quantities, moved.quantities / reach)
+        price_distance = problem.limits.squared().loads(reach) @ moved.prices**2
         balanced = np.sqrt(price_distance / flow_distance) if flow_distance > 0 else np.inf
         inertia = self._inertia * np.clip(np.sqrt(balanced / self._inertia), 0.25, 4.0)
         return _Epoch(
-            choices, point, np.clip(inertia, *choices.typical_cost * np.array([1e-6, 1e9])), self._step
+            problem, point, np.clip(inertia, *problem.typical_cost * np.array([1e-6, 1e9])), self._step
         )
 
     def _force(self, point: Point) -> Point:
-        """The operator of the variational inequality, with 0 on closed lanes."""
-        choices = self._choices
-        costs = choices.costs(point.allocation)
-        costs += point.prices[:, None]
-        return Point(
-            costs if choices.all_open else np.where(choices.open, costs, 0.0), -point.excess(choices)
-        )
+        """The operator of the variational inequality."""
+        return Point(point.costs(self._problem), -point.excess(self._problem))
 
     def _move(self, start: Point, force: Point, step: float) -> Point:
-        choices = self._choices
-        threshold = step * force.allocation
-        threshold -= start.allocation * self._stiffness
-        if not choices.all_open:
-            threshold = np.where(choices.open, threshold, np.inf)
+        problem = self._problem
+        threshold = step * force.quantities
+        threshold -= start.quantities * self._slopes
         return Point(
-            self._project(threshold, self._weight, choices.demand),
+            self._project(threshold, self._weight, problem.amount),
             np.maximum(start.prices - step * force.prices / self._response, 0.0),
         )
 
     def _square(self, move: Point) -> float:
-        return _dot(move.allocation * self._stiffness, move.allocation) + _dot(self._response, move.prices**2)
+        return _dot(move.quantities * self._slopes, move.quantities) + _dot(self._response, move.prices**2)
 
 
 def _difference(first: Point, second: Point) -> Point:
-    return Point(first.allocation - second.allocation, first.prices - second.prices)
+    return Point(first.quantities - second.quantities, first.prices - second.prices)
 
 
 def _dot(first: Array, second: Array) -> float:
-    return float(np.einsum("i,i->", first.ravel(), second.ravel()))
+    return float(np.einsum("i,i->", first, second))

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from equilibrium.arrays import Array
-from equilibrium.choices import Choices
+from equilibrium.basics.arrays import Array
+from equilibrium.market.problem import Problem
 from equilibrium.solvers.clearing import Clearing
 from equilibrium.solvers.newton import newton
-from equilibrium.solvers.point import EXACT, Attempt, Point
+from equilibrium.solvers.point import EXACT, Attempt, Point, silently
 
 _STEPS = 150
 _PATIENCE = 25
@@ -15,32 +15,32 @@ _MEMORY_CELLS = 20_000_000
 _INERTIA = 1e-3
 
 
-def finish(choices: Choices, start: Point, tol: float) -> Attempt:
+def finish(problem: Problem, start: Point, tol: float) -> Attempt:
     """The best point found from `start`. The caller keeps it only if its residual is lower."""
-    if choices.market.costs.per_lane:
-        return newton(choices, start, tol, limit=2_000, progress=lambda *_: None)
-    return _finish_coupled(choices, start, tol)
+    if problem.costs.per_lane:
+        return newton(problem, start, tol, limit=2_000, progress=silently)
+    return _finish_coupled(problem, start, tol)
 
 
-def _finish_coupled(choices: Choices, start: Point, tol: float) -> Attempt:
+def _finish_coupled(problem: Problem, start: Point, tol: float) -> Attempt:
     """Find the fixed point of "freeze the cross effects, then clear the market exactly".
 
     On a fixed set of used lanes that map is affine (for quadratic costs), so Anderson's
     extrapolation solves it as GMRES would, and no Jacobian is ever formed.
     """
-    inertia, moving = _INERTIA * choices.typical_cost, start.allocation > 0
-    norm = np.sqrt(np.maximum(choices.stiffness(start.allocation, moving), inertia / choices.reach()))
-    mixer = _Anderson(start.allocation.size)
+    inertia, moving = _INERTIA * problem.typical_cost, start.quantities > 0
+    norm = np.sqrt(np.maximum(problem.costs.slopes(start.quantities, moving), inertia / problem.reach()))
+    mixer = _Anderson(start.quantities.size)
     around, best = start, Attempt(start, np.inf, 0)
     for step in range(1, _STEPS + 1):
-        point = Clearing(choices, around, inertia, moving).solve(radius=100 * inertia, limit=50)
-        residual = point.residual(choices)
+        point = Clearing(problem, around, inertia, moving).solve(radius=100 * inertia, limit=50)
+        residual = point.residual(problem)
         if residual < best.residual:
             best = Attempt(point, residual, step)
         patience = 3 if best.residual <= tol else _PATIENCE
         if best.residual <= min(tol, EXACT) or step - best.iterations >= patience or residual == np.inf:
             break
-        mixed = mixer.extrapolate(point.allocation, (point.allocation - around.allocation) * norm)
+        mixed = mixer.extrapolate(point.quantities, (point.quantities - around.quantities) * norm)
         around = Point(np.maximum(mixed, 0.0), point.prices)
     return best._replace(iterations=step)
 

@@ -5,35 +5,47 @@ from typing import NamedTuple
 
 import numpy as np
 
-from equilibrium.arrays import Array, frozen
-from equilibrium.choices import Choices
-from equilibrium.outcome import Outcome
-from equilibrium.wariness import wary_residual
+from equilibrium.basics.arrays import Array
+from equilibrium.checks.certificate import measure
+from equilibrium.market.problem import Problem
 
 Progress = Callable[[int, float], None]
 """Called now and then with the iterations so far and the residual."""
 
 EXACT = 1e-12
-"""Solvers aim below the tolerance where it is cheap, because price ranges need exact flows."""
+"""Solvers aim below the tolerance where it is cheap, because price ranges and ties need exact flows."""
+
+NEGLIGIBLE = 1e-11
+"""A flow or spare capacity below this share of its scale is rounding, not economics."""
 
 STOPPED_BY_ROUNDING = "rounding kept the residual from falling further"
 
 
-class Point(NamedTuple):
-    """An allocation (see `Choices`) and a shadow price for each of its columns."""
+def silently(iterations: int, residual: float) -> None:
+    """Progress that nobody watches."""
 
-    allocation: Array
+
+class Point(NamedTuple):
+    """A quantity for each option and a price for each limit."""
+
+    quantities: Array
     prices: Array
 
-    def residual(self, choices: Choices) -> float:
-        """The residual that solvers stop on, which is never below the certificate's."""
-        market, allocation = choices.market, frozen(self.allocation.view())
-        prices = self.prices[: len(market.carriers)]
-        return wary_residual(Outcome(market, choices.flows(allocation), prices, choices.unmet(allocation)))
+    @classmethod
+    def even(cls, problem: Problem) -> "Point":
+        return cls(problem.even_split(), np.zeros(len(problem.limits)))
 
-    def excess(self, choices: Choices) -> Array:
-        """Load less capacity; 0 for unlimited carriers, whose price never moves."""
-        return np.where(choices.limited, np.einsum("ijk->j", self.allocation) - choices.capacity, 0.0)
+    def residual(self, problem: Problem) -> float:
+        return measure(problem, *self).residual
+
+    def excess(self, problem: Problem) -> Array:
+        return problem.limits.excess(problem.limits.loads(self.quantities))
+
+    def costs(self, problem: Problem) -> Array:
+        """Each option's generalized cost, as a new array."""
+        costs = problem.costs.marginal(self.quantities)
+        costs += problem.limits.charges(self.prices)
+        return costs
 
 
 class Attempt(NamedTuple):

@@ -12,10 +12,10 @@ from PIL import Image
 from abm import ReliefModel, Run
 from abm.run import DEFAULT_ROUNDS
 from equilibrium import InputError, Market, load
-from equilibrium.errors import position
+from equilibrium.basics.errors import position
 from equilibrium.files.locations import Location, as_path
 from equilibrium.files.output import atomic
-from equilibrium.settings import whole
+from equilibrium.basics.settings import whole
 from experiments.animation.film import Film, Progress, shoot
 from experiments.animation.movies import find_ffmpeg, write_gif, write_mp4
 from experiments.animation.page import embedded, page, write_page
@@ -105,6 +105,9 @@ def animate(
     if isinstance(behaviour.get("shocks"), Iterator):
         behaviour["shocks"] = tuple(behaviour["shocks"])
     behaviour["record_every"] = 0
+    # The run is played twice, so both plays need the same whole-number seed.
+    seeds = {name: given for name in ("rng", "seed") if (given := behaviour.pop(name, None)) is not None}
+    behaviour["rng"] = ReliefModel(market, **behaviour | (seeds or {"rng": 0})).random_seed
     return animate_models(partial(ReliefModel, market, **behaviour), view, frames, rounds, progress or _quiet)
 
 

@@ -13,8 +13,7 @@ import numpy as np
 
 from abm import ReliefModel, Run, simulate
 from equilibrium import InputError, Market, Outcome, solve
-from equilibrium.arrays import Array, Indices, Mask
-from equilibrium.choices import Choices
+from equilibrium.basics.arrays import Array, Indices, Mask, sums
 from experiments.animation.groups import Groups, group
 from experiments.animation.schedule import choose_rounds, durations
 
@@ -83,7 +82,7 @@ class Film:
     def usual_price(self) -> float:
         """The size that shadow prices have when nothing runs away."""
         settled = [stage.target.prices.max() for stage in self.stages if stage.target]
-        return float(max([Choices(self.run.market).typical_cost, *settled]))
+        return float(max([self.run.market.problem.typical_cost, *settled]))
 
     @cached_property
     def pricing(self) -> list[int]:
@@ -136,7 +135,7 @@ def shoot(new_model: Callable[[], ReliefModel], rounds: int, most_frames: int, p
                 frames.append(Frame(round, point, *_links(outcome, columns)))
             progress("Replaying round", round, run.rounds)
     if not (
-        np.array_equal(model.flows, run.flows) and np.array_equal(model.shadow_prices, run.shadow_prices)
+        np.array_equal(model.outcome.quantities, run.quantities) and np.array_equal(model.shadow_prices, run.shadow_prices)
     ):
         raise InputError(
             "The run came out differently when played again with the same seed, so it cannot be animated. "
@@ -159,13 +158,13 @@ def shoot(new_model: Callable[[], ReliefModel], rounds: int, most_frames: int, p
 
 def _columns(run: Run, loads: list[Array]) -> tuple[Groups, Groups, Groups]:
     market = run.market
-    demand = np.maximum.reduce([each.demand for _, each in run.trajectory.stages])
+    sent, received = (np.max(each, axis=0) for each in zip(*(_demands(stage) for _, stage in run.trajectory.stages), strict=True))
     shocked = {value for shock in run.trajectory.shocks for value in vars(shock).values()}
-    carrier_nodes = MOST_NODES - (market.unmet_penalty is not None)
+    carrier_nodes = MOST_NODES - (not market.options.all_lanes)
     return (
-        group(market.organizations, demand.sum(axis=1), MOST_NODES - 1, shocked),
+        group(market.organizations, sent, MOST_NODES - 1, shocked),
         group(market.carriers, np.max(loads, axis=0), carrier_nodes, shocked),
-        group(market.destinations, demand.sum(axis=0), MOST_NODES - 1, shocked),
+        group(market.destinations, received, MOST_NODES - 1, shocked),
     )
 
 
@@ -174,19 +173,29 @@ def _standing(
 ) -> tuple[Array, tuple[Mask, Mask, Mask]]:
     """The capacity on offer at each carrier node, and which nodes take part."""
     organizations, carriers, destinations = columns
-    serving = market.open_lanes.any(axis=(0, 2))
+    network, (m, n, _) = market.network, market.shape
+    serving = np.bincount(network.carrier, minlength=n) > 0
     present = (
-        organizations.total(market.open_lanes.any(axis=(1, 2)) | market.demand.any(axis=1)) > 0,
+        organizations.total(np.bincount(network.organization, minlength=m) > 0) > 0,
         carriers.total(serving) > 0,
-        destinations.total(market.demand.sum(axis=0)) > 0,
+        destinations.total(_demands(market)[1]) > 0,
     )
     return carriers.total(np.where(serving, market.capacity, 0.0)), present
 
 
+def _demands(market: Market) -> tuple[Array, Array]:
+    """The totals by organization and by destination."""
+    network, (m, _, o) = market.network, market.shape
+    return sums(network.organization, network.amount, m), sums(network.destination, network.amount, o)
+
+
 def _links(outcome: Outcome, columns: tuple[Groups, Groups, Groups]) -> tuple[Array, Array]:
     organizations, carriers, destinations = columns
-    inbound, outbound = carriers.total(outcome.flows.sum(axis=2).T), carriers.total(outcome.flows.sum(axis=0))
-    if outcome.market.unmet_penalty is not None:
-        inbound = np.vstack([inbound, outcome.unmet.sum(axis=1)])
-        outbound = np.vstack([outbound, outcome.unmet.sum(axis=0)])
-    return organizations.total(inbound.T).T, destinations.total(outbound.T).T
+    options = outcome.market.options
+    middle = np.append(carriers.node_of, len(carriers))[options.carrier]
+    nodes = len(carriers) + (not options.all_lanes)
+
+    def between(side: Groups, party: Indices) -> Array:
+        return sums(middle * len(side) + side.node_of[party], outcome.quantities, nodes * len(side)).reshape(nodes, -1)
+
+    return between(organizations, options.organization).T, between(destinations, options.destination)

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from equilibrium.arrays import Array
+from equilibrium.basics.arrays import Array
 
 
 @dataclass(frozen=True)
@@ -31,6 +31,13 @@ class Groups:
             (self.names[first], f" (+{len(rest):,}\N{NO-BREAK SPACE}more)" if rest else "")
             for first, *rest in self.members
         ]
+
+    @cached_property
+    def node_of(self) -> np.ndarray:
+        """Each party's node."""
+        nodes = np.empty(len(self.names), np.intp)
+        nodes[self._layout[0]] = np.arange(len(self)).repeat([len(members) for members in self.members])
+        return nodes
 
     def total(self, values: ArrayLike) -> Array:
         """Sum along the first axis, by node."""

@@ -8,7 +8,7 @@ from matplotlib.collections import PolyCollection
 from matplotlib.patches import Rectangle
 from matplotlib.text import Text
 
-from equilibrium.arrays import Array
+from equilibrium.basics.arrays import Array
 from experiments.animation.film import Film, Frame
 from experiments.animation.gauge import Gauge
 from experiments.animation.lettering import FAINT, INK, LINE_SPACING, MUTED, fit
@@ -43,7 +43,7 @@ class Network(Panel):
         groups = (film.organizations, film.carriers, film.destinations)
         labels = [list(each.labels) for each in groups]
         self._colours = list(COLOURS[: len(film.carriers)])
-        if film.run.market.unmet_penalty is not None:
+        if not film.run.market.options.all_lanes:
             labels[1].append(("Unmet demand", ""))
             self._colours.append(_UNMET)
         slots = [(_TOP - _BOTTOM) / len(column) for column in labels]

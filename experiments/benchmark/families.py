@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from equilibrium import Term
-from equilibrium.errors import position
+from equilibrium.basics.errors import position
 
 FAMILIES = ("base", "tight", "sparse", "linear", "cross")
 Shape = tuple[int, int, int]

@@ -8,15 +8,14 @@ import numpy as np
 from scipy import sparse
 
 from equilibrium import Market, Outcome
-from equilibrium.arrays import Array
-from equilibrium.choices import Choices
+from equilibrium.basics.arrays import Array
 
 
 @dataclass(frozen=True)
 class Program:
     """Minimize ½·x·hessian·x + cost·x with meets·x = demand, carries·x ≤ capacity and x ≥ 0."""
 
-    choices: Choices
+    market: Market
     hessian: sparse.csc_matrix
     cost: Array
     meets: sparse.csc_matrix
@@ -26,29 +25,23 @@ class Program:
 
     @classmethod
     def of(cls, market: Market) -> "Program":
-        choices = Choices(market)
-        i, j, k = lanes = np.nonzero(choices.open)
-        nothing, ones, each = np.zeros(choices.open.shape), np.ones(len(i)), np.arange(len(i))
-        served, row = np.unique(i * market.shape[2] + k, return_inverse=True)
-        carries = sparse.csr_matrix((ones, (j, each)), shape=(len(choices.capacity), len(i)))
+        problem = market.problem
+        groups, limits = problem.groups, problem.limits
         return cls(
-            choices,
-            sparse.diags(choices.stiffness(nothing, choices.open)[lanes], format="csc"),
-            choices.costs(nothing)[lanes],
-            sparse.csc_matrix((ones, (row, each))),
-            market.demand.ravel()[served],
-            carries[choices.limited].tocsc(),
-            choices.capacity[choices.limited],
+            market,
+            sparse.diags(problem.costs.own_slopes(), format="csc"),
+            problem.costs.marginal(np.zeros(groups.length)),
+            sparse.csc_matrix((np.ones(groups.length), (groups.demand, np.arange(groups.length)))),
+            problem.amount,
+            sparse.csc_matrix(limits.by_option[:, np.flatnonzero(limits.finite)].T),
+            limits.bound[limits.finite],
         )
 
     def outcome(self, x: Array, multipliers: Array) -> Outcome:
-        choices = self.choices
-        allocation, prices = np.zeros(choices.open.shape), np.zeros(len(choices.capacity))
-        allocation[choices.open], prices[choices.limited] = np.maximum(x, 0), np.maximum(multipliers, 0)
-        market = choices.market
-        return Outcome(
-            market, choices.flows(allocation), prices[: len(market.carriers)], choices.unmet(allocation)
-        )
+        limits = self.market.problem.limits
+        prices = np.zeros(len(limits))
+        prices[limits.finite] = np.maximum(multipliers, 0)
+        return Outcome.of_options(self.market, np.maximum(x, 0), prices)
 
 
 Answer = tuple[Array, Array]

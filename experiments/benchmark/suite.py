@@ -6,7 +6,7 @@ from functools import partial
 from importlib.util import find_spec
 
 from equilibrium import InputError
-from equilibrium.errors import position
+from equilibrium.basics.errors import position
 from experiments.benchmark import timing
 from experiments.benchmark.families import Shape
 from experiments.benchmark.peers import PEERS

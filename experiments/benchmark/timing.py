@@ -12,8 +12,7 @@ from pathlib import Path
 from statistics import median
 from typing import Any, TypeVar
 
-from equilibrium import Market, certify, load, solve
-from equilibrium.filling import kernels_for
+from equilibrium import Market, Outcome, load, solve
 from experiments.benchmark.families import Shape, arrays
 
 Result = TypeVar("Result")
@@ -42,17 +41,16 @@ def in_fresh_process(measure: Callable[..., Timing], *arguments: Any) -> Timing:
 def ours(family: str, shape: Shape, seed: int, method: str = "auto") -> Timing:
     """From arrays to a certified solution: validation, feasibility and least prices are included."""
     given = arrays(family, shape, seed)
-    market, started = Market.from_arrays(**given), time.perf_counter()
-    kernels_for(market)
-    loading = time.perf_counter() - started
-    del market
 
     def work() -> tuple[float, int]:
         solution = solve(Market.from_arrays(**given), method)
         return solution.residual, solution.iterations
 
+    started = time.perf_counter()
+    work()
+    first = time.perf_counter() - started
     seconds, (residual, iterations) = _timed(work)
-    return Timing(seconds, residual, iterations, loading_seconds=loading)
+    return Timing(seconds, residual, iterations, loading_seconds=max(first - seconds, 0.0))
 
 
 def peer(name: str, family: str, shape: Shape, seed: int) -> Timing:
@@ -90,7 +88,7 @@ def bare_round(shape: Shape, seed: int) -> Timing:
     def step() -> None:
         latest[:] = next(rounds)
 
-    return Timing(_a_round(step), certify(market, *latest).residual)
+    return Timing(_a_round(step), Outcome.of_options(market, *latest).residual)
 
 
 def command(*arguments: str) -> Timing:

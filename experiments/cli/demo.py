@@ -12,12 +12,12 @@ def demo(
     """Solve and simulate the four Ebola scenarios, with figures."""
     from abm import ReliefModel, simulate
     from equilibrium import load, solve
-    from equilibrium.ebola import BUILT_IN
+    from equilibrium.market.ebola import BUILT_IN
     from experiments.figures.style import save_figure
     from experiments.figures.trajectory import plot_trajectory
     from experiments.report import print_demo
 
-    results = [(solve(market), simulate(ReliefModel(market))) for market in map(load, BUILT_IN)]
+    results = [(solve(market), simulate(ReliefModel(market, rng=0))) for market in map(load, BUILT_IN)]
     print_demo(results)
     print("\nFigures of the agents' way to the equilibrium:")
     for _, run in results:

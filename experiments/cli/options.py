@@ -32,13 +32,14 @@ class SimulationOptions:
         str,
         Option(
             metavar="NAME",
-            help="How organizations shift shipments: projected-gradient, best-response, logit (whose limit "
+            help="How organizations shift shipments: projected-gradient, adaptive (quickest; it brings adaptive "
+            "carriers), best-response, logit (whose limit "
             "is not the equilibrium), replicator, or euler (the plain Euler scheme, with one step size).",
         ),
     ] = "projected-gradient"
     carrier_rule: Annotated[
         str | None,
-        Option(metavar="NAME", help="How carriers set prices: anticipating (default) or tatonnement."),
+        Option(metavar="NAME", help="How carriers set prices: anticipating (default), tatonnement or adaptive."),
     ] = None
     timing: Annotated[
         str | None,

@@ -42,6 +42,8 @@ def simulate(
         print(json.dumps(run.to_dict(), allow_nan=False))
         if not run.converged:
             note(run.stopped_because)
+        elif run.advice:
+            note(run.advice)
     else:
         print_run(run, solve(run.market))
     if out is not None:

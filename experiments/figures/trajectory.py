@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 
 from abm import Trajectory
 from equilibrium import InputError, solve
-from equilibrium.arrays import Array
+from equilibrium.basics.arrays import Array, look_up
 from experiments.figures.style import COLOURS, MARKERS, plain, styled
 
 _MOST_LINES = len(COLOURS)
@@ -29,25 +29,24 @@ def plot_trajectory(trajectory: Trajectory) -> Figure:
     figure = Figure(figsize=(11.5, 8.2))
     figure.suptitle(f"{plain(market.name, 60)}: the agents, round by round", fontweight="bold")
     layout = [["flows", "loads"], ["prices", "residual"]]
-    if trajectory.flows is None:
+    if not trajectory.has_flows:
         layout = [["prices", "loads"], ["residual", "residual"]]
     axes = figure.subplot_mosaic(layout)  # type: ignore[arg-type]
 
-    if trajectory.flows is not None:
-        history = trajectory.flows.reshape(len(trajectory), -1)
-        lanes = _largest(
-            np.where(market.open_lanes.ravel(), history[-1], -1), min(market.lane_count, _MOST_LINES)
-        )
+    if trajectory.has_flows:
+        listed, last = market.options.listed_lanes, trajectory.outcome(-1)
+        lanes = listed[_largest(market.options.taken_from(last.market.options, last.quantities)[listed], _MOST_LINES)]
+        keys = market.options.keys[lanes]
         labels = [
             ", ".join(
                 plain(names[at], 16) for names, at in zip(market.names, lane, strict=True) if len(names) > 1
             )
-            for lane in zip(*np.unravel_index(lanes, market.shape), strict=True)
+            for lane in zip(*market.options.parties(lanes), strict=True)
         ]
         # Where a lane's cost is linear, other flows may be just as good as the solver's.
-        unique = certified and all((each.quadratic > 0)[each.open_lanes].all() for each in markets)
-        targets = [solution.flows.ravel()[lanes] for solution in solutions] if unique else []
-        _draw(axes["flows"], trajectory, history[:, lanes], labels, targets)
+        unique = certified and all(each.network.quadratic.all() for each in markets)
+        targets = [look_up(each.market.options.keys, each.quantities, keys) for each in solutions] if unique else []
+        _draw(axes["flows"], trajectory, trajectory.flows_on(keys), labels, targets)
         title = "Flows" if market.lane_count <= _MOST_LINES else f"The {_MOST_LINES} largest flows"
         axes["flows"].set(title=title + (" (dashed: equilibrium)" if unique else ""), ylabel="Quantity")
 

@@ -8,8 +8,7 @@ from typing import Any
 import numpy as np
 
 from equilibrium import InputError, Market, load
-from equilibrium.choices import Choices
-from equilibrium.ebola import BUILT_IN, ebola
+from equilibrium.market.ebola import BUILT_IN, ebola
 from experiments.lab import limits
 from experiments.lab.documents import document_of, market_of, playable
 from experiments.lab.lessons import LESSONS, SCENARIOS
@@ -50,7 +49,7 @@ def outline(market: Market) -> dict[str, Any]:
 
 def usual_settings(market: Market) -> Settings:
     curved = market.costs.per_lane and (market.quadratic[market.open_lanes] > 0).all()
-    cap = max(float(f"{2 * Choices(market).typical_cost:.1g}"), market.unmet_penalty or 0.0)
+    cap = max(float(f"{2 * market.problem.typical_cost:.1g}"), market.unmet_penalty or 0.0)
     return Settings(bots="quick" if curved else "cautious", price_cap=min(cap, limits.AMOUNT))
 
 

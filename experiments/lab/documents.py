@@ -7,8 +7,8 @@ from pathlib import Path, PureWindowsPath
 from tempfile import TemporaryDirectory
 
 from equilibrium import InputError, Market, load, save
-from equilibrium.costs.monotonicity import warn_unless_monotone
-from equilibrium.feasibility import require_feasible
+from equilibrium.checks.monotonicity import warn_unless_monotone
+from equilibrium.checks.feasibility import require_feasible
 from equilibrium.files.locations import FILE_SUFFIXES, table_of_file
 from experiments.lab import limits
 

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from typing import Any
 
 from equilibrium import Market
-from equilibrium.choices import Choices
+from experiments.lab.choices import open_choices
 from equilibrium.files.output import csv_bytes, write_workbook
 from experiments.lab.answers import equilibria
 from experiments.lab.records import History, Seat, turn_of
@@ -98,7 +98,7 @@ def workbook(header: Header, stages: dict[int, Market], history: History) -> byt
 
 def _moves(market: Market, history: History) -> Iterator[tuple[Any, ...]]:
     """A row for a surcharge or for each open lane of a split. Points stand on a move's first row."""
-    is_open, carriers = Choices(market).open, (*market.carriers, None)
+    is_open, carriers = open_choices(market), (*market.carriers, None)
     for move in sorted(
         history.moves.values(), key=lambda move: (turn_of(move.round, move.seat.role), move.seat)
     ):

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from equilibrium import InputError, Market
-from equilibrium.choices import Choices
+from experiments.lab.choices import open_choices
 from experiments.lab import limits
 from experiments.lab.records import Seat
 from experiments.lab.settings import Form
@@ -40,7 +40,7 @@ def _surcharge(surcharge: float, cap: float | None) -> float:
 
 
 def _shipments(given: list[list[float]], market: Market, organization: int) -> list[list[float]]:
-    is_open, demand = Choices(market).open[organization], market.demand[organization]
+    is_open, demand = open_choices(market)[organization], market.demand[organization]
     rows, columns = is_open.shape
     if len(given) != rows or any(len(row) != columns for row in given):
         raise InputError(f"Shipments need {rows} rows, one for each choice, of {columns} numbers each.")

@@ -17,7 +17,6 @@ from abm import (
     Tatonnement,
 )
 from equilibrium import Market, NotMonotoneWarning
-from equilibrium.choices import Choices
 from experiments.lab import scoring
 from experiments.lab.records import TURNS, Result, round_of, turn_of
 from experiments.lab.settings import Change, Settings
@@ -67,23 +66,16 @@ class ParallelMarket:
                 shocks=[_at_first_turn(change) for change in settings.shocks],
                 record_every=0,
             )
-        self._choices = Choices(market)
         self._tariff: scoring.Tariff | None = None
 
     def schedule(self, change: Change) -> None:
         self.model.schedule(_at_first_turn(change))
 
     @property
-    def choices(self) -> Choices:
-        if self._choices.market is not self.model.market:
-            self._choices = Choices(self.model.market)
-        return self._choices
-
-    @property
     def tariff(self) -> scoring.Tariff:
         """The terms on which organizations book now."""
         if self._tariff is None:
-            self._tariff = scoring.Tariff.posted(self.model.outcome, self.choices)
+            self._tariff = scoring.Tariff.posted(self.model.outcome)
         return self._tariff
 
     def play(self, moves: Mapping[int, Any]) -> list[Any]:

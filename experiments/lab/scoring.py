@@ -1,14 +1,13 @@
 """What a move costs and earns. docs/lab-scoring.md gives the reasons."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
-from equilibrium import Outcome
-from equilibrium.arrays import Array
-from equilibrium.choices import Choices
-from equilibrium.filling import kernels_for
+from equilibrium import Market, Outcome
+from equilibrium.basics.arrays import Array, Mask
+from equilibrium.kernels.filling import Filler
+from experiments.lab.choices import as_choices, open_choices
 
 _HALVING_MISS = 0.1
 _ROUNDING = 1e-9
@@ -25,47 +24,42 @@ class Tariff:
 
     That is the generalized cost, so the least bill is the price taker's best response. Charging
     every unit the last unit's price would instead reward holding back to push the price down.
-    Arrays have the columns of `Choices`, and `own` is the part of `first` that no carrier receives.
+    Arrays are the grids of `as_choices`, and `own` is the part of `first` that no carrier receives.
     """
 
-    choices: Choices
+    market: Market
+    is_open: Mask
     first: Array
     slope: Array
     own: Array
+    cheapest: Array
+    """The shipments with the least bills."""
 
     @classmethod
-    def posted(cls, outcome: Outcome, choices: Choices) -> "Tariff":
+    def posted(cls, outcome: Outcome) -> "Tariff":
         """Exact for per-lane costs. Coupled costs are linearized at the outcome's bookings."""
-        market = choices.market
-        booked = choices.widen(outcome.flows, outcome.unmet[:, None])
-        costs = np.where(choices.open, choices.costs(booked), 0.0)
-        slope = choices.stiffness(booked, choices.open)
-        if not market.costs.per_lane:
+        market, booked = outcome.market, outcome.quantities
+        problem = market.problem
+        costs, slope = problem.costs.marginal(booked), problem.costs.slopes(booked)
+        if not problem.costs.per_lane:
             # A steeper line would pass below zero, and pay for the first units.
             steepest = np.divide(np.abs(costs), booked, out=slope.copy(), where=booked > 0)
             slope = np.minimum(slope, steepest)
-        surcharges = choices.widen(outcome.shadow_prices[None, :, None], 0.0)
-        own = np.broadcast_to(market.costs.marginals(outcome.flows).organization, market.shape)
-        first = costs - slope * booked + surcharges
-        return cls(choices, first, slope, choices.widen(own, market.unmet_penalty))
+        first = costs - slope * booked + problem.limits.charges(outcome.shadow_prices)
+        own = problem.costs.marginals(booked).organization
+        # Water-filling needs some slope, so a flat lane gets one too small to show in a bill.
+        weight = 1 / np.maximum(slope, 1e-12 * problem.typical_cost / problem.reach())
+        cheapest = Filler(problem.groups).project(first, weight, problem.amount)
+        return cls(market, open_choices(market), *(as_choices(market, each) for each in (first, slope, own, cheapest)))
 
     def bills(self, shipments: Array) -> Array:
         """What each organization spends (m,)."""
         return ((self.first + self.slope * shipments / 2) * shipments).sum(axis=(1, 2))
 
-    @cached_property
-    def cheapest(self) -> Array:
-        """The shipments with the least bills."""
-        choices = self.choices
-        # Water-filling needs some slope, so a flat lane gets one too small to show in a bill.
-        slope = np.maximum(self.slope, 1e-12 * choices.typical_cost / choices.reach())
-        first = np.where(choices.open, self.first, np.inf)
-        return kernels_for(choices.market).project(first, 1 / slope, choices.demand)
-
     def points(self, shipments: Array) -> Array:
         """Each organization's points, by the share that it spent above its least bill."""
         least = self.bills(self.cheapest)
-        scale = np.where(least != 0, np.abs(least), self.choices.typical_cost * self.choices.demand.sum())
+        scale = np.where(least != 0, np.abs(least), self.market.problem.typical_cost * self.market.demand.sum())
         return points_for((self.bills(shipments) - least) / np.where(scale > 0, scale, 1.0))
 
 

@@ -78,7 +78,7 @@ def _own_round(game: Game, player: Player, result: Result) -> dict[str, Any]:
 def _tariff(game: Game, player: Player) -> list[dict[str, Any]]:
     parallel, i = game.markets[player.seat.market], player.seat.agent
     tariff, booked = parallel.tariff, parallel.model.organizations[i].shipments
-    market, surcharges = tariff.choices.market, [*parallel.model.shadow_prices, 0.0]
+    market, surcharges = tariff.market, [*parallel.model.shadow_prices, 0.0]
     return [
         {
             "name": name,
@@ -94,7 +94,7 @@ def _tariff(game: Game, player: Player) -> list[dict[str, Any]]:
                 }
                 if is_open
                 else None
-                for j, is_open in enumerate(tariff.choices.open[i, :, k])
+                for j, is_open in enumerate(tariff.is_open[i, :, k])
             ],
         }
         for k, name in enumerate(market.destinations)

@@ -9,10 +9,10 @@ from pydantic import Field
 from scipy.optimize import brentq
 
 from abm import Anticipating, ProjectedGradient, ReliefModel, simulate
-from abm.behaviour import CARRIER_RULES
-from abm.caution import REVIEW_EVERY
+from abm.rules.choosing import CARRIER_RULES
+from abm.rules.caution import REVIEW_EVERY
 from equilibrium import Market, load
-from equilibrium.arrays import Array
+from equilibrium.basics.arrays import Array
 from experiments.studies import distance
 from experiments.studies.distance import EquilibriumSet
 from experiments.studies.figures import stability as figures

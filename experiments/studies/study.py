@@ -12,7 +12,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 from pydantic import BaseModel, ConfigDict, Field
 
-from equilibrium.errors import position
+from equilibrium.basics.errors import position
 from equilibrium.files.locations import Location, as_path
 from equilibrium.files.output import write_csv
 from equilibrium.files.output.guards import protect_scenario_folder

@@ -11,7 +11,7 @@ from equilibrium import InputError
 from equilibrium.files.locations import Location, as_path
 from equilibrium.files.output import atomic
 from equilibrium.files.output.replacing import atomic_folder
-from equilibrium.settings import whole
+from equilibrium.basics.settings import whole
 from experiments.studies.catalogue import STUDY_NAMES, checked_settings, run_study, study_named
 from experiments.studies.report import report
 from experiments.studies.study import StudyResult

@@ -149,7 +149,7 @@ def _rules(market: Market, settings: dict[Parameter, Any], common: dict[str, Any
 
 
 def _accounts(outcome: Outcome, details: tuple[str, ...]) -> dict[str, float]:
-    sums = (each.sum() for each in (outcome.total_costs, outcome.payments, outcome.profits, outcome.unmet))
+    sums = (each.sum() for each in (outcome.total_costs, outcome.payments, outcome.profits, outcome.shortfalls))
     totals = dict(zip(_TOTALS, map(float, [*sums, outcome.shadow_prices.max()]), strict=True))
     own = _detailed(outcome.market, details)
     return totals | {column: float(getattr(outcome, array)[index]) for column, array, index in own}

@@ -7,13 +7,13 @@ from functools import partial
 from typing import Any
 
 from abm import shocks as shocking
-from abm.behaviour import CARRIER_RULES, RULES, STARTS, TIMINGS
+from abm.rules.choosing import CARRIER_RULES, RULES, STARTS, TIMINGS
 from abm.shock_text import parse_shock
 from equilibrium import InputError, Market
-from equilibrium.errors import position, unknown
+from equilibrium.basics.errors import position, unknown
 from equilibrium.files.problems import quoted
-from equilibrium.market import AXES_OF
-from equilibrium.settings import non_negative, positive, whole
+from equilibrium.market.validation import AXES_OF
+from equilibrium.basics.settings import non_negative, positive, whole
 
 Check = Callable[[str, Any], Any]
 

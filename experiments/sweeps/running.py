@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 from equilibrium import InputError
 from equilibrium.files.locations import Location, as_path
 from equilibrium.files.output import atomic, csv_bytes, protect_input
-from equilibrium.settings import whole
+from equilibrium.basics.settings import whole
 from experiments.sweeps.cluster import require_dask, run_on_cluster
 from experiments.sweeps.one_run import measured_columns
 from experiments.sweeps.store import Store, opened

@@ -10,10 +10,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from equilibrium import InputError, Market, load
-from equilibrium.errors import position
+from equilibrium.basics.errors import position
 from equilibrium.files.locations import Location
 from equilibrium.files.problems import Problems, quoted
-from equilibrium.settings import whole
+from equilibrium.basics.settings import whole
 from experiments.sweeps.parameters import ARRAYS, Parameter
 
 MOST_RUNS = 1_000_000

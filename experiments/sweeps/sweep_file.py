@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 
 from equilibrium import InputError
-from equilibrium.errors import unknown
+from equilibrium.basics.errors import unknown
 from equilibrium.files.encoding import detect_encodings
 from equilibrium.files.locations import Location, as_path, is_built_in
 from equilibrium.files.problems import Problems, quoted
 from equilibrium.files.raw import read_bytes, reading
-from equilibrium.settings import non_negative, positive, whole
+from equilibrium.basics.settings import non_negative, positive, whole
 from experiments.sweeps.sweep import MOST_RUNS, Sweep, check_run_count
 
 FORMAT = 1

@@ -8,7 +8,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from abm import Anticipating, CarrierView, InertialBestResponse, ReliefModel, Tatonnement, simulate
-from abm.behaviour import RULES, TIMINGS
+from abm.rules.choosing import RULES, TIMINGS
 from equilibrium import InfeasibleError, InputError, Market, load
 from tests.markets import random_market
 from tests.seeds import for_seeds

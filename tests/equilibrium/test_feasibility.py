@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from equilibrium import InfeasibleError, Market, load, solve
-from equilibrium.feasibility import require_feasible
+from equilibrium.checks.feasibility import require_feasible
 from tests.seeds import for_seeds
 
 

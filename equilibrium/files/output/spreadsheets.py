@@ -11,7 +11,7 @@ from typing import IO, Any
 
 import numpy as np
 
-from equilibrium.errors import InputError
+from equilibrium.basics.errors import InputError
 from equilibrium.files.limits import CELL_LENGTH, SHEET_ROWS
 
 Columns = Mapping[str, Sequence[Any] | np.ndarray]

@@ -9,9 +9,9 @@ import pytest
 import tomli_w
 from openpyxl import Workbook
 
-from equilibrium.errors import InputError
+from equilibrium.basics.errors import InputError
 from equilibrium.files import load
-from equilibrium.market import Market
+from equilibrium.market.market import Market
 
 FORMATS = ("csv", "xlsx", "json", "toml")
 GRIDS = ("csv", "xlsx")

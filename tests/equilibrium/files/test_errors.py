@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from equilibrium.ebola import BUILT_IN, ebola
+from equilibrium.market.ebola import BUILT_IN, ebola
 from equilibrium.files import ScenarioWarning, load, save
 from equilibrium.files.limits import MAX_PROBLEMS
 from equilibrium.files.schema import FIELDS

@@ -7,7 +7,7 @@ import pytest
 
 from equilibrium.files import load, save
 from equilibrium.files.limits import MAX_BYTES, MAX_COLUMNS, MAX_NAME_LENGTH, MAX_ROWS
-from equilibrium.market import Market
+from equilibrium.market.market import Market
 from tests.equilibrium.files.samples import FORMATS, only_problem, problems, sample, write
 
 

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from openpyxl import load_workbook
 
-from equilibrium.errors import InputError
+from equilibrium.basics.errors import InputError
 from equilibrium.files import load, save
 from equilibrium.files.limits import CELL_LENGTH, SHEET_ROWS
 from equilibrium.files.output import atomic, csv_bytes, protect_input, write_csv, write_tables, write_workbook

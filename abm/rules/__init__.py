@@ -1,0 +1,1 @@
+"""How agents decide. A rule is a small class with one method, `choose(view)`."""

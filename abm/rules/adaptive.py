@@ -1,0 +1,2 @@
+class Adaptive: pass
+class AdaptivePrice: pass

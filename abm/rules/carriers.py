@@ -1,0 +1,56 @@
+"""How carriers set their shadow price. To write a rule, copy a class and change `choose`."""
+
+from dataclasses import dataclass
+from typing import Protocol
+
+from abm.views import CarrierView
+from equilibrium.basics.settings import positive
+
+
+class CarrierRule(Protocol):
+    def choose(self, view: CarrierView) -> float:
+        """Return the new shadow price, which must not be negative."""
+
+
+@dataclass
+class Tatonnement:
+    """Raise the price when overbooked, and lower it when there is room.
+
+    Under linear costs, prices and loads can circle forever.
+    """
+
+    step: float = 1.0
+
+    def __post_init__(self) -> None:
+        positive("price_step", self.step)
+
+    def choose(self, view: CarrierView) -> float:
+        excess = view.load - view.capacity
+        return max(0.0, view.shadow_price + self.step * excess / view.sensitivity)
+
+
+@dataclass
+class Anticipating:
+    """Tatonnement on where the load is heading, 2·load − previous load. This damps the circling."""
+
+    step: float = 1.0
+
+    def __post_init__(self) -> None:
+        positive("price_step", self.step)
+
+    def choose(self, view: CarrierView) -> float:
+        excess = 2 * view.load - view.previous_load - view.capacity
+        return max(0.0, view.shadow_price + self.step * excess / view.sensitivity)
+
+
+@dataclass
+class EulerPrice:
+    """The price half of the plain Euler scheme: one `step` for all carriers, in the market's own units."""
+
+    step: float = 0.1
+
+    def __post_init__(self) -> None:
+        positive("price_step", self.step)
+
+    def choose(self, view: CarrierView) -> float:
+        return max(0.0, view.shadow_price + self.step * (view.load - view.capacity))

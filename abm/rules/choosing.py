@@ -1,0 +1,77 @@
+"""Rules and timings by name, and one rule for each agent."""
+
+from collections.abc import Callable, Mapping, Sequence
+from copy import deepcopy
+from typing import Any
+
+from abm.rules.adaptive import Adaptive, AdaptivePrice
+from abm.rules.carriers import Anticipating, CarrierRule, EulerPrice, Tatonnement
+from abm.rules.organizations import (
+    EulerShipments,
+    InertialBestResponse,
+    Logit,
+    OrganizationRule,
+    ProjectedGradient,
+    Replicator,
+)
+from equilibrium import InputError
+from equilibrium.basics.errors import position, unknown
+
+RULES: dict[str, Callable[..., OrganizationRule]] = {
+    "projected-gradient": ProjectedGradient,
+    "best-response": InertialBestResponse,
+    "logit": Logit,
+    "replicator": Replicator,
+    "euler": EulerShipments,
+    "adaptive": Adaptive,
+}
+CARRIER_RULES: dict[str, Callable[..., CarrierRule]] = {
+    "anticipating": Anticipating,
+    "tatonnement": Tatonnement,
+    "euler": EulerPrice,
+    "adaptive": AdaptivePrice,
+}
+TIMINGS = ("alternating", "simultaneous", "asynchronous")
+STARTS = ("even", "random")
+
+
+def partner_of(rule: Any) -> str:
+    """The carriers' rule that goes with the organizations', unless another is asked for."""
+    if isinstance(rule, str) and rule == "euler":
+        return "euler"
+    rules = rule.values() if isinstance(rule, Mapping) else [rule]
+    adaptive = (each == "adaptive" or each is Adaptive or isinstance(each, Adaptive) for each in rules)
+    return "adaptive" if any(adaptive) else "anticipating"
+
+
+def one_each(
+    kind: str, given: Any, names: Sequence[str], known: Mapping[str, Callable[..., Any]], step: float | None
+) -> list[Any]:
+    """A rule of its own for each agent, so that a rule may remember things.
+
+    `given` is a name, a rule, or a mapping from some agents' names to either. Agents that a
+    mapping leaves out get the first known rule.
+    """
+    if isinstance(given, Mapping):
+        for name in given.keys() - set(names):
+            position(kind, name, names)
+    chosen = [given.get(name, next(iter(known))) if isinstance(given, Mapping) else given for name in names]
+    if step is not None and not any(isinstance(rule, str) for rule in chosen):
+        raise InputError(
+            f"A step applies to rules given by name. Set it on the {kind}'s rule object instead."
+        )
+
+    def build(rule: Any) -> Any:
+        if isinstance(rule, str):
+            if rule not in known:
+                raise InputError(unknown(f"rule for {kind}s", rule, known))
+            if step is not None and rule == "adaptive":
+                raise InputError(f"Adaptive {kind}s learn their own pace, so they take no step.")
+            return known[rule]() if step is None else known[rule](step=step)
+        if not callable(getattr(rule, "choose", None)):
+            raise InputError(f"{rule!r} is not a rule: it needs a method choose(self, view).")
+        if type(rule) in {*RULES.values(), *CARRIER_RULES.values()} - {*known.values()}:
+            raise InputError(f"{rule!r} is not a rule for {kind}s.")
+        return rule() if isinstance(rule, type) else deepcopy(rule)
+
+    return [build(rule) for rule in chosen]

@@ -1,0 +1,118 @@
+"""How organizations choose shipments. To write a rule, copy a class and change `choose`.
+
+A `choose` that is marked `on_options` sees a list of the organization's options. Without the mark it
+sees grids, with a row for each carrier and a column for each destination.
+"""
+
+from dataclasses import dataclass
+from typing import Any, Protocol
+
+import numpy as np
+
+from abm.views import OptionView, on_options
+from equilibrium.basics.arrays import Array
+from equilibrium.basics.settings import positive
+
+
+class OrganizationRule(Protocol):
+    def choose(self, view: Any) -> Array:
+        """Return new shipments: none negative, none on a closed lane, and every demand met."""
+
+
+@dataclass
+class ProjectedGradient:
+    """Shift shipments toward cheaper lanes, each by `step` times its sensitivity."""
+
+    step: float = 0.5
+
+    def __post_init__(self) -> None:
+        positive("step", self.step)
+
+    @on_options
+    def choose(self, view: OptionView) -> Array:
+        return view.shift(self.step * view.sensitivity)
+
+
+@dataclass
+class InertialBestResponse:
+    """Go the share `step` of the way to the best response.
+
+    Under linear costs the best response is all or nothing, so a demand that must be split never settles.
+    """
+
+    step: float = 0.3
+
+    def __post_init__(self) -> None:
+        positive("step", self.step, most=1)
+
+    @on_options
+    def choose(self, view: OptionView) -> Array:
+        return (1 - self.step) * view.shipments + self.step * view.best_response()
+
+
+@dataclass
+class Logit:
+    """Drift toward shares in proportion to exp(−cost/temperature).
+
+    Its limit is not the equilibrium: every open lane keeps some flow. The limit nears the
+    equilibrium as the temperature falls. The temperature is a share of the organization's average
+    cost when it first ships.
+    """
+
+    step: float = 0.5
+    temperature: float = 0.02
+
+    def __post_init__(self) -> None:
+        positive("step", self.step, most=1)
+        positive("temperature", self.temperature)
+        self._average_cost = 0.0
+
+    @on_options
+    def choose(self, view: OptionView) -> Array:
+        if not self._average_cost:
+            costs = np.abs(view.costs[view.shipments > 0])
+            self._average_cost = float(costs.mean()) if costs.any() else 1.0
+        heat = self.temperature * self._average_cost
+        wish = view.in_proportion(np.exp(-view.regret / heat))
+        # The colder the choice, the more sharply the wish reacts, so the slower it is followed.
+        pace = self.step / (1 + view.most(np.maximum(wish, view.shipments) / view.sensitivity) / heat)
+        return (1 - pace) * view.shipments + pace * wish
+
+
+@dataclass
+class Replicator:
+    """Let each lane's share grow in proportion to how cheap it is (multiplicative weights).
+
+    A share of zero stays zero, so a lane that opens is tried with a thousandth of the demand.
+    """
+
+    step: float = 0.5
+
+    def __post_init__(self) -> None:
+        positive("step", self.step)
+        self._known = np.zeros(0, np.intp)
+
+    @on_options
+    def choose(self, view: OptionView) -> Array:
+        trial: Array | float = 1e-12
+        if (lanes := view.menu.cells) is not self._known:
+            trial = np.where(~np.isin(lanes, self._known) & (view.shipments == 0), 1e-3, trial)
+            self._known = lanes
+        shipments = np.maximum(view.shipments, trial * view.demand)
+        heaviest = view.most(shipments / view.sensitivity)
+        rate = self.step / np.where(heaviest > 0, heaviest, 1.0)
+        return view.in_proportion(shipments * np.exp(-rate * view.regret))
+
+
+@dataclass
+class EulerShipments:
+    """The flow half of the plain Euler scheme: one `step` for all lanes, in the market's own units."""
+
+    step: float = 0.1
+
+    def __post_init__(self) -> None:
+        positive("step", self.step)
+
+    @on_options
+    def choose(self, view: OptionView) -> Array:
+        return view.shift(self.step)

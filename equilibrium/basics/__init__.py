@@ -1,0 +1,1 @@
+"""What every other folder may use: array types, errors, checks on settings, and stated sizes."""

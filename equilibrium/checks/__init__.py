@@ -1,0 +1,1 @@
+"""Is the market feasible, are its costs monotone, and is a point an equilibrium?"""

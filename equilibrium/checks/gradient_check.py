@@ -1,0 +1,41 @@
+"""Compare a user's gradient with finite differences of the cost that it belongs to."""
+
+import numpy as np
+
+from equilibrium.market.costs.custom import CustomCost, FunctionCost
+from equilibrium.basics.errors import InputError
+from equilibrium.market.market import Market
+
+_POINTS = 3
+_LANES_A_POINT = 200
+
+
+def check_gradient(market: Market, cost: CustomCost, *, tol: float = 1e-5, seed: int = 0) -> float:
+    """Return the largest relative error of `cost.gradient`, or raise `InputError` naming a lane above `tol`.
+
+    Uses central differences at three random flows, on up to 200 of the payer's own open lanes each.
+    """
+    bound, rng = FunctionCost(cost, market.names, market.options), np.random.default_rng(seed)
+    even = market.problem.even_split()
+    lanes = np.flatnonzero(bound.own_lanes & (even > 0))
+    worst = 0.0
+    for _ in range(_POINTS):
+        flows = even * rng.uniform(0.5, 1.5, even.shape)
+        gradient = bound.own_gradient(flows)
+        for lane in rng.permutation(lanes)[:_LANES_A_POINT]:
+            step = np.zeros_like(flows)
+            step[lane] = 1e-4 * flows[lane]
+            above, below = bound.value(flows + step), bound.value(flows - step)
+            measured = (above - below) / (2 * step[lane])
+            rounding = 1e-15 * (abs(above) + abs(below)) / step[lane]
+            size = max(abs(measured), abs(gradient[lane]), 1e-3 * np.abs(gradient).max()) or 1.0
+            error = max(abs(measured - gradient[lane]) - rounding, 0.0) / size
+            if error > tol:
+                parties = zip(market.names, market.options.parties(lane), strict=True)
+                where = ", ".join(names[index] for names, index in parties)
+                raise InputError(
+                    f"The gradient of {cost} is wrong on the lane ({where}): it gives {gradient[lane]:.8g} "
+                    f"where finite differences give {measured:.8g}."
+                )
+            worst = max(worst, float(error))
+    return worst

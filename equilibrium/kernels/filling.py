@@ -1,0 +1,95 @@
+"""Water-filling: the one operation behind every projection and best response.
+
+A demand is split as flow = weight·max(level − threshold − shift, 0), with the level at which the
+flows add up to its amount. That minimizes Σ (threshold + shift)·flow + flow²/(2·weight).
+Each option is `under` one row of `shift`. Weights are positive, and a threshold may be infinite.
+"""
+
+import numpy as np
+
+from equilibrium.basics.arrays import Array, Indices, nonzero, sums
+from equilibrium.kernels import loops
+from equilibrium.kernels.compiling import COMPILED_FROM, INTERPRETED_UP_TO, compiled
+from equilibrium.kernels.groups import Groups
+
+_NO_SHIFT = np.zeros(1)
+
+
+class Filler:
+    """Splits the demands of some groups. `work` is the size of the whole job, which may repay compiling."""
+
+    def __init__(self, groups: Groups, work: int = 0, under: Indices | None = None) -> None:
+        self.groups = groups
+        self._under = np.zeros(groups.length, np.intp) if under is None else under
+        self._compile = max(work, groups.length) >= COMPILED_FROM
+        self._widest = int(groups.sizes.max(initial=0)) + 1
+        tiny = groups.length <= INTERPRETED_UP_TO
+        self._lists = (groups.starts.tolist(), self._under.tolist()) if tiny else None
+
+    def project(self, threshold: Array, weight: Array, amount: Array) -> Array:
+        """The split with no shift. With threshold = cost − flow/weight it is a projected gradient step."""
+        flows = np.empty(len(threshold))
+        self.fill(threshold, weight, _NO_SHIFT, amount, flows)
+        return flows
+
+    def fill(
+        self, threshold: Array, weight: Array, shift: Array, amount: Array, flows: Array
+    ) -> tuple[float, Array | list[float]]:
+        """Write the split into `flows`. Returns the sum of the minima, and the load under each row."""
+        if self._compile and (loop := compiled(loops.fill, "iirrrrRRIR")):
+            loads, scratch = np.zeros(len(shift)), (np.empty(self._widest, np.uintp), np.empty(self._widest))
+            return loop(*self._unsigned(), threshold, weight, shift, amount, flows, loads, *scratch), loads
+        if self._lists and all(weights := weight.tolist()):
+            split, totals, room = [0.0] * len(flows), [0.0] * len(shift), [0] * self._widest
+            given = threshold.tolist(), weights, shift.tolist(), amount.tolist()
+            value = loops.fill(*self._lists, *given, split, totals, room, room[:])
+            flows[:] = split
+            return value, totals
+        if len(shift) == 1:
+            return fill(self.groups, threshold + shift, weight, amount, flows), [flows.sum()]
+        value = fill(self.groups, threshold + shift[self._under], weight, amount, flows)
+        return value, sums(self._under, flows, len(shift))
+
+    def links(self, flows: Array, weight: Array, rows: int) -> Array:
+        """The load that each row gains for a unit rise in another row's shift; 0 on the diagonal."""
+        if self._compile and (loop := compiled(loops.links, "iirrMI")):
+            matrix = np.zeros((rows, rows))
+            loop(*self._unsigned(), flows, weight, matrix, np.empty(self._widest, np.uintp))
+            matrix += matrix.T
+        else:
+            matrix = links(self.groups, self._under, flows, weight, rows)
+        np.fill_diagonal(matrix, 0.0)
+        return matrix
+
+    def _unsigned(self) -> tuple[np.ndarray, np.ndarray]:
+        """Numba tests every signed index for wrapping around."""
+        return self.groups.starts.view(np.uintp), self._under.view(np.uintp)
+
+
+def fill(groups: Groups, height: Array, weight: Array, amount: Array, flows: Array) -> float:
+    """Total flow is convex and piecewise linear in the level, so Newton's method from above ends exactly."""
+    # The level is at most what one option alone would need. Measuring from there keeps flows exact
+    # even where costs are large and weights differ by many orders of magnitude.
+    ceiling = groups.least(height + groups.spread(amount) / weight)
+    ceiling[ceiling == np.inf] = 0.0
+    height = height - groups.spread(ceiling)
+    wet = height <= 0
+    np.minimum(height, 0.0, out=height)
+    count = -1
+    while count != (count := int(np.count_nonzero(wet))):
+        share = weight * wet
+        level = (amount + groups.total(share * height)) / nonzero(groups.total(share))
+        depth = groups.spread(level) - height
+        wet &= depth >= 0
+    depth = np.where(wet, depth, 0.0)
+    np.multiply(weight, depth, out=flows)
+    flows *= groups.spread(amount / nonzero(groups.total(flows)))
+    return float(((level + ceiling) * amount).sum() - (flows * depth).sum() / 2)
+
+
+def links(groups: Groups, under: Indices, flows: Array, weight: Array, rows: int) -> Array:
+    used = np.flatnonzero(flows > 0)
+    demand, share = groups.demand[used], weight[used]
+    share /= np.sqrt(sums(demand, share, groups.count))[demand]
+    by_demand = sums(demand * rows + under[used], share, groups.count * rows).reshape(-1, rows)
+    return by_demand.T @ by_demand

@@ -1,0 +1,129 @@
+"""The one interface through which a market's costs are read. Arrays have an entry for each option."""
+
+from dataclasses import dataclass
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from equilibrium.basics.arrays import Array, Indices, Mask, sums
+from equilibrium.kernels.matrix import Matrix
+from equilibrium.market.options import Options
+
+Part = slice | Indices
+EVERY = slice(None)
+
+
+class ByPayer(NamedTuple):
+    """One quantity, split into the carriers' part and the organizations' part."""
+
+    carrier: Array
+    organization: Array
+
+    def plus(self, other: "ByPayer") -> "ByPayer":
+        return ByPayer(self.carrier + other.carrier, self.organization + other.organization)
+
+
+class Coupling(Protocol):
+    """A cost that may depend on many lanes at once."""
+
+    def totals(self, quantities: Array) -> ByPayer:
+        """What each carrier (n,) and each organization (m,) pays."""
+
+    def marginals(self, quantities: Array) -> ByPayer:
+        """Per option, the derivative of its own carrier's cost and of its own organization's cost."""
+
+    def slopes(self, quantities: Array, moving: Mask) -> Array:
+        """Per option, about how fast its marginal cost changes if each `moving` one moves by a unit."""
+
+    def reads(self) -> Matrix | None:
+        """The sums of flows that its marginal costs depend on, or None if that is not known."""
+
+
+@dataclass(frozen=True, eq=False)
+class Costs:
+    """Carriers pay linear·q + quadratic·q², organizations fee·q, and both their couplings.
+
+    The fee is the transaction cost of a lane, or the penalty for leaving a unit undelivered.
+    Methods that take a `part` take the quantities of that part alone. Couplings need all of them.
+    """
+
+    linear: Array
+    quadratic: Array
+    fee: Array
+    couplings: tuple[Coupling, ...] = ()
+
+    @property
+    def per_lane(self) -> bool:
+        """Whether each option's marginal cost depends on its own flow alone."""
+        return not self.couplings
+
+    def totals(self, quantities: Array, options: Options) -> ByPayer:
+        """What each carrier (n,) and each organization (m,) spends, payments between them aside."""
+        m, n, _ = options.shape
+        total = ByPayer(
+            sums(options.carrier, (self.linear + self.quadratic * quantities) * quantities, n + 1)[:n],
+            sums(options.sender, options.groups.total(self.fee * quantities), m),
+        )
+        for coupling in self.couplings:
+            total = total.plus(coupling.totals(quantities))
+        return total
+
+    def marginals(self, quantities: Array, part: Part = EVERY) -> ByPayer:
+        """Each party's derivative of its own cost. The carriers' part is a new array."""
+        carrier = self.quadratic[part] * quantities
+        carrier += carrier
+        carrier += self.linear[part]
+        marginal = ByPayer(carrier, self.fee[part])
+        for coupling in self.couplings:
+            marginal = marginal.plus(coupling.marginals(quantities))
+        return marginal
+
+    def marginal(self, quantities: Array, part: Part = EVERY) -> Array:
+        """The generalized cost of each option before shadow prices, as a new array."""
+        carrier, organization = self.marginals(quantities, part)
+        carrier += organization
+        return carrier
+
+    def own_slopes(self, part: Part = EVERY) -> Array:
+        """How fast each option's marginal cost rises with its own flow, couplings aside. A new array."""
+        return 2 * self.quadratic[part]
+
+    def slopes(self, quantities: Array, moving: Mask | None = None, part: Part = EVERY) -> Array:
+        """Row sums of the absolute Jacobian of `marginal`, over the options that are `moving` (all).
+
+        For per-lane costs this is the exact curvature. Its inverse is a safe step for the option.
+        """
+        slopes = self.own_slopes(part)
+        for coupling in self.couplings:
+            slopes += coupling.slopes(quantities, np.ones(len(slopes), bool) if moving is None else moving)
+        return slopes
+
+    def only(self, keep: Mask) -> "Costs":
+        couplings = tuple(_Restricted(coupling, keep) for coupling in self.couplings)
+        return Costs(self.linear[keep], self.quadratic[keep], self.fee[keep], couplings)
+
+
+@dataclass(frozen=True, eq=False)
+class _Restricted:
+    """A coupling as some options see it while the others carry nothing."""
+
+    whole: Coupling
+    keep: Mask
+
+    def totals(self, quantities: Array) -> ByPayer:
+        return self.whole.totals(self._among_all(quantities))
+
+    def marginals(self, quantities: Array) -> ByPayer:
+        return ByPayer(*(part[self.keep] for part in self.whole.marginals(self._among_all(quantities))))
+
+    def slopes(self, quantities: Array, moving: Mask) -> Array:
+        return self.whole.slopes(self._among_all(quantities), self._among_all(moving))[self.keep]
+
+    def reads(self) -> Matrix | None:
+        matrix = self.whole.reads()
+        return None if matrix is None else matrix.only(self.keep)
+
+    def _among_all(self, values: np.ndarray) -> np.ndarray:
+        widened = np.zeros(len(self.keep), values.dtype)
+        widened[self.keep] = values
+        return widened

@@ -1,0 +1,122 @@
+"""The limits on flows, as the rows of one sparse matrix A: A·quantities ≤ bound."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from equilibrium.basics.arrays import Array, Indices, Mask, sums
+from equilibrium.kernels.matrix import Matrix
+
+if TYPE_CHECKING:
+    from scipy.sparse import csr_array
+
+
+@dataclass(frozen=True, eq=False)
+class Limits:
+    """Loads are A·quantities, and options pay Aᵀ·prices.
+
+    The first rows are the `carriers`. No option is under two of them, so they are held as one index:
+    `under` is an option's carrier, or `carriers` itself for none. The rows after them are `shared`,
+    may overlap, and have any weights; a minimum has its weights and bound negated.
+    An infinite bound never binds. A row that is `exact` must be met exactly, at a price of either sign.
+    """
+
+    bound: Array
+    carriers: int
+    under: Indices
+    shared: Matrix | None = None
+    exact: Mask | None = None
+
+    def __len__(self) -> int:
+        return len(self.bound)
+
+    @cached_property
+    def finite(self) -> Mask:
+        return np.isfinite(self.bound)
+
+    @cached_property
+    def floor(self) -> Array:
+        """The least price of each limit."""
+        return np.zeros(len(self)) if self.exact is None else np.where(self.exact, -np.inf, 0.0)
+
+    @cached_property
+    def matrix(self) -> Matrix:
+        options = np.flatnonzero(self.under < self.carriers)
+        first = Matrix((self.carriers, len(self.under)), self.under[options], options, np.ones(len(options)))
+        return first if self.shared is None else Matrix.stacked([first, self.shared])
+
+    @cached_property
+    def by_option(self) -> "csr_array":
+        """Aᵀ, for SciPy."""
+        from scipy.sparse import csr_array
+
+        return csr_array((self.matrix.weight, (self.matrix.option, self.matrix.row)), self.matrix.shape[::-1])
+
+    def padded(self, per_limit: Array, for_none: float = 0.0) -> Array:
+        """The carriers' values, in an array that `under` can index."""
+        padded = np.empty(self.carriers + 1)
+        padded[:-1], padded[-1] = per_limit[: self.carriers], for_none
+        return padded
+
+    def loads(self, quantities: Array) -> Array:
+        return self.with_shared_loads(sums(self.under, quantities, self.carriers + 1), quantities)
+
+    def with_shared_loads(self, padded_loads: Array, quantities: Array) -> Array:
+        if self.shared is None:
+            return padded_loads[:-1]
+        return np.concatenate([padded_loads[:-1], self.shared.by_row(quantities)])
+
+    def excess(self, loads: Array) -> Array:
+        """Load less bound; 0 where there is no bound, so that the price there never moves."""
+        return np.where(self.finite, loads - self.bound, 0.0)
+
+    def charges(self, prices: Array) -> Array:
+        """What each option pays for the limits that it is under, as a new array."""
+        charges = self.padded(prices).take(self.under)
+        if self.shared is not None:
+            charges += self.shared.by_option(prices[self.carriers :])
+        return charges
+
+    def squared(self) -> "Limits":
+        return self if self.shared is None else replace(self, shared=self.shared.with_weights(self.shared.weight**2))
+
+    def absolute(self) -> "Limits":
+        if self.shared is None:
+            return self
+        return replace(self, shared=self.shared.with_weights(np.abs(self.shared.weight)))
+
+    def ceilings(self, options: slice = slice(None)) -> Array:
+        """The most that any one positive bound lets each option carry."""
+        ceilings = self._carrier_ceilings.take(self.under[options])
+        return ceilings if self.shared is None else np.minimum(ceilings, self._shared_ceilings[options])
+
+    def over(self, options: slice) -> Indices:
+        """The limits that some consecutive options are under."""
+        carriers = np.unique(self.under[options])
+        if self.shared is None:
+            return carriers[carriers < self.carriers]
+        return np.unique(self.by_option[options].indices).astype(np.intp)
+
+    def blocked(self) -> Mask:
+        """The options under a capacity of nothing."""
+        if self.bound.all():
+            return np.zeros(len(self.under), bool)
+        return self.matrix.with_weights(self.matrix.weight.clip(0)).by_option((self.bound == 0) * 1.0) > 0
+
+    def only(self, options: Mask) -> "Limits":
+        shared = None if self.shared is None else self.shared.only(options)
+        return replace(self, under=self.under[options], shared=shared)
+
+    @cached_property
+    def _carrier_ceilings(self) -> Array:
+        return self.padded(np.where(self.bound > 0, self.bound, np.inf), np.inf)
+
+    @cached_property
+    def _shared_ceilings(self) -> Array:
+        assert self.shared is not None
+        bound, ceilings = self.bound[self.carriers :][self.shared.row], np.full(len(self.under), np.inf)
+        caps = (bound > 0) & (self.shared.weight > 0)
+        np.minimum.at(ceilings, self.shared.option[caps], (bound / self.shared.weight)[caps])
+        return ceilings

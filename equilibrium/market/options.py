@@ -1,0 +1,138 @@
+"""Whose each option is, and how an array over options appears as a grid."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from equilibrium.basics.arrays import Array, Indices, Mask, find, look_up, runs
+from equilibrium.basics.sizes import check_grid
+from equilibrium.kernels.groups import Groups
+from equilibrium.kernels.matrix import Matrix
+from equilibrium.market.network import Network, Shape
+
+ALL = -1
+"""In place of a party's position, matches every one."""
+
+
+@dataclass(frozen=True, eq=False)
+class Options:
+    """The ways to serve each demand: its open lanes, and last, where that is allowed, leaving it unmet.
+
+    `sender`, `place` and `amount` have an entry for each demand that has an option. `carrier` has one
+    for each option, and is n for leaving the demand unmet.
+    """
+
+    shape: Shape
+    groups: Groups
+    sender: Indices
+    place: Indices
+    amount: Array
+    carrier: Indices
+    all_lanes: bool
+
+    @classmethod
+    def of(cls, network: Network, may_go_unmet: Mask) -> "Options":
+        sizes = network.lanes + may_go_unmet
+        served, all_lanes = sizes > 0, not may_go_unmet.any()
+        carrier = network.carrier
+        if not all_lanes:
+            carrier = np.insert(carrier, network.lanes.cumsum()[may_go_unmet], network.shape[1])
+        demands = network.organization[served], network.destination[served], network.amount[served]
+        return cls(network.shape, Groups(sizes[served]), *demands, carrier, all_lanes)
+
+    def __len__(self) -> int:
+        return len(self.carrier)
+
+    @cached_property
+    def organization(self) -> Indices:
+        return self.groups.spread(self.sender)
+
+    @cached_property
+    def destination(self) -> Indices:
+        return self.groups.spread(self.place)
+
+    @cached_property
+    def is_lane(self) -> Mask:
+        return self.carrier < self.shape[1]
+
+    @cached_property
+    def keys(self) -> Indices:
+        """A number for each option, the same in every market of this shape, which rises along the list."""
+        _, n, o = self.shape
+        return (self.organization * o + self.destination) * (n + 1) + self.carrier
+
+    @cached_property
+    def listed_lanes(self) -> Indices:
+        """The lanes in the order of tables: by organization, then carrier, then destination."""
+        lanes = np.flatnonzero(self.is_lane)
+        return lanes[np.argsort((self.organization * self.shape[1] + self.carrier)[lanes], kind="stable")]
+
+    def parties(self, options: Indices | Mask) -> tuple[Indices, Indices, Indices]:
+        return self.organization[options], self.carrier[options], self.destination[options]
+
+    def parties_of(self, keys: Indices) -> tuple[Indices, Indices, Indices]:
+        _, n, o = self.shape
+        return keys // (n + 1) // o, keys % (n + 1), keys // (n + 1) % o
+
+    def joined(self, on_lanes: Array, on_unmet: Array | float) -> Array:
+        """One array over options, from one over lanes and one over the demands that may go unmet."""
+        if self.all_lanes:
+            return on_lanes
+        values = np.empty(len(self))
+        values[self.is_lane], values[~self.is_lane] = on_lanes, on_unmet
+        return values
+
+    def taken_from(self, other: "Options", values: Array) -> Array:
+        """Values on another market's options, moved onto these; 0 where it lacks the option."""
+        return values if other is self else look_up(other.keys, values, self.keys)
+
+    def grid(self, values: Array, closed: float = 0.0, what: str = "flows") -> Array:
+        """The lanes' values as a new (m, n, o) array."""
+        check_grid(what, self.shape)
+        m, n, o = self.shape
+        if self.all_lanes and len(self) == m * n * o:
+            return values.reshape(m, o, n).transpose(0, 2, 1).copy()
+        grid = np.full(self.shape, closed)
+        grid.ravel()[self._cells] = values[self.is_lane]
+        return grid
+
+    def unmet_grid(self, values: Array) -> Array:
+        """The values for leaving demand unmet, as a new (m, o) array."""
+        check_grid("unmet", self.shape[::2])
+        grid = np.zeros(self.shape[::2])
+        if not self.all_lanes:
+            grid[self._unmet_cells] = values[~self.is_lane]
+        return grid
+
+    def from_grids(self, lanes: Array, unmet: Array | None = None) -> Array:
+        on_unmet = 0.0 if unmet is None or self.all_lanes else unmet[self._unmet_cells]
+        return self.joined(lanes.reshape(-1)[self._cells], on_unmet)
+
+    def matching(self, selectors: Indices) -> Matrix:
+        """A row of ones for each (organization, carrier, destination), on the lanes that it matches.
+
+        Takes time in proportion to the lanes and the matches, however many selectors there are.
+        """
+        lanes, named = np.flatnonzero(self.is_lane), selectors != ALL
+        parties, strides = self.parties(lanes), np.array([self.shape[1] * self.shape[2], self.shape[2], 1])
+        rows, options = [np.zeros(0, np.intp)], [np.zeros(0, np.intp)]
+        for pattern in np.unique(named, axis=0):
+            alike = np.flatnonzero((named == pattern).all(axis=1))
+            wanted = selectors[alike] @ (strides * pattern)
+            order = np.argsort(wanted, kind="stable")
+            keys, firsts, counts = np.unique(wanted[order], return_index=True, return_counts=True)
+            at, found = find(keys, np.dot(strides * pattern, parties))
+            at = at[found]
+            rows.append(alike[order][runs(firsts[at], counts[at])])
+            options.append(lanes[found].repeat(counts[at]))
+        row = np.concatenate(rows)
+        return Matrix((len(selectors), len(self)), row, np.concatenate(options), np.ones(len(row)))
+
+    @cached_property
+    def _cells(self) -> Indices:
+        return np.ravel_multi_index(self.parties(self.is_lane), self.shape)
+
+    @cached_property
+    def _unmet_cells(self) -> tuple[Indices, Indices]:
+        return self.parties(~self.is_lane)[::2]

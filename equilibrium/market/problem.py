@@ -1,0 +1,108 @@
+"""The one shape of every market: options grouped by demand, their costs, and a matrix of limits."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TypeVar
+
+import numpy as np
+
+from equilibrium.basics.arrays import Array, Mask
+from equilibrium.kernels.filling import Filler
+from equilibrium.kernels.groups import Block, Groups
+from equilibrium.market.costs.interface import Costs
+from equilibrium.market.limits import Limits
+
+Result = TypeVar("Result")
+
+_SAMPLE = 4_000
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """What solvers, agents and the certificate work on. It has no names.
+
+    `stranded` is the demand that has no option at all. A part of a larger problem keeps that one's scales.
+    """
+
+    groups: Groups
+    amount: Array
+    costs: Costs
+    limits: Limits
+    stranded: float = 0.0
+    given_scales: Array | None = None
+
+    @cached_property
+    def volume(self) -> float:
+        """Total demand, which stands in for an amount or a bound of zero."""
+        return float(self.amount.sum()) + self.stranded or 1.0
+
+    @cached_property
+    def whole(self) -> Block:
+        return Block(slice(None), slice(None), self.groups)
+
+    def over_costs(self, work: Callable[[Block], Result]) -> list[Result]:
+        """Work block by block, unless costs are coupled, when they are read for all options at once."""
+        return self.groups.over_blocks(work) if self.costs.per_lane else [work(self.whole)]
+
+    def filler(self, block: Block) -> Filler:
+        """Splits a block's demands, with a shift for each carrier."""
+        if block.groups not in self._fillers:
+            self._fillers[block.groups] = Filler(block.groups, self.groups.length, self.limits.under[block.options])
+        return self._fillers[block.groups]
+
+    @cached_property
+    def _fillers(self) -> dict[Groups, Filler]:
+        return {}
+
+    def even_split(self, block: Block | None = None) -> Array:
+        """Each demand divided equally among its options."""
+        demands, _, groups = block or self.whole
+        return groups.spread(self.amount[demands] / groups.sizes)
+
+    def reach(self, block: Block | None = None) -> Array:
+        """The most that each option could carry, which sets the scale of its flow. Always positive."""
+        demands, options, groups = block or self.whole
+        reach = groups.spread(np.maximum(self.amount[demands], self.least_amount))
+        return np.minimum(reach, self.limits.ceilings(options), out=reach)
+
+    @cached_property
+    def least_amount(self) -> float:
+        return float(self.amount.min(where=self.amount > 0, initial=self.amount.max(initial=0.0) or 1.0))
+
+    @cached_property
+    def scales(self) -> Array:
+        """Each demand's least positive marginal cost when all are split evenly, or else the market's."""
+        if self.given_scales is not None:
+            return self.given_scales
+
+        def least(block: Block) -> Array:
+            costs = np.abs(self.costs.marginal(self.even_split(block), block.options))
+            return block.groups.least(costs if costs.all() else np.where(costs == 0, np.inf, costs))
+
+        with np.errstate(all="ignore"):
+            scales = np.concatenate(self.over_costs(least))
+        known = np.isfinite(scales)
+        return np.where(known, scales, scales[known].min() if known.any() else 1.0)
+
+    @cached_property
+    def typical_cost(self) -> float:
+        """A median lane cost, which sets the scale of prices and ignores a few prohibitive lanes."""
+        groups, n = self.groups, self.limits.carriers
+        if self.costs.per_lane and groups.length > _SAMPLE:
+            # Steps of the golden ratio fall in with no pattern among the carriers.
+            some = (np.arange(_SAMPLE) * 0.6180339887498949 % 1 * groups.length).astype(np.intp)
+        else:
+            some = np.arange(groups.length)
+        share = self.amount[np.searchsorted(groups.starts, some, side="right") - 1] / max(n, 1)
+        costs = np.abs(self.costs.marginal(share, some))
+        for among in (self.limits.under[some] < n, True):
+            if len(positive := np.sort(costs[among & (costs > 0)])):
+                return float(positive[len(positive) // 2])
+        return 1.0
+
+    def only(self, keep: Mask) -> "Problem":
+        """The problem in which the other options carry nothing."""
+        groups, demands = self.groups.only(keep)
+        costs, limits = self.costs.only(keep), self.limits.only(keep)
+        return Problem(groups, self.amount[demands], costs, limits, self.stranded, self.scales[demands])

@@ -1,0 +1,1 @@
+"""Outcomes and solutions, with their accounts and tables."""

@@ -1,0 +1,202 @@
+"""Flows and shadow prices in a market, and the accounts that follow from them."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, ClassVar, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from equilibrium.basics.arrays import Array, frozen, sums
+from equilibrium.basics.errors import InputError
+from equilibrium.basics.views import WithViews
+from equilibrium.checks.certificate import Certificate, measure
+from equilibrium.checks.violations import violations
+from equilibrium.market.costs.interface import ByPayer
+from equilibrium.market.market import Market
+
+RESULT_FORMAT = 1
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome(WithViews):
+    """A state of the market, in equilibrium or not. Everything else is worked out when first read.
+
+    It is given by read-only flows (m, n, o), shadow prices (n,) and unmet demand (m, o). One that a
+    solver or a model made holds `quantities`, one for each of the market's options, and builds those
+    grids only if they are read.
+    """
+
+    market: Market
+    flows: Array = field(repr=False)
+    shadow_prices: Array
+    unmet: Array = field(repr=False)
+    quantities: Array = field(init=False, repr=False)
+
+    _VIEWS: ClassVar = {
+        "flows": lambda self: frozen(self.market.options.grid(self.quantities)),
+        "unmet": lambda self: frozen(self.market.options.unmet_grid(self.quantities)),
+        "quantities": lambda self: frozen(self.market.options.from_grids(*self._grids())),
+    }
+    _from_grids: ClassVar = False
+
+    @classmethod
+    def of_options(cls, market: Market, quantities: Array, prices: Array, **more: Any) -> Self:
+        """Takes over the arrays: a quantity for each option, and a price for each limit."""
+        outcome = object.__new__(cls)
+        vars(outcome).update(more, market=market, quantities=frozen(quantities), shadow_prices=frozen(prices))
+        return outcome
+
+    def __post_init__(self) -> None:
+        for name in ("flows", "shadow_prices", "unmet"):
+            array = np.asarray(getattr(self, name), dtype=float)
+            vars(self)[name] = frozen(array.copy()) if array.flags.writeable else array
+        vars(self)["_from_grids"] = True
+
+    def _grids(self) -> tuple[Array, Array]:
+        m, n, o = self.market.shape
+        shapes = {"flows": (m, n, o), "shadow_prices": (n,), "unmet": (m, o)}
+        for name, shape in shapes.items():
+            if name != "unmet" or not self.market.options.all_lanes:
+                _shaped(name, getattr(self, name), shape)
+        return self.flows, self.unmet
+
+    @cached_property
+    def certificate(self) -> Certificate:
+        options, quantities, stray = self.market.options, self.quantities, 0.0
+        if self._from_grids:
+            stray = np.abs(self.flows[~self.market.open_lanes]).sum()
+            if not options.all_lanes:
+                stray += np.abs(self.unmet[options.unmet_grid(np.ones(len(options))) == 0]).sum()
+        return measure(self.market.problem, quantities, self.shadow_prices, stray)
+
+    @property
+    def residual(self) -> float:
+        """The largest violation of an equilibrium condition, free of units."""
+        return self.certificate.residual
+
+    @cached_property
+    def furthest_off(self) -> str:
+        """The demand or carrier that is furthest from its equilibrium conditions, and how."""
+        market, options = self.market, self.market.options
+        found = np.nan_to_num(violations(market.problem, self.quantities, self.shadow_prices), nan=np.inf)
+        kind, at = np.unravel_index(found.argmax(), found.shape)
+        missed = kind == 2
+        if at < options.groups.count:
+            name = f"{market.organizations[options.sender[at]]} to {market.destinations[options.place[at]]}"
+            return f"{name}, which " + ("is not met" if missed else "uses an option that is not its cheapest")
+        name = market.carriers[at - options.groups.count]
+        return f"{name}, which " + ("is over capacity" if missed else "has a shadow price though it is not full")
+
+    @cached_property
+    def loads(self) -> Array:
+        """What each carrier carries (n,)."""
+        return frozen(self._by_carrier(self.quantities))
+
+    @cached_property
+    def prices(self) -> Array:
+        """The carrier's marginal cost plus its shadow price (m, n, o); NaN on closed lanes."""
+        return frozen(self.market.options.grid(self._prices, np.nan, "prices"))
+
+    @cached_property
+    def payments(self) -> Array:
+        """What each organization pays its carriers (m,)."""
+        return frozen(self._by_organization(self._prices * self.quantities))
+
+    @cached_property
+    def shortfalls(self) -> Array:
+        """What each organization leaves undelivered (m,)."""
+        return frozen(self._by_organization(self.quantities * ~self.market.options.is_lane))
+
+    @cached_property
+    def total_costs(self) -> Array:
+        """Each organization's payment, its own costs and its penalty for unmet demand (m,)."""
+        return frozen(self.payments + self._spending.organization)
+
+    @cached_property
+    def profits(self) -> Array:
+        """Each carrier's revenue less its cost (n,)."""
+        return frozen(self._by_carrier(self._prices * self.quantities) - self._spending.carrier)
+
+    @cached_property
+    def _prices(self) -> Array:
+        problem = self.market.problem
+        return problem.costs.marginals(self.quantities).carrier + problem.limits.charges(self.shadow_prices)
+
+    @cached_property
+    def _spending(self) -> ByPayer:
+        return self.market.problem.costs.totals(self.quantities, self.market.options)
+
+    def _by_carrier(self, values: Array) -> Array:
+        return sums(self.market.options.carrier, values, len(self.market.carriers) + 1)[:-1]
+
+    def _by_organization(self, values: Array) -> Array:
+        options = self.market.options
+        return sums(options.sender, options.groups.total(values), len(self.market.organizations))
+
+    def tables(self) -> dict[str, dict[str, Any]]:
+        """The flows, carriers, organizations and unmet tables, as columns that `pandas.DataFrame` takes."""
+        organizations, carriers, destinations = (np.array(names, dtype=object) for names in self.market.names)
+        options = self.market.options
+        lanes, short = options.listed_lanes, ~options.is_lane & (self.quantities != 0)
+        return {
+            "flows": {
+                "organization": organizations[options.organization[lanes]],
+                "carrier": carriers[options.carrier[lanes]],
+                "destination": destinations[options.destination[lanes]],
+                "quantity": self.quantities[lanes],
+                "price": self._prices[lanes],
+            },
+            "carriers": {
+                "name": carriers,
+                "load": self.loads,
+                "shadow_price": self.shadow_prices,
+                "profit": self.profits,
+            },
+            "organizations": {
+                "name": organizations,
+                "payment": self.payments,
+                "total_cost": self.total_costs,
+            },
+            "unmet": {
+                "organization": organizations[options.organization[short]],
+                "destination": destinations[options.destination[short]],
+                "quantity": self.quantities[short],
+            },
+        }
+
+    def summary(self) -> dict[str, Any]:
+        """The single values that head a result."""
+        return {"format": RESULT_FORMAT, "scenario": self.market.name, "residual": self.residual}
+
+    def to_dict(self) -> dict[str, Any]:
+        """The result in format 1, ready for strict JSON: a number that is not finite becomes None."""
+        document = {name: _strict(value) for name, value in self.summary().items()}
+        for name, columns in self.tables().items():
+            rows = zip(*(map(_strict, column.tolist()) for column in columns.values()), strict=True)
+            document[name] = [dict(zip(columns, row, strict=True)) for row in rows]
+        return document
+
+
+def certify(
+    market: Market, flows: ArrayLike, shadow_prices: ArrayLike, unmet: ArrayLike | None = None
+) -> Certificate:
+    """Check flows (m, n, o), shadow prices (n,) and unmet demand (m, o) from any source.
+
+    If `unmet` is left out of a market with an `unmet_penalty`, it is whatever the flows do not deliver.
+    """
+    grid = _shaped("flows", flows, market.shape)
+    with np.errstate(all="ignore"):
+        short = np.maximum(market.demand - grid.sum(axis=1), 0) if unmet is None else np.asarray(unmet, float)
+    return Outcome(market, grid, np.asarray(shadow_prices, float), short).certificate
+
+
+def _shaped(name: str, values: ArrayLike, shape: tuple[int, ...]) -> Array:
+    array = np.asarray(values, dtype=float)
+    if array.shape != shape:
+        raise InputError(f"{name} has shape {array.shape}, but this market needs {shape}.")
+    return array
+
+
+def _strict(value: Any) -> Any:
+    return None if isinstance(value, float) and not abs(value) < np.inf else value

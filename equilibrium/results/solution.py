@@ -1,0 +1,63 @@
+"""What a solver returns."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from equilibrium.basics.arrays import Array, Mask
+from equilibrium.results.outcome import Outcome
+
+
+@dataclass(frozen=True, eq=False)
+class Solution(Outcome):
+    """An outcome, with how it was found and why the solver stopped.
+
+    `shadow_price_range` (n, 2) holds each carrier's least and greatest equilibrium shadow price,
+    with infinity where there is no greatest. `tied_demands` names, as (organization, destination),
+    demands that other equilibria split differently, and `tied_shortfalls` those of them that other
+    equilibria leave more or less short. Each is empty only if there is no such demand, but may not list all.
+    """
+
+    shadow_price_range: Array = field(repr=False)
+    method: str
+    iterations: int
+    tol: float
+    stopped_because: str
+    tied_demands: tuple[tuple[str, str], ...] = field(default=(), repr=False)
+    tied_shortfalls: tuple[tuple[str, str], ...] = field(default=(), repr=False)
+
+    @property
+    def converged(self) -> bool:
+        """Whether the certificate confirms an equilibrium, whatever the solver believed."""
+        return self.residual <= self.tol
+
+    @property
+    def unique_prices(self) -> Mask:
+        """Per carrier, whether its equilibrium shadow price can take only one value."""
+        least, greatest = self.shadow_price_range.T
+        return greatest == least
+
+    def summary(self) -> dict[str, Any]:
+        return super().summary() | {
+            "converged": self.converged,
+            "iterations": self.iterations,
+            "method": self.method,
+            "tolerance": self.tol,
+            "stopped_because": self.stopped_because,
+            "tied_flows": bool(self.tied_demands),
+            "tied_shortfalls": bool(self.tied_shortfalls),
+        } | ({} if self.converged else {"furthest_off": self.furthest_off})
+
+    def tables(self) -> dict[str, dict[str, Any]]:
+        tables = super().tables()
+        least, greatest = self.shadow_price_range.T
+        tables["carriers"]["least_shadow_price"] = least
+        tables["carriers"]["greatest_shadow_price"] = np.where(np.isinf(greatest), np.nan, greatest)
+        return tables
+
+    def to_dict(self) -> dict[str, Any]:
+        document = super().to_dict()
+        for row in document["carriers"]:
+            row["shadow_price_range"] = [row.pop("least_shadow_price"), row.pop("greatest_shadow_price")]
+        return document

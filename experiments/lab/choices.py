@@ -1,0 +1,17 @@
+"""A market's options as the grids of a move: a row for each carrier, and a last one for unmet demand."""
+
+import numpy as np
+
+from equilibrium import Market
+from equilibrium.basics.arrays import Array, Mask
+
+
+def as_choices(market: Market, values: Array) -> Array:
+    """For each organization, the grid of a value that each option has; 0 where there is no option."""
+    options = market.options
+    lanes = options.grid(values)
+    return lanes if options.all_lanes else np.concatenate([lanes, options.unmet_grid(values)[:, None]], axis=1)
+
+
+def open_choices(market: Market) -> Mask:
+    return as_choices(market, np.ones(len(market.options))) > 0
