@@ -50,6 +50,7 @@ class OrganizationDesk:
         weights = np.where(groups.spread(groups.most(weights) > 0), weights, 1.0)
         board.draft[self._own] = groups.in_proportion(weights, self.menu.amount)
         self._caution: Caution | None = None
+        self._announced = False
         vars(self).pop("_grids", None)
 
     def review(self, round: int) -> None:
@@ -64,9 +65,11 @@ class OrganizationDesk:
             caution.review(shipments, menu.reach, paid, posted.shadow_prices[self._limits_met])
         self._slopes, self._inertia = board.slopes[own], caution.inertia
         self._sensitivity = frozen(caution.sensitivity(self._slopes, menu.reach))
-        self.announce(self._sensitivity)
+        if not self._announced:
+            board.post_sensitivity(own, self._sensitivity)
 
     def announce(self, sensitivity: Array) -> None:
+        self._announced = True
         self._board.post_sensitivity(self._own, sensitivity)
 
     def view_for(self, rule: Any, round: int, noise: float) -> OptionView | OrganizationView:

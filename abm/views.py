@@ -59,7 +59,7 @@ class OptionView:
     surcharges: the shadow prices that are part of `costs`.
     inertia: the rise in cost with which it treats filling a flat lane, when it works out `sensitivity`.
     totals: market-wide totals, to read and add to.
-    announce: tells carriers of another sensitivity, which stands until the next review or shock.
+    announce: tells carriers of another sensitivity, which stands until the next shock.
     """
 
     round: int
