@@ -10,6 +10,7 @@ from pathlib import Path
 
 from equilibrium.ebola import BUILT_IN, ebola
 from equilibrium.errors import InputError
+from equilibrium.files.layout.settings import NewerFormatError
 from equilibrium.files.locations import (
     FILE_SUFFIXES,
     TABLE_SUFFIXES,
@@ -22,7 +23,6 @@ from equilibrium.files.locations import (
 from equilibrium.files.problems import Problems
 from equilibrium.files.raw import RawScenario, reading
 from equilibrium.files.scenario import Scenario, scenario_of
-from equilibrium.files.settings import NewerFormatError
 from equilibrium.market import Market
 
 
@@ -84,7 +84,7 @@ def _read_raw(path: Path, problems: Problems) -> RawScenario:
         except FileNotFoundError:
             raise InputError(_not_found(path)) from None
     if path.is_dir():
-        from equilibrium.files.csv_folder import read_folder
+        from equilibrium.files.readers.folder import read_folder
 
         return read_folder(path, problems)
     if path.name.startswith("~$"):
@@ -92,11 +92,11 @@ def _read_raw(path: Path, problems: Problems) -> RawScenario:
             f"{path} is the lock file that Excel keeps for an open workbook. Use {path.name[2:]}."
         )
     if suffix == ".xlsx":
-        from equilibrium.files.workbook import read_workbook
+        from equilibrium.files.readers.workbook import read_workbook
 
         return read_workbook(path, problems)
     if suffix in FILE_SUFFIXES:
-        from equilibrium.files.documents import read_document
+        from equilibrium.files.readers.documents import read_document
 
         return read_document(path, problems)
     if suffix in TABLE_SUFFIXES:

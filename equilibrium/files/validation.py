@@ -9,8 +9,8 @@ from equilibrium.costs.terms import PAYERS, Term
 from equilibrium.errors import InputError
 from equilibrium.files import names
 from equilibrium.files.assembly import Coded, assemble
+from equilibrium.files.meaning.number_columns import NumberColumn, settle
 from equilibrium.files.names import BLANK, FAULTY
-from equilibrium.files.number_columns import NumberColumn, settle
 from equilibrium.files.problems import Problems
 from equilibrium.files.raw import RawScenario
 from equilibrium.files.scenario import Scenario, Table

@@ -3,11 +3,11 @@
 from pathlib import Path
 
 from equilibrium.errors import InputError, listing
-from equilibrium.files.documents import dump_json, dump_toml
 from equilibrium.files.limits import MAX_BYTES, MAX_ROWS
 from equilibrium.files.locations import FILE_SUFFIXES, check_folder_name, is_scenario, table_files
 from equilibrium.files.output.replacing import atomic, atomic_folder
 from equilibrium.files.output.spreadsheets import Tables, dump_folder, dump_workbook, row_count
+from equilibrium.files.readers.documents import dump_json, dump_toml
 from equilibrium.files.scenario import Scenario
 from equilibrium.files.schema import FIELDS, FORMAT, NUMBERS
 
@@ -50,7 +50,7 @@ def _check_loadable(written: Path, shown: Path) -> None:
     if (size := written.stat().st_size) > MAX_BYTES:
         raise InputError(f"{shown} would have {size:,} bytes; the limit is {MAX_BYTES:,}.")
     if shown.suffix.lower() == ".xlsx":
-        from equilibrium.files.workbook import check_unpacked_size
+        from equilibrium.files.readers.workbook import check_unpacked_size
 
         check_unpacked_size(shown, written.read_bytes())
 

@@ -46,7 +46,7 @@ def protect_scenario_folder(folder: Path, file_names: Collection[str]) -> None:
 def protect_scenario_workbook(path: Path) -> None:
     if not os.path.isfile(path):
         return
-    from equilibrium.files.workbook import sheet_names
+    from equilibrium.files.readers.workbook import sheet_names
 
     try:
         names = sheet_names(path)

@@ -4,7 +4,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from equilibrium.files import ScenarioWarning, load
-from equilibrium.files.number_columns import NumberColumn
+from equilibrium.files.meaning.number_columns import NumberColumn
 from equilibrium.files.numerals import read_numeral
 from equilibrium.files.raw import Dialect, RawTable
 from tests.equilibrium.files.samples import EXPECTED, FORMATS, only_problem, place, with_numbers, write

@@ -11,14 +11,14 @@ from pathlib import Path
 
 from equilibrium.errors import InputError
 from equilibrium.files.encoding import detect_encodings
-from equilibrium.files.grid import header_score, read_grid
-from equilibrium.files.headers import match_tables
+from equilibrium.files.layout.grid import header_score, read_grid
+from equilibrium.files.layout.headers import match_tables
+from equilibrium.files.layout.settings import read_settings, settings_score
 from equilibrium.files.limits import MAX_ROWS, MAX_TABLE_CELLS, MAX_TITLE_ROWS
 from equilibrium.files.locations import TABLE_SUFFIXES, table_of_file
 from equilibrium.files.problems import Problems
 from equilibrium.files.raw import Dialect, RawScenario, read_bytes, reading
 from equilibrium.files.schema import table_named
-from equilibrium.files.settings import read_settings, settings_score
 
 # Excel separates by semicolons just where the comma is the decimal mark.
 _DIALECTS = {",": Dialect(",", "."), ";": Dialect(";", ","), "\t": Dialect("\t")}

@@ -13,13 +13,13 @@ from openpyxl import load_workbook
 from openpyxl.utils import range_boundaries
 
 from equilibrium.errors import InputError
-from equilibrium.files.grid import read_grid
-from equilibrium.files.headers import match_tables
+from equilibrium.files.layout.grid import read_grid
+from equilibrium.files.layout.headers import match_tables
+from equilibrium.files.layout.settings import read_settings
 from equilibrium.files.limits import MAX_BYTES, MAX_PACKING, MAX_TABLE_CELLS, SHEET_ROWS, SMALL_WORKBOOK
 from equilibrium.files.problems import Problems, shortened
 from equilibrium.files.raw import Cell, Dialect, RawScenario, Unusable, is_blank, read_bytes
 from equilibrium.files.schema import FIELDS, field_named
-from equilibrium.files.settings import read_settings
 
 _OLD_OFFICE = b"\xd0\xcf\x11\xe0"
 _ESCAPE = re.compile(r"_x([0-9A-Fa-f]{4})_")

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from itertools import islice, zip_longest
 
 from equilibrium.errors import InputError, unknown
-from equilibrium.files.grid import Row
+from equilibrium.files.layout.grid import Row
 from equilibrium.files.limits import MAX_COLUMNS, MAX_TITLE_ROWS
 from equilibrium.files.names import text_of
 from equilibrium.files.problems import Problems, quoted, shortened

@@ -10,7 +10,8 @@ from typing import IO, Any
 
 from equilibrium.errors import InputError, unknown
 from equilibrium.files.encoding import detect_encodings
-from equilibrium.files.headers import report_absent, unknown_field
+from equilibrium.files.layout.headers import report_absent, unknown_field
+from equilibrium.files.layout.settings import add_setting
 from equilibrium.files.limits import MAX_COLUMNS, MAX_KEY_DEPTH, MAX_ROWS, MAX_TABLE_CELLS
 from equilibrium.files.output.spreadsheets import plain, row_count, rows_of
 from equilibrium.files.problems import Problems, quoted, shortened
@@ -27,7 +28,6 @@ from equilibrium.files.schema import (
     resembled,
     table_named,
 )
-from equilibrium.files.settings import add_setting
 
 _DIALECT = Dialect(usual_decimal_mark=".")
 # tomllib takes quadratic time and memory over a key such as a.a.a.a...

@@ -5,7 +5,7 @@ from itertools import chain, islice, pairwise
 from operator import itemgetter
 
 from equilibrium.errors import InputError
-from equilibrium.files.headers import unknown_field
+from equilibrium.files.layout.headers import unknown_field
 from equilibrium.files.limits import MAX_COLUMNS, MAX_ROWS, MAX_TABLE_CELLS, MAX_TITLE_ROWS
 from equilibrium.files.names import text_of
 from equilibrium.files.numerals import read_numeral
