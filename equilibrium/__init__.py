@@ -6,7 +6,7 @@ from equilibrium.costs.gradient_check import check_gradient
 from equilibrium.costs.monotonicity import check_monotone
 from equilibrium.costs.terms import Term
 from equilibrium.errors import InfeasibleError, InputError, NotMonotoneWarning
-from equilibrium.files import ScenarioWarning, convert, load, save
+from equilibrium.files import ScenarioWarning, convert, from_tables, load, save
 from equilibrium.market import Market
 from equilibrium.outcome import Outcome
 from equilibrium.solution import Solution
@@ -29,6 +29,7 @@ __all__ = [
     "check_gradient",
     "check_monotone",
     "convert",
+    "from_tables",
     "load",
     "save",
     "solve",

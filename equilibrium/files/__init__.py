@@ -1,6 +1,6 @@
-"""Scenario files: JSON, TOML, .xlsx workbooks and folders of CSV files."""
+"""Scenario files: JSON, TOML, workbooks and folders of CSV files, and the same tables in Python."""
 
-from equilibrium.files.formats import convert, load, save
+from equilibrium.files.formats import convert, from_tables, load, save
 from equilibrium.files.problems import ScenarioWarning
 
-__all__ = ["ScenarioWarning", "convert", "load", "save"]
+__all__ = ["ScenarioWarning", "convert", "from_tables", "load", "save"]

@@ -1,4 +1,4 @@
-"""Telling how text files are encoded: by their byte-order mark, as UTF-8, or as a Windows code page."""
+"""Telling how text files are encoded: by their byte-order mark, as UTF-8, or as a legacy code page."""
 
 import codecs
 import re
@@ -31,6 +31,10 @@ _NOT_WESTERN = re.compile(
 # A symbol or another script in the middle of a Latin word.
 _GARBLED = re.compile(
     r"[A-Za-z][^\0-\x7fÀ-\u036f\u1e00-\u1eff’‘´–—…·×\xa0\xad\uff00-\uffef][a-z]|[£¥][^\W\d]"
+)
+# What Mac Roman's accented letters look like in Windows-1252: Búzi gives Bœzi, and Nariño Nari–o.
+_LIKE_MAC = re.compile(
+    r"œ(?![ui])|[A-Za-z][Œ‘“”•–—™]|[A-Za-z]{2}’(?!s\b)|\b[B-CE-IKPRV-Z]’[a-z]|(?<!\w)([çêîëíòå]|[€„…])[a-z]"
 )
 _WORD = re.compile(r"[A-Za-zÀ-ÖØ-öø-ÿŒœŸŠšŽž]+")
 
@@ -109,15 +113,28 @@ def _code_page(contents: Mapping[Path, bytes], problems: Problems) -> str | None
     ranked = sorted(scores, key=scores.__getitem__, reverse=True)
     files = listing([str(path) for path in contents])
 
-    western = readings.get(_WESTERN)
+    western, mac = readings.get(_WESTERN), sample.decode("mac_roman")
+    could_be_mac = _is_western(mac) and _is_well_cased(mac) and not re.search("ì[a-z]", mac)
     if western and _is_western(western):
-        if ranked and scores[ranked[0]] > _CLEAR_LEAD * scores.get(western, 0.0):
+        rival = None
+        if could_be_mac and _LIKE_MAC.search(western):
+            rival = mac
+        elif ranked and scores[ranked[0]] > _CLEAR_LEAD * scores.get(western, 0.0):
+            rival = ranked[0]
+        if rival:
             problems.assume(
-                f"{files}: the text is not UTF-8 and was read as Western European, though "
-                f"{_examples([western, ranked[0]])} are both possible. If the first is wrong: {_FIX}"
+                f"{files}: the encoding is in doubt. It is not UTF-8 and was read as Western European, "
+                f"though {_examples([western, rival])} are both possible. If the first is wrong: {_FIX}"
             )
         return _WESTERN
-    if ranked and all(scores[ranked[0]] >= _CLEAR_LEAD * scores[other] for other in ranked[1:]):
+    leads = ranked and all(scores[ranked[0]] >= _CLEAR_LEAD * scores[other] for other in ranked[1:])
+    if could_be_mac and not (leads and _is_well_cased(ranked[0])):
+        problems.assume(
+            f"{files}: the encoding is not UTF-8 and was read as Mac Roman, which gives {_examples([mac])}. "
+            f"If that is wrong: {_FIX}"
+        )
+        return "mac_roman"
+    if leads:
         page = next(page for page in usable if readings[page] == ranked[0])
         problems.assume(
             f"{files}: the text is not UTF-8 and was read in the Windows code page {page}, which gives "
@@ -135,6 +152,12 @@ def _examples(readings: Iterable[str]) -> str:
     """One cell as each reading has it, chosen where they differ."""
     cells = list(zip(*(reading.split("\n") for reading in readings), strict=False))
     return " and ".join(map(quoted, max(cells, key=lambda cell: len(set(cell)))))
+
+
+def _is_well_cased(text: str) -> bool:
+    """Whether each accented word has its capitals where words have them. A wrong code page scatters them."""
+    words = [word for word in re.findall(r"[^\W\d_]+", text) if not word.isascii()]
+    return all(word.islower() or word.istitle() or word.isupper() for word in words)
 
 
 def _is_western(text: str) -> bool:

@@ -1,38 +1,72 @@
 """Loading, saving and converting scenarios, in whichever format a path names.
 
+Loading has four steps: `readers` give rows, `layout` finds the tables in them, `validation` checks what
+they mean with the help of `meaning`, and `assembly` builds the market.
+
 Readers and writers are imported when needed, so that a built-in scenario starts quickly.
 """
 
 import os
+from collections.abc import Callable
 from contextlib import suppress
 from difflib import get_close_matches
+from functools import partial
 from pathlib import Path
+from typing import Any
 
 from equilibrium.ebola import BUILT_IN, ebola
 from equilibrium.errors import InputError
-from equilibrium.files.layout.settings import NewerFormatError
 from equilibrium.files.locations import (
-    FILE_SUFFIXES,
+    READABLE_SUFFIXES,
     TABLE_SUFFIXES,
+    WORKBOOK_SUFFIXES,
     Location,
     as_path,
     is_built_in,
     is_scenario,
     table_files,
 )
-from equilibrium.files.problems import Problems
+from equilibrium.files.problems import NewerFormatError, Problems
 from equilibrium.files.raw import RawScenario, reading
 from equilibrium.files.scenario import Scenario, scenario_of
 from equilibrium.market import Market
+from equilibrium.units import Units
 
 
 def load(source: Location) -> Market:
-    """The market in a built-in scenario, a .json, .toml or .xlsx file, or a folder of CSV files.
+    """The market in a built-in scenario, a workbook, a .json or .toml file, or a folder of CSV files.
 
+    A workbook is an .xlsx, .xlsm, .xls or .ods file, and the folder may be a .zip file.
     Raises `InputError` with the faults found, and issues a `ScenarioWarning` for each assumption made.
     Whether capacity suffices is checked later, when the market is solved or simulated.
     """
     return _read(source)[1]
+
+
+def from_tables(
+    carriers: Any = None, demands: Any = None, lanes: Any = None, *, units: Units | None = None, **more: Any
+) -> Market:
+    """The market in these tables, checked as `load` checks a file's.
+
+    A table is a DataFrame, a list of records or a dict of columns, in which None and NaN are blank.
+    The other tables and the settings go by their names, as in `transactions=df, unmet_penalty=1000`.
+    """
+    from equilibrium.files.meaning.units import unit_settings
+    from equilibrium.files.readers.frames import read_objects
+
+    if not isinstance(units, Units | None):
+        raise InputError(f'units must be given as in Units("t", "USD"), not as {units!r}.')
+    given = {
+        "carriers": carriers,
+        "demands": demands,
+        "lanes": lanes,
+        **unit_settings(units or Units()),
+        **more,
+    }
+    problems = Problems()
+    _, market = _checked(partial(read_objects, given), problems)
+    problems.warn(stacklevel=2)
+    return market
 
 
 def save(market: Market, path: Location) -> None:
@@ -41,11 +75,14 @@ def save(market: Market, path: Location) -> None:
     Raises `InputError` for what no file can hold: custom costs, and names that begin or end with a
     space or differ from another only in letter case or spacing.
     """
+    from equilibrium.files.meaning.units import unit_settings
     from equilibrium.files.writing import write_scenario
 
     if not isinstance(market, Market):
         raise InputError(f"save takes a Market and then a path, not {market!r} first.")
-    write_scenario(scenario_of(market), as_path(path))
+    scenario = scenario_of(market)
+    scenario.settings.update(unit_settings(market.units))
+    write_scenario(scenario, as_path(path))
 
 
 def convert(source: Location, path: Location) -> None:
@@ -66,14 +103,18 @@ def _read(source: Location) -> tuple[Scenario, Market]:
         market = ebola(name)
         read = scenario_of(market), market
     else:
-        from equilibrium.files.validation import validate
-
-        try:
-            read = validate(_read_raw(as_path(source), problems), problems)
-        except NewerFormatError as error:
-            raise InputError(str(error)) from None
+        read = _checked(partial(_read_raw, as_path(source)), problems)
     problems.warn(stacklevel=3)
     return read
+
+
+def _checked(read: Callable[[Problems], RawScenario], problems: Problems) -> tuple[Scenario, Market]:
+    from equilibrium.files.validation import validate
+
+    try:
+        return validate(read(problems), problems)
+    except NewerFormatError as error:
+        raise InputError(str(error)) from None
 
 
 def _read_raw(path: Path, problems: Problems) -> RawScenario:
@@ -91,11 +132,15 @@ def _read_raw(path: Path, problems: Problems) -> RawScenario:
         raise InputError(
             f"{path} is the lock file that Excel keeps for an open workbook. Use {path.name[2:]}."
         )
-    if suffix == ".xlsx":
+    if suffix == ".zip":
+        from equilibrium.files.readers.folder import read_zipped
+
+        return read_zipped(path, problems)
+    if suffix in WORKBOOK_SUFFIXES:
         from equilibrium.files.readers.workbook import read_workbook
 
         return read_workbook(path, problems)
-    if suffix in FILE_SUFFIXES:
+    if suffix in READABLE_SUFFIXES:
         from equilibrium.files.readers.documents import read_document
 
         return read_document(path, problems)
@@ -104,7 +149,7 @@ def _read_raw(path: Path, problems: Problems) -> RawScenario:
             f"{path} holds one table. Give the folder that has carriers.csv, demands.csv and lanes.csv."
         )
     raise InputError(
-        f"{path} is not in a known format. Save it as {', '.join(FILE_SUFFIXES)} or a folder of CSV files."
+        f"{path} is not in a known format. Save it as {', '.join(READABLE_SUFFIXES)} or a folder of CSV files."
     )
 
 
@@ -112,7 +157,7 @@ def _not_found(path: Path) -> str:
     known = {name: name for name in BUILT_IN}
     with suppress(OSError):
         for other in path.parent.iterdir():
-            if other.suffix.lower() in FILE_SUFFIXES or os.path.isfile(other / "lanes.csv"):
+            if other.suffix.lower() in READABLE_SUFFIXES or os.path.isfile(other / "lanes.csv"):
                 known[other.name.casefold()] = str(other)
     nearest = get_close_matches(path.name.casefold(), known, n=1)
     advice = f"Did you mean '{known[nearest[0]]}'? " if nearest else ""

@@ -1,13 +1,17 @@
 """The largest scenario files that are accepted. `equilibrium.limits` bounds the market itself."""
 
 MAX_BYTES = 500_000_000
-"""One file, or the contents of a workbook once unpacked."""
+"""One file, or the contents of a workbook or an archive once unpacked."""
 
 MAX_PACKING = 200
-"""How many times a workbook may grow when unpacked. Real ones grow about 10 times."""
+"""How many times either may grow when unpacked. Real ones grow about 10 times."""
 
 SMALL_WORKBOOK = 20_000_000
 """Up to this many bytes unpacked, it may grow by any factor."""
+
+SMALL_SHEET = 20_000_000
+MAX_EMPTINESS = 100
+"""A sheet is read as a full rectangle. Past SMALL_SHEET cells, one in this many must be filled."""
 
 MAX_ROWS = 5_000_000
 MAX_COLUMNS = 200

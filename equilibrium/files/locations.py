@@ -3,7 +3,7 @@
 import os
 import re
 from collections.abc import Iterable
-from pathlib import Path
+from pathlib import Path, PurePath
 
 from equilibrium.ebola import BUILT_IN
 from equilibrium.errors import InputError
@@ -12,6 +12,9 @@ from equilibrium.files.schema import table_named
 Location = str | os.PathLike[str]
 
 FILE_SUFFIXES = (".json", ".toml", ".xlsx")
+"""The files that can be written."""
+WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xls", ".ods")
+READABLE_SUFFIXES = (*WORKBOOK_SUFFIXES, ".json", ".toml", ".zip")
 # Excel gives .txt to tab-separated and Unicode text.
 TABLE_SUFFIXES = (".csv", ".tsv", ".txt")
 
@@ -29,7 +32,7 @@ def as_path(location: Location) -> Path:
     return Path(os.path.expanduser(text))
 
 
-def table_of_file(path: Path) -> str | None:
+def table_of_file(path: PurePath) -> str | None:
     return table_named(path.stem) if path.suffix.lower() in TABLE_SUFFIXES else None
 
 

@@ -3,15 +3,15 @@
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
 from equilibrium.arrays import Indices
-from equilibrium.errors import listing, unknown
+from equilibrium.errors import unknown
 from equilibrium.files.limits import MAX_NAME_LENGTH
 from equilibrium.files.output.spreadsheets import plain, unguarded
-from equilibrium.files.problems import Problems, quoted
+from equilibrium.files.problems import Problems, likewise, quoted
 from equilibrium.files.raw import Cell, RawTable, Unusable
 
 BLANK, FAULTY = -1, -2
@@ -19,6 +19,15 @@ BLANK, FAULTY = -1, -2
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 # What autocorrect or a paste from a web page changes unseen.
 _TYPOGRAPHY = str.maketrans("‘’ʼ“”‐–—", "'''\"\"---", "\u200b\u200e\u200f\ufeff\u00ad")
+
+# What a CSV file holds in place of a failed formula begins with # too.
+_COMMENT = re.compile(r"(?!#(N/A|NV|[^\W\d_]+(/0)?[!?]|[¡¿]\S+|##+)$)(#|//)", re.I)
+_FOOTNOTE = re.compile(
+    r"[*†‡¹²³]|[(\[]\w[)\]] |\d\) |n\.?b\b\.?[: ]|(last )?updated\b|(prepared|compiled|checked) by\b"
+    r"|((data )?sources?|(foot)?notes?|comments?|remarks?|quelle|fuente|fonte|nota|units?|date|as of) ?\d? ?:",
+    re.I,
+)
+_NOTHING = re.compile(r"-+|−|n ?[./]? ?a\.?|none|nil|null|not applicable")
 
 
 def text_of(cell: Cell) -> str:
@@ -36,6 +45,39 @@ def typed_text(cell: Cell, table: RawTable) -> str:
 def name_key(name: str) -> str:
     """Two names are the same name if their keys are equal."""
     return " ".join(unicodedata.normalize("NFKC", name).translate(_TYPOGRAPHY).casefold().split())
+
+
+def cell_key(cell: Cell, table: RawTable) -> str:
+    return name_key(typed_text(cell, table))
+
+
+def keys_in(table: RawTable | None, field: str) -> set[str]:
+    """The keys of the names in a column, if there is one."""
+    if table is None:
+        return set()
+    return {cell_key(cell, table) for cell in set(table.columns.get(field, ()))} - {""}
+
+
+def is_comment(text: str) -> bool:
+    return _COMMENT.match(text) is not None
+
+
+def is_footnote(text: str) -> bool:
+    return _FOOTNOTE.match(text) is not None
+
+
+def first_text(cells: Iterable[Cell]) -> str:
+    return next(filter(None, map(text_of, cells)), "")
+
+
+def says_nothing(cell: Cell) -> bool:
+    """Whether a cell holds a dash, n/a or the like, which people type so as not to leave it empty."""
+    return isinstance(cell, str) and _NOTHING.fullmatch(name_key(cell)) is not None
+
+
+def means_each(cell: Cell) -> bool:
+    """Whether a cell that names nobody stands for a blank, which matches every name."""
+    return says_nothing(cell) or name_key(text_of(cell)) in ("all", "any", "each", "*")
 
 
 def name_fault(cell: Cell) -> str | None:
@@ -61,15 +103,30 @@ def define(table: RawTable, field: str) -> tuple[str, ...]:
 
 
 def look_up(
-    table: RawTable, field: str, kind: str, known: Sequence[str], advice: str, problems: Problems
+    table: RawTable,
+    field: str,
+    kind: str,
+    known: Sequence[str],
+    advice: str,
+    is_optional: bool,
+    problems: Problems,
 ) -> Indices:
     """For each row, the position of its name among those known, or BLANK, or FAULTY once reported."""
     cells = table.columns[field]
     positions = {name_key(name): position for position, name in enumerate(known)} | {"": BLANK}
     code_of = {
-        cell: FAULTY if name_fault(cell) else positions.get(name_key(typed_text(cell, table)), FAULTY)
+        cell: FAULTY if name_fault(cell) else positions.get(cell_key(cell, table), FAULTY)
         for cell in set(cells)
     }
+    stand_ins = [
+        cell for cell, code in code_of.items() if is_optional and code == FAULTY and means_each(cell)
+    ]
+    for row in sorted(map(cells.index, stand_ins)):
+        code_of[cells[row]] = BLANK
+        problems.assume(
+            f"{table.at(row, field)}: no {kind} is called {quoted(text_of(cells[row]))}, so here and below it "
+            f"was read as a blank, which means each {kind}."
+        )
     codes = np.fromiter(map(code_of.__getitem__, cells), np.intp, len(cells))
     rows_with: dict[Cell, list[int]] = {}
     for row in np.flatnonzero(codes == FAULTY).tolist():
@@ -78,8 +135,7 @@ def look_up(
     def describe(rows: list[int]) -> str:
         row = rows[0]
         fault = name_fault(cells[row]) or unknown(kind, typed_text(cells[row], table), known) + advice
-        others = listing([str(table.rows[each]) for each in rows[1:]])
-        return f"{table.at(row, field)}: {fault}" + (f" Likewise in row {others}." if others else "")
+        return f"{table.at(row, field)}: {fault}{likewise(table.rows[each] for each in rows[1:])}"
 
     problems.add_each(list(rows_with.values()), describe)
     return codes

@@ -1,13 +1,13 @@
 """Faults and assumptions, gathered while reading so that a user sees several at once."""
 
 import warnings
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
 
-from equilibrium.errors import InputError
+from equilibrium.errors import InputError, listing
 from equilibrium.files.limits import MAX_PROBLEMS
 
 _ALIKE = 8
@@ -15,6 +15,10 @@ _ALIKE = 8
 
 class ScenarioWarning(UserWarning):
     """A scenario was read under an assumption that its author should check."""
+
+
+class NewerFormatError(Exception):
+    """Stops all reading: what else looks wrong may be right in that format."""
 
 
 class Problems:
@@ -47,8 +51,7 @@ class Problems:
                 self.add(prefix + problem)
 
     def assume(self, assumption: str) -> None:
-        if len(self._assumed) < MAX_PROBLEMS:
-            self._assumed.append(assumption)
+        self._assumed.append(assumption)
 
     def error(self) -> InputError:
         plural = "s" * (self._unlisted > 1)
@@ -60,8 +63,15 @@ class Problems:
             raise self.error()
 
     def warn(self, stacklevel: int) -> None:
-        for assumption in self._assumed:
+        shown, rest = self._assumed[:MAX_PROBLEMS], self._assumed[MAX_PROBLEMS:]
+        for assumption in shown + [f"... and {len(rest):,} more like these."] * bool(rest):
             warnings.warn(assumption, ScenarioWarning, stacklevel=stacklevel + 1)
+
+
+def likewise(rows: Iterable[int | None]) -> str:
+    """The end of a message about one row, which holds for these too."""
+    others = listing([str(row) for row in dict.fromkeys(rows)])
+    return f" Likewise in row {others}." if others else ""
 
 
 def shortened(text: str) -> str:

@@ -1,9 +1,10 @@
 """A scenario as its files hold it, before any value is interpreted."""
 
 import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from itertools import compress
 from pathlib import Path
 
 from equilibrium.errors import InputError
@@ -18,8 +19,18 @@ class Unusable:
     shown: str = ""
 
 
+class BlankFormula(str):
+    """The empty text that a formula gave. It is blank, but nobody chose to leave it so."""
+
+
+class FailedLookup(BlankFormula):
+    """The same from a formula that may be covering up an error."""
+
+
 Cell = str | float | Unusable
 """A blank cell is the empty string."""
+
+Row = Sequence[Cell]
 
 
 def is_blank(cell: Cell) -> bool:
@@ -32,31 +43,54 @@ class Dialect:
 
     delimiter: str | None = None
     usual_decimal_mark: str | None = None
+    first_row: int = field(default=1, compare=False)
 
 
 @dataclass(eq=False)
 class RawTable:
-    """Cells by field. `where` names the file and sheet, and `rows` holds the numbers a user sees there."""
+    """Cells by field. `where` names the file and sheet, and `rows` holds the numbers a user sees there.
+
+    `units` pairs fields with the units in their headers. In a table that was a matrix, `headings`
+    holds the header that each entry stood under.
+    """
 
     where: str
     dialect: Dialect
     rows: Sequence[int | None]
     columns: dict[str, list[Cell]]
     notes: dict[str, list[Cell]] = field(default_factory=dict)
+    units: list[tuple[str, str]] = field(default_factory=list)
+    headings: Sequence[str] = ()
 
     def row(self, index: int) -> str:
         number = self.rows[index]
         return self.where if number is None else f"{self.where}, row {number}"
 
     def at(self, index: int, name: str) -> str:
-        return f"{self.row(index)}, {name}"
+        place = f"{self.row(index)}, {name}"
+        return f"{place} in the column {self.headings[index]!r}" if self.headings else place
+
+    def without(self, indices: Collection[int]) -> "RawTable":
+        if not indices:
+            return self
+        kept = [index not in indices for index in range(len(self.rows))]
+        columns, notes = (
+            {name: list(compress(cells, kept)) for name, cells in each.items()}
+            for each in (self.columns, self.notes)
+        )
+        rows, headings = list(compress(self.rows, kept)), list(compress(self.headings, kept))
+        return replace(self, rows=rows, columns=columns, notes=notes, headings=headings)
 
 
 @dataclass
 class RawScenario:
-    """`tables` lacks those that could not be read. Each setting or note is a table of one cell."""
+    """`tables` lacks those that could not be read. Each setting or note is a table of one cell.
 
-    path: Path
+    `where` names the scenario in messages, and `name` is its title unless a setting gives one.
+    """
+
+    where: str
+    name: str
     tables: dict[str, RawTable] = field(default_factory=dict)
     settings: dict[str, RawTable] = field(default_factory=dict)
     notes: dict[str, RawTable] = field(default_factory=dict)

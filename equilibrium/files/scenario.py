@@ -62,8 +62,9 @@ def _check_storable(market: Market) -> None:
             "The market has custom_costs, which are Python functions that no file can hold. "
             "Write them as terms, or save market.replace(custom_costs=())."
         )
-    kinds = ("name", "organization", "carrier", "destination")
-    for kind, names in zip(kinds, ((market.name,), *market.names), strict=True):
+    kinds = ("name", "organization", "carrier", "destination", "unit", "unit")
+    units = ([unit] if unit else [] for unit in (market.units.quantity, market.units.money))
+    for kind, names in zip(kinds, ((market.name,), *market.names, *units), strict=True):
         seen: dict[str, str] = {}
         for name in names:
             if not isinstance(name, str) or not name_key(name):

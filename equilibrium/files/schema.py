@@ -1,12 +1,16 @@
-"""The tables and fields of scenario format 1, and the spellings that stand for them."""
+"""The tables and fields of a scenario, and the spellings that stand for them."""
 
 import re
 import unicodedata
 from collections.abc import Iterable
 from difflib import get_close_matches
 
-FORMAT = 1
-SETTINGS = ("format", "name", "unmet_penalty")
+FORMAT = 2
+"""The newest format that is read. A file is written in the oldest that can hold it."""
+
+SETTINGS = ("format", "name", "unmet_penalty", "quantity_unit", "money_unit")
+NEW_IN_FORMAT_2 = frozenset({"quantity_unit", "money_unit"})
+"""Settings and tables by name, and fields as "table.field"."""
 
 FIELDS = {
     "carriers": ("name", "capacity"),
@@ -35,8 +39,34 @@ REQUIRED_FIELDS = {
 }
 REQUIRED_TABLES = ("carriers", "demands", "lanes")
 TABLES = (*FIELDS, "settings")
-NUMBERS = frozenset({"capacity", "amount", "linear", "quadratic", "coefficient", "power", "with_power"})
+KEYS = {
+    "carriers": ("name",),
+    "demands": ("organization", "destination"),
+    "lanes": ("organization", "carrier", "destination"),
+}
+"""The fields in which no two rows may agree."""
 
+DEFINED_IN = {
+    "organization": ("demands", "organization"),
+    "carrier": ("carriers", "name"),
+    "destination": ("demands", "destination"),
+}
+"""The table and field that bring each kind of name into being. Other tables only refer to names."""
+
+MEASURES = {
+    "capacity": "quantity",
+    "amount": "quantity",
+    "linear": "price",
+    "quadratic": "price",
+    "unmet_penalty": "price",
+    "coefficient": "money",
+    "power": None,
+    "with_power": None,
+}
+"""Every field or setting that holds a number, and what a unit in its header tells."""
+NUMBERS = frozenset(MEASURES)
+
+_UNIT = re.compile(r"([^(\[（]*)[(\[（](.*)[)\]）]\s*", re.S)
 _NOTE = re.compile(r"\s*(#|(notes?|comments?|remarks?|descriptions?|sources?|read ?me)(?![a-z]))", re.I)
 _SPACING = re.compile(r"[\s_\-\u200b\ufeff]+")
 
@@ -59,7 +89,20 @@ def table_named(text: str) -> str | None:
 
 def field_named(table: str, text: str) -> str | None:
     """The field that a header stands for. For the table "settings", the setting."""
-    return _FIELD_OF[table].get(keyword(text))
+    title, _ = split_unit(text)
+    field = _FIELD_OF[table].get(keyword(title))
+    return field if field in NUMBERS or title == text else None
+
+
+def split_unit(header: str) -> tuple[str, str]:
+    """A header such as "Capacity (t)" or "Amount [kg]" as its title and its unit, which may be empty."""
+    match = _UNIT.fullmatch(header) if len(header) <= 200 else None
+    return (match[1], " ".join(match[2].split())) if match else (header, "")
+
+
+def kind_of(field: str) -> str:
+    """The kind of name that a field holds."""
+    return {"name": "carrier", "paid_by": "payer"}.get(field, field.removeprefix("with_"))
 
 
 def is_note(text: str) -> bool:
@@ -70,5 +113,5 @@ def is_note(text: str) -> bool:
 def resembled(text: str, known: Iterable[str]) -> str | None:
     """The known word of which the text is probably a misspelling."""
     by_keyword = {keyword(word): word for word in known}
-    nearest = get_close_matches(keyword(text[:100]), by_keyword, n=1, cutoff=0.75)
+    nearest = get_close_matches(keyword(split_unit(text)[0][:100]), by_keyword, n=1, cutoff=0.75)
     return by_keyword[nearest[0]] if nearest else None

@@ -1,37 +1,32 @@
 """Checking a scenario's cells, and turning them into clean tables and a market."""
 
-import os
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from equilibrium.costs.terms import PAYERS, Term
-from equilibrium.errors import InputError
+from equilibrium.errors import InputError, listing
 from equilibrium.files import names
 from equilibrium.files.assembly import Coded, assemble
+from equilibrium.files.meaning.asides import set_aside
+from equilibrium.files.meaning.capacities import check_capacity_in_notes
+from equilibrium.files.meaning.coverage import note_unused, places_without_demand
 from equilibrium.files.meaning.number_columns import NumberColumn, settle
+from equilibrium.files.meaning.units import read_units, unit_settings
 from equilibrium.files.names import BLANK, FAULTY
-from equilibrium.files.problems import Problems
+from equilibrium.files.problems import Problems, quoted
 from equilibrium.files.raw import RawScenario
 from equilibrium.files.scenario import Scenario, Table
-from equilibrium.files.schema import FIELDS, NUMBERS, REQUIRED_FIELDS
+from equilibrium.files.schema import DEFINED_IN, FIELDS, KEYS, NUMBERS, REQUIRED_FIELDS, kind_of
 from equilibrium.limits import check_size
 from equilibrium.market import Market
-
-_DEFINED_IN = {
-    "organization": ("demands", "organization"),
-    "carrier": ("carriers", "name"),
-    "destination": ("demands", "destination"),
-}
-_KEYS = {
-    "carriers": ("name",),
-    "demands": ("organization", "destination"),
-    "lanes": ("organization", "carrier", "destination"),
-}
 
 
 def validate(raw: RawScenario, problems: Problems) -> tuple[Scenario, Market]:
     """Raises every problem found so far and here, together."""
+    set_aside(raw, problems)
+    if "carriers" in raw.tables:
+        check_capacity_in_notes(raw.tables["carriers"], problems)
     checker = _Checker(raw, problems)
     checker.define_names()
     checker.read_numbers()
@@ -40,22 +35,22 @@ def validate(raw: RawScenario, problems: Problems) -> tuple[Scenario, Market]:
         checker.find_duplicates(table)
     terms = checker.read_terms()
     name = checker.read_name()
+    units = read_units(raw, checker.currencies, problems)
     problems.raise_any()
 
-    checker.note_totals()
-    coded = {table: checker.completed(table) for table in FIELDS}
-    organizations, carriers, destinations = (checker.known[kind] for kind in _DEFINED_IN)
+    coded = {table: checker.completed(table) for table in FIELDS} | {"lanes": checker.needed_lanes()}
+    note_unused(raw.tables, coded, checker.known, problems)
+    organizations, carriers, destinations = (checker.known[kind] for kind in DEFINED_IN)
     try:
         market = assemble((organizations, carriers, destinations), coded, terms, checker.penalty, name)
     except InputError as error:
-        raise InputError(*(f"{raw.path}: {problem}" for problem in error.problems)) from None
+        raise InputError(*(f"{raw.where}: {problem}" for problem in error.problems)) from None
     notes = {key: names.typed_text(note.columns[key][0], note) or None for key, note in raw.notes.items()}
-    settings = {"name": name, "unmet_penalty": checker.penalty, **notes}
-    return Scenario(settings, {table: checker.spelled_out(table, coded[table]) for table in FIELDS}), market
-
-
-def _kind(name: str) -> str:
-    return {"name": "carrier", "paid_by": "payer"}.get(name, name.removeprefix("with_"))
+    settings = {"name": name, "unmet_penalty": checker.penalty, **unit_settings(units), **notes}
+    if checker.idle_places:
+        settings["format"] = 2
+    scenario = Scenario(settings, {table: checker.spelled_out(table) for table in FIELDS})
+    return scenario, market.replace(units=units) if units != market.units else market
 
 
 @dataclass
@@ -67,19 +62,28 @@ class _Checker:
     known: dict[str, tuple[str, ...]] = field(default_factory=lambda: {"payer": PAYERS})
     coded: dict[str, Coded] = field(default_factory=lambda: {table: {} for table in FIELDS})
     penalty: float | None = None
+    currencies: dict[str, str] = field(default_factory=dict)
+    idle_places: tuple[str, ...] = ()
+    """Places with lanes and no demand. In the lanes, their codes follow those of the destinations."""
 
     def define_names(self) -> None:
         for name in ("carriers", "demands"):
             if (table := self.raw.tables.get(name)) and not table.rows:
                 self.problems.add(f"{table.where}: the table has no rows; it needs at least one.")
-        for kind, (name, column) in _DEFINED_IN.items():
+        for kind, (name, column) in DEFINED_IN.items():
             table = self.raw.tables.get(name)
             if table and column in table.columns and table.rows:
                 self.known[kind] = names.define(table, column)
         try:
-            check_size(*(len(self.known.get(kind, ())) for kind in _DEFINED_IN))
+            check_size(*(len(self.known.get(kind, ())) for kind in DEFINED_IN))
         except InputError as error:
-            raise InputError(f"{self.raw.path}: {error}") from None
+            raise InputError(f"{self.raw.where}: {error}") from None
+        if "lanes" in self.raw.tables and "destination" in self.known:
+            self.idle_places = places_without_demand(self.raw.tables["lanes"], self.known["destination"])
+
+    def _choices(self, table: str, name: str) -> tuple[str, ...]:
+        extra = self.idle_places if (table, name) == ("lanes", "destination") else ()
+        return self.known.get(kind_of(name), ()) + extra
 
     def read_numbers(self) -> None:
         tables = self.raw.tables
@@ -88,6 +92,9 @@ class _Checker:
         if setting := self.raw.settings.get("unmet_penalty"):
             columns.append(NumberColumn(setting, "unmet_penalty"))
         values = settle(columns, self.problems)
+        self.currencies = {
+            sign: c.table.at(row, c.field) for c in columns for sign, row in c.currencies.items()
+        }
         if setting and not np.isnan(values[-1][0]):
             self.penalty = float(values[-1][0])
         for (table, name), column, numbers in zip(places, columns, values, strict=False):
@@ -98,7 +105,7 @@ class _Checker:
     def read_names(self, table: str) -> None:
         raw = self.raw.tables[table]
         for name in raw.columns:
-            kind = _kind(name)
+            kind = kind_of(name)
             if name in NUMBERS or kind not in self.known:
                 continue
             advice = ""
@@ -111,7 +118,10 @@ class _Checker:
                 advice = " A new carrier needs a row in carriers."
             else:
                 advice = f" A new {kind} needs a row in demands, where the amount may be 0."
-            codes = names.look_up(raw, name, kind, self.known[kind], advice, self.problems)
+            is_optional = name not in REQUIRED_FIELDS[table]
+            codes = names.look_up(
+                raw, name, kind, self._choices(table, name), advice, is_optional, self.problems
+            )
             self._require(table, name, codes == BLANK)
             self.coded[table][name] = codes
 
@@ -123,21 +133,21 @@ class _Checker:
             )
 
     def find_duplicates(self, table: str) -> None:
-        if table not in _KEYS or not self._is_readable(table, _KEYS[table]):
+        if table not in KEYS or not self._is_readable(table, KEYS[table]):
             return
         raw, coded = self.raw.tables[table], self.completed(table)
         keys, usable = np.zeros(len(raw.rows), np.int64), np.ones(len(raw.rows), bool)
-        for name in _KEYS[table]:
+        for name in KEYS[table]:
             usable &= coded[name] >= (0 if name in REQUIRED_FIELDS[table] else BLANK)
-            keys = keys * (len(self.known.get(_kind(name), ())) + 1) + coded[name] + 1
+            keys = keys * (len(self._choices(table, name)) + 1) + coded[name] + 1
         rows = np.flatnonzero(usable)
         _, first, inverse = np.unique(keys[rows], return_index=True, return_inverse=True)
         original = rows[first[inverse]]
 
         def describe(at: int) -> str:
             row = rows[at]
-            given = [name for name in _KEYS[table] if coded[name][row] != BLANK]
-            label = ", ".join(repr(self.known[_kind(name)][coded[name][row]]) for name in given)
+            given = [name for name in KEYS[table] if coded[name][row] != BLANK]
+            label = ", ".join(repr(self._choices(table, name)[coded[name][row]]) for name in given)
             return (
                 f"{raw.at(row, ' and '.join(given))}: duplicate of row {raw.rows[original[at]]} ({label}). "
                 "Keep one."
@@ -163,7 +173,7 @@ class _Checker:
             if FAULTY in codes.values() or np.inf in numbers.values():
                 continue
             if "paid_by" in codes and "coefficient" in numbers:
-                given = numbers | {name: self.known[_kind(name)][code] for name, code in codes.items()}
+                given = numbers | {name: self.known[kind_of(name)][code] for name, code in codes.items()}
                 with self.problems.gathering(f"{raw.row(row)}, "):
                     terms.append(Term(**given))
         return terms
@@ -175,18 +185,19 @@ class _Checker:
                 self.problems.add(f"{setting.at(0, 'name')}: {fault}")
             if name := names.typed_text(cell, setting):
                 return name
-        base = os.path.basename(os.path.abspath(self.raw.path))
-        name = base if os.path.isdir(self.raw.path) else os.path.splitext(base)[0]
-        return "market" if names.name_fault(name) else name.strip() or "market"
+        return "market" if names.name_fault(self.raw.name) else self.raw.name.strip() or "market"
 
-    def note_totals(self) -> None:
-        for position, name in enumerate(self.known["carrier"]):
-            is_total = names.name_key(name).rstrip(":") in ("total", "totals", "grand total", "sum")
-            if is_total and position not in self.completed("lanes")["carrier"]:
-                self.problems.assume(
-                    f"{self.raw.tables['carriers'].at(position, 'name')}: {name!r} was read as a carrier "
-                    "with no lanes. If it is a row of totals, remove it."
-                )
+    def needed_lanes(self) -> Coded:
+        lanes = self.completed("lanes")
+        if not self.idle_places:
+            return lanes
+        is_needed = lanes["destination"] < len(self.known["destination"])
+        self.problems.assume(
+            f"{self.raw.tables['lanes'].at(int(is_needed.argmin()), 'destination')}: no row of demands names "
+            f"{listing([quoted(place) for place in self.idle_places])}, so the lanes there were not used. "
+            "If that is a destination under another name, spell it as in demands."
+        )
+        return {name: column[is_needed] for name, column in lanes.items()}
 
     def completed(self, table: str) -> Coded:
         """The table with a blank column for each field that it lacks."""
@@ -197,10 +208,10 @@ class _Checker:
             for name in FIELDS[table]
         }
 
-    def spelled_out(self, table: str, coded: Coded) -> Table:
+    def spelled_out(self, table: str) -> Table:
         columns = {
-            name: column if name in NUMBERS else np.array([*self.known[_kind(name)], None], object)[column]
-            for name, column in coded.items()
+            name: column if name in NUMBERS else np.array([*self._choices(table, name), None], object)[column]
+            for name, column in self.completed(table).items()
         }
         if raw := self.raw.tables.get(table):
             for header, cells in raw.notes.items():

@@ -2,19 +2,26 @@
 
 from pathlib import Path
 
+import numpy as np
+
 from equilibrium.errors import InputError, listing
 from equilibrium.files.limits import MAX_BYTES, MAX_ROWS
 from equilibrium.files.locations import FILE_SUFFIXES, check_folder_name, is_scenario, table_files
+from equilibrium.files.meaning.asides import could_be_set_aside
+from equilibrium.files.output.documents import dump_json, dump_toml
 from equilibrium.files.output.replacing import atomic, atomic_folder
 from equilibrium.files.output.spreadsheets import Tables, dump_folder, dump_workbook, row_count
-from equilibrium.files.readers.documents import dump_json, dump_toml
-from equilibrium.files.scenario import Scenario
-from equilibrium.files.schema import FIELDS, FORMAT, NUMBERS
+from equilibrium.files.scenario import Scenario, Table
+from equilibrium.files.schema import DEFINED_IN, FIELDS, NEW_IN_FORMAT_2, NUMBERS
 
 _NAME_FIELDS = frozenset(field for fields in FIELDS.values() for field in fields) - NUMBERS
 
 
 def write_scenario(scenario: Scenario, path: Path) -> None:
+    scenario = Scenario(
+        {"format": _oldest_format(scenario), **scenario.settings},
+        {**scenario.tables, "transactions": _vouching(scenario.tables)},
+    )
     suffix = path.suffix.lower()
     if suffix not in FILE_SUFFIXES:
         _write_folder(scenario, path)
@@ -28,8 +35,30 @@ def write_scenario(scenario: Scenario, path: Path) -> None:
             if suffix == ".xlsx":
                 dump_workbook(stream, _sheets(scenario), _NAME_FIELDS)
             else:
-                (dump_json if suffix == ".json" else dump_toml)(stream, scenario)
+                (dump_json if suffix == ".json" else dump_toml)(stream, scenario.settings, scenario.tables)
         _check_loadable(temporary, path)
+
+
+def _oldest_format(scenario: Scenario) -> int:
+    used = {name for name, value in scenario.settings.items() if value is not None}
+    used |= {name for name, table in scenario.tables.items() if row_count(table)}
+    used |= {f"{name}.{field}" for name, table in scenario.tables.items() for field in table}
+    return 2 if used & NEW_IN_FORMAT_2 else 1
+
+
+def _vouching(tables: dict[str, Table]) -> Table:
+    """The transactions, with a cost of 0 for each party that would otherwise pass for a total or a comment."""
+    transactions, rows = tables["transactions"], []
+    for kind in ("organization", "carrier"):
+        table, field = DEFINED_IN[kind]
+        if doubtful := [name for name in dict.fromkeys(tables[table][field]) if could_be_set_aside(name)]:
+            used = {*tables["lanes"][kind], *transactions[kind]}
+            first = {"carrier": tables["carriers"]["name"][0], "linear": 0.0}
+            rows += [first | {kind: name} for name in doubtful if name not in used]
+    return {
+        field: np.append(column, np.array([row.get(field) for row in rows], column.dtype))
+        for field, column in transactions.items()
+    }
 
 
 def _write_folder(scenario: Scenario, folder: Path) -> None:
@@ -50,12 +79,12 @@ def _check_loadable(written: Path, shown: Path) -> None:
     if (size := written.stat().st_size) > MAX_BYTES:
         raise InputError(f"{shown} would have {size:,} bytes; the limit is {MAX_BYTES:,}.")
     if shown.suffix.lower() == ".xlsx":
-        from equilibrium.files.readers.workbook import check_unpacked_size
+        from equilibrium.files.archive import open_archive
 
-        check_unpacked_size(shown, written.read_bytes())
+        open_archive(shown, written.read_bytes())
 
 
 def _sheets(scenario: Scenario) -> Tables:
     """Empty tables and blank settings are written too, as a form to fill in."""
-    settings = {"format": FORMAT, **scenario.settings}
+    settings = scenario.settings
     return {**scenario.tables, "settings": {"setting": list(settings), "value": list(settings.values())}}

@@ -1,9 +1,11 @@
 """Telling which table a sheet or file is, and which field a header is."""
 
+import re
 from collections.abc import Iterable, Sequence
 
 from equilibrium.errors import unknown
 from equilibrium.files.problems import Problems, quoted, shortened
+from equilibrium.files.raw import Cell, Row
 from equilibrium.files.schema import (
     FIELDS,
     REQUIRED_TABLES,
@@ -12,6 +14,30 @@ from equilibrium.files.schema import (
     resembled,
     table_named,
 )
+
+# What pandas and R call a column that has no header, such as their own row numbers.
+_PLACEHOLDER = re.compile(r"Unnamed: \d+(\.\d+)?|\.\.\.\d+|X(\.\d+)?|index|level_0")
+
+
+def is_placeholder(header: Cell) -> bool:
+    return isinstance(header, str) and _PLACEHOLDER.fullmatch(header.strip()) is not None
+
+
+def without_placeholders(header: Row) -> Row:
+    return ["" if is_placeholder(cell) else cell for cell in header]
+
+
+def is_row_number(cell: Cell) -> bool:
+    if isinstance(cell, str):
+        return cell.strip().isdecimal()
+    return isinstance(cell, int | float) and cell >= 0 and cell % 1 == 0
+
+
+def note_empty(where: str, problems: Problems) -> None:
+    problems.assume(
+        f"{where} is empty, so nothing was taken from it. If it was meant to hold something, save it "
+        "again; otherwise delete it, or give it a header row."
+    )
 
 
 def unknown_field(table: str, header: str) -> str:

@@ -4,12 +4,22 @@ from collections.abc import Iterable
 from itertools import islice, zip_longest
 
 from equilibrium.errors import InputError, unknown
-from equilibrium.files.layout.grid import Row
+from equilibrium.files.layout.commas import note_split_numbers
+from equilibrium.files.layout.headers import is_row_number, note_empty, without_placeholders
 from equilibrium.files.limits import MAX_COLUMNS, MAX_TITLE_ROWS
 from equilibrium.files.names import text_of
-from equilibrium.files.problems import Problems, quoted, shortened
-from equilibrium.files.raw import Cell, Dialect, RawScenario, RawTable, Unusable, is_blank
-from equilibrium.files.schema import FORMAT, SETTINGS, field_named, is_note, keyword, resembled
+from equilibrium.files.problems import NewerFormatError, Problems, quoted, shortened
+from equilibrium.files.raw import Cell, Dialect, RawScenario, RawTable, Row, Unusable, is_blank
+from equilibrium.files.schema import (
+    FORMAT,
+    NUMBERS,
+    SETTINGS,
+    field_named,
+    is_note,
+    keyword,
+    resembled,
+    split_unit,
+)
 
 _MOST_ROWS = MAX_TITLE_ROWS + MAX_COLUMNS
 _KEY_HEADERS = {"setting", "settings", "key", "name", "field", "parameter", "option"}
@@ -30,6 +40,7 @@ def add_setting(
         problems.add(f"{place.at(0, key)}: this setting is given twice. Keep one.")
     elif setting:
         scenario.settings[setting] = place
+        place.units.append((setting, split_unit(key)[1]))
         if setting == "format" and not is_blank(value):
             _check_format(value, place.at(0, "format"), problems)
     elif is_note(key):
@@ -37,10 +48,6 @@ def add_setting(
         scenario.notes[key] = RawTable(where, dialect, [row], {key: [value]})
     else:
         problems.add(f"{place.row(0)}: {unknown('setting', shortened(key), SETTINGS)}")
-
-
-class NewerFormatError(Exception):
-    """Stops all reading: what else looks wrong may be right in that format."""
 
 
 def _check_format(value: Cell, where: str, problems: Problems) -> None:
@@ -54,9 +61,9 @@ def _check_format(value: Cell, where: str, problems: Problems) -> None:
             f"{where}: the scenario is in format {shortened(text)}, which is newer than the format {FORMAT} "
             "that this version reads. Upgrade relief-market."
         )
-    if version != FORMAT:
+    if version not in range(1, FORMAT + 1):
         fault = value.reason if isinstance(value, Unusable) else f"{quoted(text)} is not a format version."
-        problems.add(f"{where}: {fault} Write {FORMAT}.")
+        problems.add(f"{where}: {fault} Write 1.")
 
 
 def settings_score(row: Row) -> int:
@@ -68,10 +75,15 @@ def settings_score(row: Row) -> int:
 def read_settings(
     scenario: RawScenario, rows: Iterable[Row], where: str, dialect: Dialect, problems: Problems
 ) -> None:
-    nonblank = ((number, row) for number, row in enumerate(rows, 1) if not all(map(is_blank, row)))
+    nonblank = (
+        (number, row) for number, row in enumerate(rows, dialect.first_row) if not all(map(is_blank, row))
+    )
     filled = list(islice(nonblank, _MOST_ROWS + 1))
     if len(filled) > _MOST_ROWS:
         raise InputError(f"{where}: the limit is {_MOST_ROWS} rows of settings.")
+    if not filled:
+        note_empty(where, problems)
+    filled = _without_row_numbers(filled)
     for index, (_, row) in enumerate(filled):
         words = [keyword(text_of(cell)) for cell in row]
         if "value" in words and (named := _KEY_HEADERS & set(words)):
@@ -90,9 +102,25 @@ def read_settings(
             )
         else:
             add_setting(scenario, key, value, where, number, dialect, problems)
+            if dialect.delimiter == "," and field_named("settings", key) in NUMBERS:
+                row = dict(filled)[number]
+                note_split_numbers(
+                    where, key, [number], [value], [[*row, "", ""][[*row, value].index(value) + 1]], problems
+                )
 
 
 Entry = tuple[int, str | None, Cell]
+
+
+def _without_row_numbers(rows: list[tuple[int, Row]]) -> list[tuple[int, Row]]:
+    if len(rows) < 2 or not all(is_row_number(row[0]) for _, row in rows[1:]):
+        return rows
+    (number, header), *body = rows
+    if is_blank(without_placeholders(header)[0]):
+        header = header[1:]
+    elif any(len(row) != len(header) + 1 or is_blank(row[-1]) for _, row in body):
+        return rows
+    return [(number, header), *((number, row[1:]) for number, row in body)]
 
 
 def _holds_setting(row: Row) -> bool:

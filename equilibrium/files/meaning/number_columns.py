@@ -10,16 +10,22 @@ import numpy as np
 
 from equilibrium.arrays import Array
 from equilibrium.errors import listing
-from equilibrium.files.names import text_of
+from equilibrium.files.names import name_key, says_nothing, text_of
 from equilibrium.files.numerals import read_numeral
-from equilibrium.files.problems import Problems, quoted
-from equilibrium.files.raw import RawTable, Unusable, is_blank
+from equilibrium.files.problems import Problems, likewise, quoted
+from equilibrium.files.raw import BlankFormula, Cell, FailedLookup, RawTable, Unusable, is_blank
+from equilibrium.files.schema import REQUIRED_FIELDS
 from equilibrium.limits import MAX_NUMBER
 
 _BATCH = 2_000
 _BARE = re.compile(r"[0-9.,eE+\-| ]*")
 _COULD_BE_THOUSANDS = re.compile(r"\|( *[-+]?[1-9][0-9]{0,2}[.,][0-9]{3} *)(?=\|)")
 _MARK_NAMES = {".": "point", ",": "comma"}
+_REQUIRED = {field for fields in REQUIRED_FIELDS.values() for field in fields}
+_UNLIMITED = re.compile(
+    r"\+?(inf|infinite|infinity|∞)|un(limited|ltd|capped|bounded|restricted|constrained|begrenzt|beschränkt)"
+    r"|no[ -]?(limits?|cap|max|maximum)|limitless|illimit(ée?|at[oa])|ilimitad[oa]|sans limite|s(in|em) l[ií]mite"
+)
 
 
 class NumberColumn:
@@ -29,6 +35,7 @@ class NumberColumn:
         self.table, self.field = table, field
         self.cells = table.columns[field]
         self.currencies: dict[str, int] = {}
+        self.blank_formulas: list[int] = []
         self.blank = np.zeros(len(self.cells), bool)
         self.readings = {mark: np.full(len(self.cells), np.nan) for mark in _MARK_NAMES}
         self._read_numeral = lru_cache(_BATCH)(read_numeral)
@@ -44,7 +51,11 @@ class NumberColumn:
     def _read_batch(self, batch: slice) -> bool:
         """Read cells in one go, several times faster, if they have only digits, one mark and one currency."""
         cells = cast(list[str], self.cells[batch])
-        if set(map(type, cells)) != {str}:
+        types = set(map(type, cells))
+        if types == {float} and np.isfinite(values := np.array(cells)).all():
+            self.readings["."][batch] = self.readings[","][batch] = values
+            return True
+        if types != {str}:
             return False
         if currency := read_numeral(cells[0]).currency:
             remove = str.removeprefix if cells[0].startswith(currency) else str.removesuffix
@@ -72,12 +83,29 @@ class NumberColumn:
         cell = self.cells[row]
         if is_blank(cell):
             self.blank[row] = True
+            if isinstance(cell, BlankFormula) and self.field not in _REQUIRED:
+                self.blank_formulas.append(row)
+        elif self._stands_for_blank(cell):
+            self.blank[row] = True
         elif isinstance(cell, str):
             self.readings["."][row], self.readings[","][row], currency = self._read_numeral(cell)
             if currency:
                 self.currencies.setdefault(currency, row)
         elif not isinstance(cell, Unusable):
             self.readings["."][row] = self.readings[","][row] = cell
+
+    def _stands_for_blank(self, cell: Cell) -> bool:
+        """A dash for a capacity could mean nothing or no limit, so there only plain words will do."""
+        if self.field == "capacity":
+            return cell == math.inf or (
+                isinstance(cell, str) and bool(_UNLIMITED.fullmatch(name_key(cell).rstrip(".")))
+            )
+        return (
+            self.field not in _REQUIRED
+            and isinstance(cell, str)
+            and not cell[-1].isdigit()
+            and says_nothing(cell)
+        )
 
     def quote(self, row: int) -> str:
         return f"{self.table.at(row, self.field)}: {quoted(text_of(self.cells[row]))}"
@@ -95,8 +123,24 @@ def settle(columns: Sequence[NumberColumn], problems: Problems) -> list[Array]:
             mark = _decimal_mark(column, columns, problems)
             values[column.ambiguous] = column.readings[mark][column.ambiguous] if mark else np.nan
         values[faulty] = np.nan
+        _report_blank_formulas(column, problems)
         settled.append(values)
     return settled
+
+
+def _report_blank_formulas(column: NumberColumn, problems: Problems) -> None:
+    if not (rows := column.blank_formulas):
+        return
+    table, is_capacity = column.table, column.field == "capacity"
+    failed = [row for row in rows if is_capacity and isinstance(column.cells[row], FailedLookup)]
+    first, *others = failed or rows
+    where, rest = table.at(first, column.field), likewise(table.rows[row] for row in others)
+    remedy = f"Mend the formula, or have it give {'unlimited' if is_capacity else 'a dash'} if that is meant."
+    if failed:
+        problems.add(f"{where}: the formula gives a blank, as a failed lookup does. {remedy}{rest}")
+    else:
+        meaning = "unlimited" if is_capacity else "not given"
+        problems.assume(f"{where}: the formula gives a blank, which was read as {meaning}. {remedy}{rest}")
 
 
 def _least(field: str) -> float:
@@ -178,9 +222,14 @@ def _fault(column: NumberColumn, values: Array, row: int) -> str:
     cell, value = column.cells[row], values[row]
     if isinstance(cell, Unusable):
         return f"{column.table.at(row, column.field)}: {cell.reason}"
+    if column.field == "capacity" and says_nothing(cell):
+        return (
+            f"{column.quote(row)} is not a finite number, and is ambiguous. Write 0 if it can carry nothing, "
+            "or unlimited if there is no limit."
+        )
     if not math.isfinite(value):
         advice = " Leave it blank for no limit." if column.field == "capacity" else ""
-        return f"{column.quote(row)} is not a finite number.{advice} Write a number alone, with no unit."
+        return f"{column.quote(row)} is not a finite number.{advice} Write a number alone. A unit goes in the header, in brackets."
     if abs(value) > MAX_NUMBER:
         return f"{column.quote(row)} is too large; the limit is {MAX_NUMBER:g}."
     concave = ", which makes the cost concave" if column.field == "quadratic" else ""

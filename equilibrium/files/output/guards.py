@@ -1,5 +1,6 @@
 """Refusing output that would destroy a scenario."""
 
+import io
 import os
 from collections.abc import Collection
 from pathlib import Path
@@ -13,6 +14,7 @@ from equilibrium.files.locations import (
     table_files,
     table_of_file,
 )
+from equilibrium.files.raw import read_bytes
 from equilibrium.files.schema import table_named
 
 
@@ -46,10 +48,15 @@ def protect_scenario_folder(folder: Path, file_names: Collection[str]) -> None:
 def protect_scenario_workbook(path: Path) -> None:
     if not os.path.isfile(path):
         return
-    from equilibrium.files.readers.workbook import sheet_names
+    from python_calamine import CalamineWorkbook
+
+    from equilibrium.files.archive import explaining_damage, open_archive
 
     try:
-        names = sheet_names(path)
+        data = read_bytes(path)
+        with explaining_damage(path, data, "workbook", ""):
+            open_archive(path, data)
+            names = CalamineWorkbook.from_filelike(io.BytesIO(data)).sheet_names
     except InputError:
         return
     if is_scenario(names):

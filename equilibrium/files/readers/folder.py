@@ -1,22 +1,25 @@
-"""Reading a folder that holds one CSV file for each table."""
+"""Reading a folder that holds one CSV file for each table, as it is or zipped."""
 
 import csv
 import io
+import os
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from functools import partial
 from itertools import compress, count, islice
-from pathlib import Path
+from pathlib import Path, PurePosixPath
 
-from equilibrium.errors import InputError
+from equilibrium.errors import InputError, listing
+from equilibrium.files.archive import explaining_damage, open_archive
 from equilibrium.files.encoding import detect_encodings
-from equilibrium.files.layout.grid import header_score, read_grid
+from equilibrium.files.layout.grid import header_score
 from equilibrium.files.layout.headers import match_tables
-from equilibrium.files.layout.settings import read_settings, settings_score
+from equilibrium.files.layout.settings import settings_score
+from equilibrium.files.layout.tables import add_table, in_reading_order
 from equilibrium.files.limits import MAX_ROWS, MAX_TABLE_CELLS, MAX_TITLE_ROWS
-from equilibrium.files.locations import TABLE_SUFFIXES, table_of_file
-from equilibrium.files.problems import Problems
+from equilibrium.files.locations import TABLE_SUFFIXES, is_scenario, table_of_file
+from equilibrium.files.problems import Problems, quoted
 from equilibrium.files.raw import Dialect, RawScenario, read_bytes, reading
 from equilibrium.files.schema import table_named
 
@@ -27,11 +30,50 @@ _SAMPLE = 100_000
 
 
 def read_folder(folder: Path, problems: Problems) -> RawScenario:
-    files = _find_tables(folder, problems)
+    with reading(folder):
+        entries = sorted(folder.iterdir())
+    scenario = RawScenario(str(folder), os.path.basename(os.path.abspath(folder)))
+    return _read_tables(scenario, entries, read_bytes, problems)
+
+
+def read_zipped(path: Path, problems: Problems) -> RawScenario:
+    """The tables may be at the top of the archive or in any one folder of it. Nothing is unpacked to disk."""
+    data = read_bytes(path)
+    with explaining_damage(path, data, "zip archive", "Unpack it and give the folder, or zip it again."):
+        archive = open_archive(path, data)
+    # Some Windows programs write backslashes.
+    members = [
+        (PurePosixPath(each.filename.replace("\\", "/").lstrip("/")), each) for each in archive.infolist()
+    ]
+    members = [(name, each) for name, each in members if not each.is_dir() and "__MACOSX" not in name.parts]
+    tables: dict[PurePosixPath, set[str]] = {}
+    for name, _ in members:
+        if table := table_of_file(name):
+            tables.setdefault(name.parent, set()).add(table)
+    # A folder of results has carriers too.
+    folders = [folder for folder, names in tables.items() if is_scenario(names)] or list(tables)
+    if len(folders) != 1:
+        shown = listing([quoted(str(each)) for each in folders or dict(members)]) or "nothing"
+        raise InputError(
+            f"{path} must hold one folder with carriers.csv, demands.csv and lanes.csv, but it holds {shown}. "
+            "Unpack it and give the folder or file that you mean."
+        )
+    inside = [(path / name, each) for name, each in members if name.parent == folders[0]]
+    member_at = dict(inside)
+    scenario = RawScenario(str(path), folders[0].name or path.stem)
+    return _read_tables(
+        scenario, sorted(name for name, _ in inside), lambda name: archive.read(member_at[name]), problems
+    )
+
+
+def _read_tables(
+    scenario: RawScenario, entries: Sequence[Path], read: Callable[[Path], bytes], problems: Problems
+) -> RawScenario:
+    files = _find_tables(scenario.where, entries, problems)
     contents = {}
     for path in files.values():
         with problems.gathering():
-            contents[path] = read_bytes(path)
+            contents[path] = read(path)
     encodings = detect_encodings(contents, problems)
     samples = {path: _text(contents[path], encoding).read(_SAMPLE) for path, encoding in encodings.items()}
     candidates = {
@@ -40,25 +82,20 @@ def read_folder(folder: Path, problems: Problems) -> RawScenario:
     # A table of one column shows no delimiter of its own.
     usual = candidates.get("lanes", [","])[0]
 
-    scenario = RawScenario(folder)
-    for table in sorted(candidates, key=lambda table: table != "settings"):
+    for table in in_reading_order(candidates):
         path = files[table]
         delimiter = usual if usual in candidates[table] else candidates[table][0]
         with problems.gathering():
             rows = _rows(path, contents.pop(path), encodings[path], delimiter)
             if _DECLARED.match(samples[path]):
                 next(rows)
-            if table == "settings":
-                read_settings(scenario, rows, str(path), _DIALECTS[delimiter], problems)
-            else:
-                scenario.tables[table] = read_grid(table, rows, str(path), _DIALECTS[delimiter], problems)
+            add_table(scenario, table, rows, str(path), _DIALECTS[delimiter], problems)
     return scenario
 
 
-def _find_tables(folder: Path, problems: Problems) -> dict[str, Path]:
-    with reading(folder):
-        # Office, LibreOffice and macOS leave lock files and hidden companions.
-        entries = sorted(path for path in folder.iterdir() if not path.name.startswith(("~$", ".")))
+def _find_tables(folder: str, entries: Sequence[Path], problems: Problems) -> dict[str, Path]:
+    # Office, LibreOffice and macOS leave lock files and hidden companions.
+    entries = [path for path in entries if not path.name.startswith(("~$", "."))]
     tables = set(map(table_of_file, entries)) - {None}
     if not tables:
         raise InputError(
@@ -71,7 +108,7 @@ def _find_tables(folder: Path, problems: Problems) -> dict[str, Path]:
             files.append(path)
         elif meant and meant not in tables and suffix != ".bak":
             problems.add(f"{path}: a folder's tables must be CSV files. Save it as {meant}.csv.")
-    found = match_tables(str(folder), "file", [(path.name, path.stem) for path in files], problems)
+    found = match_tables(folder, "file", [(path.name, path.stem) for path in files], problems)
     return {table: files[position] for table, position in found.items()}
 
 
@@ -90,6 +127,10 @@ def _delimiters(table: str, sample: str) -> list[str]:
             rows = csv.reader(io.StringIO(sample, newline=""), delimiter=delimiter, skipinitialspace=True)
             for row in islice(rows, MAX_TITLE_ROWS + 1):
                 best[delimiter] = max(best[delimiter], score(row))
+    if table == "lanes" and not any(best.values()):
+        # A matrix may name no field. Its delimiter is on the most lines, as a decimal comma seldom is.
+        lines = sample.splitlines()[:MAX_TITLE_ROWS]
+        return [max("\t;,", key=lambda delimiter: sum(delimiter in line for line in lines))]
     return [delimiter for delimiter in best if best[delimiter] == max(best.values())]
 
 

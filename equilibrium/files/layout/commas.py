@@ -1,0 +1,48 @@
+"""Numbers that a comma may have cut in two, where the second half landed in a column that takes it."""
+
+import re
+from collections.abc import Sequence
+from typing import Literal, cast
+
+from equilibrium.files.problems import Problems, likewise, quoted
+from equilibrium.files.raw import Cell
+
+SPLIT_ADVICE = "If a comma in a number or a name split it in two, put that value in double quotes."
+
+_GROUP = re.compile(r"\n\d{3}(?:\.\d+)?\n")
+_DIGITS = re.compile(r"\n\d+(?:\.\d+)?\n")
+_THOUSANDS = re.compile(r"[^\d,.]{0,4}[1-9]\d{0,2},\d{3}(?:\.\d+)?")
+_DECIMALS = re.compile(r"[^\d,.]{0,4}\d+,\d+")
+
+
+def note_split_numbers(
+    where: str,
+    field: str,
+    rows: Sequence[int],
+    cells: Sequence[Cell],
+    following: Sequence[Cell],
+    problems: Problems,
+    holds: Literal["notes", "numbers", "rates"] = "notes",
+) -> None:
+    """Warn of 1,500 read as 1 and then 500. `following` is the next column, and `holds` says of what."""
+    after = cast(Sequence[str], following)
+    if not (_DIGITS if holds == "notes" else _GROUP).search("\n".join(["", *after, ""])):
+        return
+    joined = {at: f"{cells[at]},{text}" for at, text in enumerate(after) if text[:1].isdigit()}
+    split = [at for at, text in joined.items() if _THOUSANDS.fullmatch(text)]
+    if holds == "rates":
+        # One rate in hundreds is expected beside another, but not beside a single digit.
+        split = [at for at in split if after[at].startswith("0") or len(str(cells[at])) == 1]
+    elif holds == "numbers":
+        # Where the column has large numbers anyway, only a leading zero gives a split away.
+        if any(re.match(r"\d\d", after[at]) for at in joined.keys() - split):
+            split = [at for at in split if after[at].startswith("0")]
+    elif len(joined) < len(after) or len(after) == 1:
+        # Digits beside every row are a column of their own, such as a rank.
+        split = sorted({*split, *(at for at, text in joined.items() if _DECIMALS.fullmatch(text))})
+    if split:
+        first, *others = split
+        problems.assume(
+            f"{where}, row {rows[first]}, {field}: {quoted(joined[first])} was read as {cells[first]} and then "
+            f"{after[first]} in the next column. {SPLIT_ADVICE}{likewise(rows[at] for at in others)}"
+        )

@@ -1,0 +1,117 @@
+"""A sheet of any workbook: its cells, and what about them does not show in their values."""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import IO, Any, NamedTuple
+from xml.parsers import expat
+
+from equilibrium.errors import InputError
+from equilibrium.files.limits import MAX_BYTES, MAX_EMPTINESS, MAX_TABLE_CELLS, SHEET_ROWS, SMALL_SHEET
+from equilibrium.files.raw import BlankFormula, Cell, FailedLookup, Unusable
+
+NO_VALUE = Unusable(
+    "the formula has no stored value. Open the workbook in Excel or LibreOffice and save it again."
+)
+_COVERS_ERRORS = re.compile(r"IFERROR|IFNA|ISERR|ISNA|LOOKUP", re.I)
+
+
+@dataclass
+class Sheet:
+    """Positions count from 0. Each of `merged` is a column and the rows that one cell covers in it."""
+
+    rows: list[list[Cell]] = field(default_factory=list)
+    merged: list[tuple[int, range]] = field(default_factory=list)
+    hidden_rows: list[range] = field(default_factory=list)
+    hidden_columns: list[range] = field(default_factory=list)
+
+    def get(self, row: int, column: int) -> Cell:
+        return self.rows[row][column] if row < len(self.rows) and column < len(self.rows[row]) else ""
+
+    def put(self, row: int, column: int, cell: Cell) -> None:
+        self.rows += [[] for _ in range(row + 1 - len(self.rows))]
+        self.rows[row] += [""] * (column + 1 - len(self.rows[row]))
+        self.rows[row][column] = cell
+
+    def fill(self, values: list[list[Any]]) -> None:
+        """Take the values that a library has read."""
+        for row in values:
+            if not any(row) and row.count("") == len(row):
+                row.clear()
+            elif not set(map(type, row)) <= {str, float}:
+                row[:] = map(cell_of, row)
+        self.rows = values
+
+
+class Book(NamedTuple):
+    """Whether each sheet is hidden, by its title, and a function that reads one."""
+
+    hidden: dict[str, bool]
+    read: Callable[[str], Sheet]
+
+
+def cell_of(value: Any) -> Cell:
+    if isinstance(value, bool):
+        shown = str(value).upper()
+        return Unusable(
+            f"{shown} is a truth value. For a name, format the cell as Text and type it again.", shown
+        )
+    if isinstance(value, str | int | float):
+        return value
+    shown = str(value).removesuffix(" 00:00:00")
+    return Unusable(
+        f"{shown} is a date or a time, which a spreadsheet makes of entries such as 1.5 or 3-4. "
+        "Format the cell as Number or Text and type it again.",
+        shown,
+    )
+
+
+def error_cell(shown: str) -> Unusable:
+    return Unusable(f"the cell shows the error {shown}. Mend its formula, or type the value.", shown)
+
+
+def blank_formula(formula: str) -> BlankFormula:
+    return FailedLookup() if _COVERS_ERRORS.search(formula) else BlankFormula()
+
+
+def zero_padded(value: Cell, number_format: str) -> Cell:
+    """1 in the format 000 is the name 001."""
+    if (
+        isinstance(value, int | float)
+        and value >= 0
+        and value % 1 == 0
+        and re.fullmatch("00+", number_format)
+    ):
+        return str(int(value)).zfill(len(number_format))
+    return value
+
+
+def check_extent(where: str, height: int, cells: int, filled: int, characters: int = 0) -> None:
+    """Call this before a library builds every cell up to the last: a few bytes can describe billions."""
+    most = min(MAX_TABLE_CELLS, max(SMALL_SHEET, MAX_EMPTINESS * filled))
+    if height > SHEET_ROWS or cells > most:
+        raise InputError(
+            f"{where}: the limit is {SHEET_ROWS:,} rows and {most:,} cells, but it reaches row {height:,} and "
+            f"spans {cells:,} cells. Delete whatever lies far below or to the right of the table."
+        )
+    if characters > MAX_BYTES:
+        raise InputError(f"{where}: the cells hold {characters:,} characters; the limit is {MAX_BYTES:,}.")
+
+
+def xml_parser() -> Any:
+    """A streaming parser that refuses entities, which can multiply without bound."""
+
+    def refuse(*_: object) -> None:
+        raise ValueError("it declares XML entities")
+
+    parser = expat.ParserCreate()
+    parser.EntityDeclHandler = refuse
+    parser.buffer_text = True
+    return parser
+
+
+def walk(parser: Any, stream: IO[bytes]) -> None:
+    with stream:
+        while block := stream.read(1 << 22):
+            parser.Parse(block)
+        parser.Parse(b"", True)

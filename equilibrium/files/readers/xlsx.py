@@ -1,0 +1,199 @@
+"""Excel workbooks. Calamine reads the values, but gives a blank for an error and says nothing of
+formulas, number formats or hidden rows. A pass over the XML finds those, and checks the size first.
+"""
+
+import io
+import posixpath
+import re
+from functools import lru_cache
+from string import digits
+from typing import IO
+from zipfile import ZipFile
+
+from python_calamine import CalamineWorkbook
+
+from equilibrium.files.raw import is_blank
+from equilibrium.files.readers.sheet import (
+    NO_VALUE,
+    Book,
+    Sheet,
+    blank_formula,
+    check_extent,
+    error_cell,
+    walk,
+    xml_parser,
+    zero_padded,
+)
+
+Attributes = dict[str, str]
+_TRUE = ("1", "true")
+_LONG_TEXT = 100
+
+
+def open_xlsx(where: str, data: bytes, archive: ZipFile) -> Book:
+    parts = {name.replace("\\", "/").lower(): name for name in archive.namelist()}
+
+    def part(name: str) -> IO[bytes]:
+        return archive.open(parts.get(name.lower(), name))
+
+    def links(folder: str, name: str) -> list[tuple[str, str, str]]:
+        """The identifier, type and part of each link from the part with this name."""
+        found = _elements(part(posixpath.join(folder, "_rels", f"{name}.rels")), "Relationship")
+        paths = (posixpath.normpath(posixpath.join(folder, link["Target"])).lstrip("/") for _, link in found)
+        return [
+            (link["Id"], link["Type"].split("/")[-1], path)
+            for (_, link), path in zip(found, paths, strict=True)
+        ]
+
+    main = {kind: path for _, kind, path in links("", "")}["officeDocument"]
+    linked = links(*posixpath.split(main))
+    worksheets = {key: path for key, kind, path in linked if kind == "worksheet"}
+    of_kind = {kind: path for _, kind, path in linked if path.lower() in parts}
+    entries = _elements(part(main), "sheet", "calcPr")
+    sheets = {entry["name"]: entry for tag, entry in entries if tag == "sheet" and entry["id"] in worksheets}
+    # Programs that cannot calculate, such as XlsxWriter, store 0 for each formula and set this flag.
+    is_uncalculated = any(entry.get("fullCalcOnLoad") in _TRUE for _, entry in entries)
+    padded = _padded_styles(part(of_kind["styles"])) if "styles" in of_kind else {}
+    long_texts = _long_texts(part(of_kind["sharedStrings"])) if "sharedStrings" in of_kind else {}
+    values = CalamineWorkbook.from_filelike(io.BytesIO(data))
+
+    def read(title: str) -> Sheet:
+        survey = _Survey(padded, long_texts)
+        walk(survey.parser, part(worksheets[sheets[title]["id"]]))
+        survey.check(f"{where}, sheet {title}")
+        survey.sheet.fill(values.get_sheet_by_name(title).to_python(skip_empty_area=False))
+        return survey.finished(is_uncalculated)
+
+    return Book({title: entry.get("state", "visible") != "visible" for title, entry in sheets.items()}, read)
+
+
+class _Survey:
+    """One pass over a sheet. Text is gathered only inside the few cells that need a closer look."""
+
+    def __init__(self, padded: dict[str, str], long_texts: dict[str, int]) -> None:
+        self.sheet, self.parser = Sheet(), xml_parser()
+        self.parser.StartElementHandler = self._start
+        self._padded, self._long_texts = padded, long_texts
+        self._row = self._column = -1
+        self._height = self._width = self._filled = 0
+        self._cell: Attributes = {}
+        self._formula_cell: Attributes = {}
+        self._watched = {"e", "s"} if long_texts else {"e"}
+        self._shared_formulas: dict[str, list[str]] = {}
+        self._formulas: list[tuple[int, int, str, list[str]]] = []
+        self._texts: list[tuple[int, int, Attributes, list[str]]] = []
+
+    def _start(self, tag: str, attributes: Attributes) -> None:
+        tag = _local(tag)
+        if tag == "c":
+            self._cell = attributes
+            if reference := attributes.get("r"):
+                letters = reference.rstrip(digits)
+                self._row, self._column = int(reference[len(letters) :]) - 1, _column(letters)
+            else:
+                self._column += 1
+        elif tag == "v" or tag == "is" or tag == "f":
+            self._filled += 1
+            if self._row >= self._height:
+                self._height = self._row + 1
+            if self._column >= self._width:
+                self._width = self._column + 1
+            if tag == "f":
+                text = self._gather()
+                if "si" in attributes:
+                    text = self._shared_formulas.setdefault(attributes["si"], text)
+                self._formulas.append((self._row, self._column, self._cell.get("t", "n"), text))
+                self._formula_cell = self._cell
+            elif self._cell is self._formula_cell and self._cell.get("t", "n") == "n":
+                self._texts.append((self._row, self._column, self._cell, self._gather()))
+            elif self._cell.get("t") in self._watched or self._cell.get("s") in self._padded:
+                self._texts.append((self._row, self._column, self._cell, self._gather()))
+        elif tag == "row":
+            self._row, self._column = int(float(attributes.get("r", self._row + 2))) - 1, -1
+            if attributes.get("hidden") in _TRUE or attributes.get("ht") == "0":
+                self.sheet.hidden_rows.append(range(self._row, self._row + 1))
+        elif tag == "col" and attributes.get("hidden") in _TRUE:
+            self.sheet.hidden_columns.append(range(int(attributes["min"]) - 1, int(attributes["max"])))
+        elif tag == "mergeCell" and (span := re.fullmatch(r"([A-Z]+)(\d+):[A-Z]+(\d+)", attributes["ref"])):
+            self.sheet.merged.append((_column(span[1]), range(int(span[2]) - 1, int(span[3]))))
+
+    def _gather(self) -> list[str]:
+        """A list that receives the text of the element just begun."""
+        text: list[str] = []
+        self.parser.CharacterDataHandler, self.parser.EndElementHandler = text.append, self._stop_gathering
+        return text
+
+    def _stop_gathering(self, _: str) -> None:
+        self.parser.CharacterDataHandler = self.parser.EndElementHandler = None
+
+    def check(self, where: str) -> None:
+        shared = ("".join(text) for _, _, cell, text in self._texts if cell.get("t") == "s")
+        characters = sum(self._long_texts.get(index, 0) for index in shared)
+        check_extent(
+            where, max(self._height, self._row + 1), self._height * self._width, self._filled, characters
+        )
+
+    def finished(self, is_uncalculated: bool) -> Sheet:
+        sheet = self.sheet
+        for row, column, cell, text in self._texts:
+            if cell.get("t") == "e":
+                sheet.put(row, column, error_cell("".join(text)))
+            elif cell.get("t", "n") == "n" and text and is_blank(sheet.get(row, column)):
+                # Of two stored values, calamine takes the last even if that is empty.
+                sheet.put(row, column, float("".join(text)))
+        for row, column, kind, text in self._formulas:
+            value = sheet.get(row, column)
+            if is_blank(value) and kind in ("str", "s", "inlineStr") and not is_uncalculated:
+                sheet.put(row, column, blank_formula("".join(text)))
+            elif is_blank(value) or (is_uncalculated and value == 0):
+                sheet.put(row, column, NO_VALUE)
+        for row, column, cell, _ in self._texts:
+            if number_format := self._padded.get(cell.get("s", "")):
+                sheet.put(row, column, zero_padded(sheet.get(row, column), number_format))
+        return sheet
+
+
+@lru_cache(1024)
+def _local(tag: str) -> str:
+    return tag.rpartition(":")[2]
+
+
+@lru_cache(1024)
+def _column(letters: str) -> int:
+    if not re.fullmatch("[A-Za-z]{1,3}", letters):
+        raise ValueError("a cell has no valid address")
+    return sum(26**place * (ord(letter) - 64) for place, letter in enumerate(letters.upper()[::-1])) - 1
+
+
+def _elements(stream: IO[bytes], *tags: str) -> list[tuple[str, Attributes]]:
+    found, parser = [], xml_parser()
+
+    def start(tag: str, attributes: Attributes) -> None:
+        if _local(tag) in tags:
+            found.append((_local(tag), {_local(name): value for name, value in attributes.items()}))
+
+    parser.StartElementHandler = start
+    walk(parser, stream)
+    return found
+
+
+def _padded_styles(stream: IO[bytes]) -> dict[str, str]:
+    """The cell styles that show leading zeros, with their number formats."""
+    found = _elements(stream, "numFmt", "cellXfs", "xf")
+    start = next((at for at, (tag, _) in enumerate(found) if tag == "cellXfs"), len(found))
+    formats = {entry["numFmtId"]: entry["formatCode"] for tag, entry in found[:start] if tag == "numFmt"}
+    codes = [formats.get(entry.get("numFmtId", ""), "") for tag, entry in found[start:] if tag == "xf"]
+    return {str(style): code for style, code in enumerate(codes) if code.startswith("00")}
+
+
+def _long_texts(stream: IO[bytes]) -> dict[str, int]:
+    """The lengths of the long shared texts. Calamine copies one for each cell that uses it."""
+    lengths, parser = [0], xml_parser()
+
+    def count(text: str) -> None:
+        lengths[-1] += len(text)
+
+    parser.StartElementHandler = lambda tag, _: _local(tag) == "si" and lengths.append(0)
+    parser.CharacterDataHandler = count
+    walk(parser, stream)
+    return {str(index): length for index, length in enumerate(lengths[1:]) if length > _LONG_TEXT}
