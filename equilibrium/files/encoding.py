@@ -115,7 +115,7 @@ def _code_page(contents: Mapping[Path, bytes], problems: Problems) -> str | None
 
     western, mac = readings.get(_WESTERN), sample.decode("mac_roman")
     could_be_mac = _is_western(mac) and _is_well_cased(mac) and not re.search("ì[a-z]", mac)
-    if western and _is_western(western):
+    if western and _is_western(western) and (_is_well_cased(western) or not could_be_mac):
         rival = None
         if could_be_mac and _LIKE_MAC.search(western):
             rival = mac
@@ -128,7 +128,7 @@ def _code_page(contents: Mapping[Path, bytes], problems: Problems) -> str | None
             )
         return _WESTERN
     leads = ranked and all(scores[ranked[0]] >= _CLEAR_LEAD * scores[other] for other in ranked[1:])
-    if could_be_mac and not (leads and _is_well_cased(ranked[0])):
+    if could_be_mac and not (leads and _is_well_cased(ranked[0]) and _letters(ranked[0]) >= _letters(mac)):
         problems.assume(
             f"{files}: the encoding is not UTF-8 and was read as Mac Roman, which gives {_examples([mac])}. "
             f"If that is wrong: {_FIX}"
@@ -152,6 +152,10 @@ def _examples(readings: Iterable[str]) -> str:
     """One cell as each reading has it, chosen where they differ."""
     cells = list(zip(*(reading.split("\n") for reading in readings), strict=False))
     return " and ".join(map(quoted, max(cells, key=lambda cell: len(set(cell)))))
+
+
+def _letters(text: str) -> int:
+    return sum(map(str.isalpha, text))
 
 
 def _is_well_cased(text: str) -> bool:

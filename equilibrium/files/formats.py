@@ -149,7 +149,8 @@ def _read_raw(path: Path, problems: Problems) -> RawScenario:
             f"{path} holds one table. Give the folder that has carriers.csv, demands.csv and lanes.csv."
         )
     raise InputError(
-        f"{path} is not in a known format. Save it as {', '.join(READABLE_SUFFIXES)} or a folder of CSV files."
+        f"{path} is not in a known format. Save it as {', '.join(READABLE_SUFFIXES)} "
+        "or a folder of CSV files."
     )
 
 

@@ -24,7 +24,8 @@ _TYPOGRAPHY = str.maketrans("‘’ʼ“”‐–—", "'''\"\"---", "\u200b\u20
 _COMMENT = re.compile(r"(?!#(N/A|NV|[^\W\d_]+(/0)?[!?]|[¡¿]\S+|##+)$)(#|//)", re.I)
 _FOOTNOTE = re.compile(
     r"[*†‡¹²³]|[(\[]\w[)\]] |\d\) |n\.?b\b\.?[: ]|(last )?updated\b|(prepared|compiled|checked) by\b"
-    r"|((data )?sources?|(foot)?notes?|comments?|remarks?|quelle|fuente|fonte|nota|units?|date|as of) ?\d? ?:",
+    r"|((data )?sources?|(foot)?notes?|comments?|remarks?|quelle|fuente|fonte|nota|units?|date|as of)"
+    r" ?\d? ?:",
     re.I,
 )
 _NOTHING = re.compile(r"-+|−|n ?[./]? ?a\.?|none|nil|null|not applicable")
@@ -124,8 +125,8 @@ def look_up(
     for row in sorted(map(cells.index, stand_ins)):
         code_of[cells[row]] = BLANK
         problems.assume(
-            f"{table.at(row, field)}: no {kind} is called {quoted(text_of(cells[row]))}, so here and below it "
-            f"was read as a blank, which means each {kind}."
+            f"{table.at(row, field)}: no {kind} is called {quoted(text_of(cells[row]))}, so here and below "
+            f"it was read as a blank, which means each {kind}."
         )
     codes = np.fromiter(map(code_of.__getitem__, cells), np.intp, len(cells))
     rows_with: dict[Cell, list[int]] = {}

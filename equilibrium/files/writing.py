@@ -47,7 +47,7 @@ def _oldest_format(scenario: Scenario) -> int:
 
 
 def _vouching(tables: dict[str, Table]) -> Table:
-    """The transactions, with a cost of 0 for each party that would otherwise pass for a total or a comment."""
+    """The transactions, with a cost of 0 for each party that could otherwise pass for a total or a note."""
     transactions, rows = tables["transactions"], []
     for kind in ("organization", "carrier"):
         table, field = DEFINED_IN[kind]

@@ -10,7 +10,8 @@ def convert(
     scenario: Annotated[
         str,
         typer.Argument(
-            help="A built-in name such as ebola-2, a .xlsx, .toml or .json file, or a CSV folder."
+            help="A built-in name such as ebola-2, a .xlsx, .xls, .ods, .toml or .json file, "
+            "or a CSV folder, which may be a .zip."
         ),
     ],
     out: Annotated[

@@ -16,7 +16,7 @@ Scenario = Annotated[
     str,
     Argument(
         metavar="SCENARIO",
-        help="A .toml, .json or .xlsx file, a folder of CSV files, or a built-in name: "
+        help="A .xlsx, .xls, .ods, .toml or .json file, a folder or .zip of CSV files, or a built-in name: "
         "ebola-1-uncapacitated, ebola-1, ebola-2, ebola-3.",
     ),
 ]

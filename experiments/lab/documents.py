@@ -9,7 +9,7 @@ from tempfile import TemporaryDirectory
 from equilibrium import InputError, Market, load, save
 from equilibrium.costs.monotonicity import warn_unless_monotone
 from equilibrium.feasibility import require_feasible
-from equilibrium.files.locations import FILE_SUFFIXES, table_of_file
+from equilibrium.files.locations import READABLE_SUFFIXES, table_of_file
 from experiments.lab import limits
 
 
@@ -58,15 +58,15 @@ def read_upload(files: list[tuple[str, bytes]]) -> tuple[str, list[str]]:
 def _write(files: list[tuple[str, bytes]], target: Path) -> tuple[Path, str]:
     """Files are saved under names of our own, so an uploaded name never becomes a path."""
     names = [Path(PureWindowsPath(name).name) for name, _ in files]
-    if len(files) == 1 and (suffix := names[0].suffix.lower()) in FILE_SUFFIXES:
+    if len(files) == 1 and (suffix := names[0].suffix.lower()) in READABLE_SUFFIXES:
         target.with_suffix(suffix).write_bytes(files[0][1])
         return target.with_suffix(suffix), names[0].name
     target.mkdir()
     for name, (_, content) in zip(names, files, strict=True):
         if (table := table_of_file(name)) is None:
             raise InputError(
-                f"Cannot use {name.name!r}. Upload one .xlsx, .toml or .json file, or else carriers.csv, "
-                "demands.csv, lanes.csv and any other tables together."
+                f"Cannot use {name.name!r}. Upload one .xlsx, .xls, .ods, .toml, .json or .zip file, or "
+                "else carriers.csv, demands.csv, lanes.csv and any other tables together."
             )
         if (path := target / f"{table}{name.suffix.lower()}").exists():
             raise InputError(f"Two of the files hold the table {table}. Upload one.")

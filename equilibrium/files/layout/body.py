@@ -17,7 +17,7 @@ _BATCH = 500
 
 
 class Body:
-    """`fields` are the positions that make a row count. If `is_numbered`, row numbers may stand to the left."""
+    """A row counts if one of `fields` is filled. If `is_numbered`, row numbers may stand to the left."""
 
     def __init__(
         self,

@@ -43,6 +43,6 @@ def note_split_numbers(
     if split:
         first, *others = split
         problems.assume(
-            f"{where}, row {rows[first]}, {field}: {quoted(joined[first])} was read as {cells[first]} and then "
-            f"{after[first]} in the next column. {SPLIT_ADVICE}{likewise(rows[at] for at in others)}"
+            f"{where}, row {rows[first]}, {field}: {quoted(joined[first])} was read as {cells[first]} and "
+            f"then {after[first]} in the next column. {SPLIT_ADVICE}{likewise(rows[at] for at in others)}"
         )

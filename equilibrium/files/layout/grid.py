@@ -92,7 +92,8 @@ def _lacks_corner(header: Row, rows: Sequence[Row]) -> bool:
         and not all(is_blank(row[-1]) for row in rows)
         and not is_blank(header[0])
         and _counts_up(rows)
-        and all(is_row_number(row[0]) and not is_row_number(row[1]) for row in rows)
+        and all(is_row_number(row[0]) for row in rows)
+        and not all(is_row_number(row[1]) for row in rows)
     )
 
 

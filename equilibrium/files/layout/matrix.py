@@ -43,7 +43,7 @@ def is_list_header(row: Row) -> bool:
 
 
 def find_corner(top: Sequence[Row], known: Mapping[str, set[str]]) -> Corner | None:
-    """Where the most known names of one kind run across, with names of the other kind below and to the left."""
+    """Where the most known names of one kind run across, and names of the other kind run down."""
     keys = [[name_key(unguarded(text_of(cell))) for cell in row[:MAX_COLUMNS]] for row in top]
     scores: dict[Corner, tuple[bool, int]] = {}
     for down, across in (SIDES, SIDES[::-1]):
@@ -54,7 +54,8 @@ def find_corner(top: Sequence[Row], known: Mapping[str, set[str]]) -> Corner | N
                 if row[column] not in known[down] and any(key in known[down] for key in below):
                     is_labelled = resembled(re.split(r"[/\\]", row[column])[0], SIDES) == down
                     scores[Corner(number, column, down, across)] = is_labelled, len(found)
-    best = [corner for corner, score in scores.items() if score == max(scores.values())]
+    highest = max(scores.values(), default=None)
+    best = [corner for corner, score in scores.items() if score == highest]
     # Where carriers and destinations share their names, such as 1, 2 and 3, only a label can tell.
     return best[0] if len({corner.down for corner in best}) == 1 else None
 
@@ -108,9 +109,10 @@ def read_matrix(
     if marked:
         index, at = marked[0]
         shown = quoted(text) if (text := text_of(cells[at][index])) else "a formula that gives a blank"
+        others = likewise(numbers[other] for other, _ in marked if other != index)
         problems.assume(
-            f"{where}, row {numbers[index]}: {shown} in the column {quoted(text_of(rates[at]))} was read as a "
-            f"closed lane. For a lane that costs nothing, write 0.{likewise(numbers[i] for i, _ in marked if i != index)}"
+            f"{where}, row {numbers[index]}: {shown} in the column {quoted(text_of(rates[at]))} was read as "
+            f"a closed lane. For a lane that costs nothing, write 0.{others}"
         )
     for at in rates if dialect.delimiter == "," else ():
         if at + 1 in cells:

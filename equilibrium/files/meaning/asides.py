@@ -1,7 +1,8 @@
 """Rows that are not data: totals, footnotes, comments and HXL tags.
 
 Total is also a company, and #1 Trucks could be. So a row is left out only if it could not be read as
-data, or if no other table uses its name and something more speaks against it. In doubt it stays, with a warning.
+data, or if no other table uses its name and something more speaks against it. In doubt it stays,
+with a warning.
 """
 
 import re
@@ -12,7 +13,7 @@ import numpy as np
 
 from equilibrium.files.meaning.number_columns import NumberColumn
 from equilibrium.files.meaning.sums import find_sums, totalled
-from equilibrium.files.names import cell_key, is_comment, is_footnote, keys_in, name_key, text_of
+from equilibrium.files.names import cell_key, is_comment, is_footnote, keys_in, means_each, name_key, text_of
 from equilibrium.files.numerals import read_numeral
 from equilibrium.files.problems import Problems, likewise, quoted
 from equilibrium.files.raw import RawScenario, RawTable, is_blank
@@ -169,7 +170,9 @@ class _Rows:
     def find_undefined_totals(self) -> None:
         for field in self.keys:
             known = self.defined[kind_of(field)]
-            for index in self._rows_with(field, lambda _, key: self._is_plain_label(key)):
+            for index in self._rows_with(
+                field, lambda _, key: self._is_plain_label(key) and not means_each(key)
+            ):
                 lacks_name = any(
                     not self._key(index, f) for f in REQUIRED_FIELDS[self.table] if f in self.keys
                 )
@@ -266,7 +269,8 @@ class _Rows:
                 field = verdicts[first][0]
                 kind, text = kind_of(field), quoted(text_of(self.raw.columns[field][first]))
                 if verdicts is self.doubted:
-                    verdict = f"was kept as the name of a{'n' * (kind[0] == 'o')} {kind}, but may be {what}. If so, delete the row."
+                    article = "an" if kind == "organization" else "a"
+                    verdict = f"was kept as {article} {kind}, but may be {what}. If so, delete the row."
                 else:
                     verdict = f"was read as {what}, and the row was left out."
                     if self.defines and field in self.keys and self._is_whole(self._texts(first)):

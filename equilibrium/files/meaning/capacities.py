@@ -24,7 +24,7 @@ def check_capacity_in_notes(carriers: RawTable, problems: Problems) -> None:
             continue
         report = problems.add if capacity is None and _COUNTED.match(header) else problems.assume
         report(
-            f"{carriers.where}: the column {quoted(header)} holds numbers, but its header makes it a note, so no "
-            "carrier has a capacity. If those are the capacities, head the column 'capacity'. If there is no "
-            "limit, write unlimited in a column 'capacity'."
+            f"{carriers.where}: the column {quoted(header)} holds numbers, but its header makes it a note, "
+            "so every carrier is unlimited. If those are the capacities, head the column 'capacity'. "
+            "If there is no limit, write unlimited in a column 'capacity'."
         )

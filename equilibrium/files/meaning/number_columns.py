@@ -24,7 +24,8 @@ _MARK_NAMES = {".": "point", ",": "comma"}
 _REQUIRED = {field for fields in REQUIRED_FIELDS.values() for field in fields}
 _UNLIMITED = re.compile(
     r"\+?(inf|infinite|infinity|∞)|un(limited|ltd|capped|bounded|restricted|constrained|begrenzt|beschränkt)"
-    r"|no[ -]?(limits?|cap|max|maximum)|limitless|illimit(ée?|at[oa])|ilimitad[oa]|sans limite|s(in|em) l[ií]mite"
+    r"|no[ -]?(limits?|cap|max|maximum)|limitless|illimit(ée?|at[oa])|ilimitad[oa]"
+    r"|sans limite|s(in|em) l[ií]mite"
 )
 
 
@@ -66,13 +67,14 @@ class NumberColumn:
             return False
         try:
             pointed = cells if mark == "." else [cell.replace(",", ".") for cell in cells]
-            values = np.array([float(cell or "nan") for cell in pointed])
+            filled = [cell or "nan" for cell in pointed] if "||" in joined else pointed
+            values = np.fromiter(map(float, filled), float, len(cells))
         except ValueError:
             return False
         grouped = {cell: float(cell.replace(mark, "")) for cell in _COULD_BE_THOUSANDS.findall(joined)}
         self.blank[batch] = np.isnan(values)
         self.readings[mark][batch] = values
-        has_mark = [mark in cell for cell in cells]
+        has_mark = joined.count(mark) == len(cells) or [mark in cell for cell in cells]
         as_thousands = [grouped.get(cell, np.nan) for cell in cells] if grouped else np.nan
         self.readings[other][batch] = np.where(has_mark, as_thousands, values)
         if currency:
@@ -229,7 +231,10 @@ def _fault(column: NumberColumn, values: Array, row: int) -> str:
         )
     if not math.isfinite(value):
         advice = " Leave it blank for no limit." if column.field == "capacity" else ""
-        return f"{column.quote(row)} is not a finite number.{advice} Write a number alone. A unit goes in the header, in brackets."
+        return (
+            f"{column.quote(row)} is not a finite number.{advice} Write a number alone. "
+            "A unit goes in the header, in brackets."
+        )
     if abs(value) > MAX_NUMBER:
         return f"{column.quote(row)} is too large; the limit is {MAX_NUMBER:g}."
     concave = ", which makes the cost concave" if column.field == "quadratic" else ""

@@ -55,8 +55,8 @@ def read_zipped(path: Path, problems: Problems) -> RawScenario:
     if len(folders) != 1:
         shown = listing([quoted(str(each)) for each in folders or dict(members)]) or "nothing"
         raise InputError(
-            f"{path} must hold one folder with carriers.csv, demands.csv and lanes.csv, but it holds {shown}. "
-            "Unpack it and give the folder or file that you mean."
+            f"{path} must hold one folder with carriers.csv, demands.csv and lanes.csv, but it holds "
+            f"{shown}. Unpack it and give the folder or file that you mean."
         )
     inside = [(path / name, each) for name, each in members if name.parent == folders[0]]
     member_at = dict(inside)

@@ -33,7 +33,7 @@ def read_objects(given: Mapping[str, Any], problems: Problems) -> RawScenario:
     """`given` holds tables and settings by name. None stands for one that is not given."""
     scenario, tables = RawScenario("The tables", "market"), {}
     settings = list(given.items())
-    if isinstance(given.get("settings"), Mapping):
+    if isinstance(given.get("settings"), Mapping) and not any(map(_is_sequence, given["settings"].values())):
         settings = [*(pair for pair in settings if pair[0] != "settings"), *given["settings"].items()]
     for key, value in settings:
         if value is None or is_note(str(key)):

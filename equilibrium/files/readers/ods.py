@@ -16,6 +16,7 @@ from equilibrium.files.readers.sheet import (
     Book,
     Sheet,
     blank_formula,
+    cell_of,
     check_extent,
     error_cell,
     walk,
@@ -116,6 +117,8 @@ class _Survey:
             sheet.merged.append((columns.start, range(rows.start, rows.start + int(span))))
         if cell.get("calcext:value-type") == "error" or (formula and _ERROR.fullmatch(shown)):
             marks.append((rows, columns, error_cell(shown)))
+        elif formula.endswith(("=TRUE()", "=FALSE()")):
+            marks.append((rows, columns, cell_of("TRUE" in formula)))
         elif formula and not shown and not any(cell.get(name) for name in _VALUES):
             # LibreOffice gives no type to a blank result, but does write its empty paragraph.
             marks.append(

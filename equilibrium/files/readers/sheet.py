@@ -91,8 +91,8 @@ def check_extent(where: str, height: int, cells: int, filled: int, characters: i
     most = min(MAX_TABLE_CELLS, max(SMALL_SHEET, MAX_EMPTINESS * filled))
     if height > SHEET_ROWS or cells > most:
         raise InputError(
-            f"{where}: the limit is {SHEET_ROWS:,} rows and {most:,} cells, but it reaches row {height:,} and "
-            f"spans {cells:,} cells. Delete whatever lies far below or to the right of the table."
+            f"{where}: the limit is {SHEET_ROWS:,} rows and {most:,} cells, but it reaches row {height:,} "
+            f"and spans {cells:,} cells. Delete whatever lies far below or to the right of the table."
         )
     if characters > MAX_BYTES:
         raise InputError(f"{where}: the cells hold {characters:,} characters; the limit is {MAX_BYTES:,}.")
@@ -110,8 +110,8 @@ def xml_parser() -> Any:
     return parser
 
 
-def walk(parser: Any, stream: IO[bytes]) -> None:
+def walk(parser: Any, stream: IO[bytes], skim: Callable[[bytes], bytes] = bytes) -> None:
     with stream:
-        while block := stream.read(1 << 22):
-            parser.Parse(block)
+        while block := stream.read(1 << 20):
+            parser.Parse(skim(block))
         parser.Parse(b"", True)

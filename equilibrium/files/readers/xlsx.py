@@ -59,7 +59,7 @@ def open_xlsx(where: str, data: bytes, archive: ZipFile) -> Book:
 
     def read(title: str) -> Sheet:
         survey = _Survey(padded, long_texts)
-        walk(survey.parser, part(worksheets[sheets[title]["id"]]))
+        walk(survey.parser, part(worksheets[sheets[title]["id"]]), survey.skim)
         survey.check(f"{where}, sheet {title}")
         survey.sheet.fill(values.get_sheet_by_name(title).to_python(skip_empty_area=False))
         return survey.finished(is_uncalculated)
@@ -82,6 +82,21 @@ class _Survey:
         self._shared_formulas: dict[str, list[str]] = {}
         self._formulas: list[tuple[int, int, str, list[str]]] = []
         self._texts: list[tuple[int, int, Attributes, list[str]]] = []
+        styles = rf"(?!(?:{'|'.join(padded)})\")" if padded else ""
+        kinds = "n|inlineStr" if long_texts else "n|inlineStr|s"
+        self._plain_cell = re.compile(
+            rf'<c r="([A-Z])(\d{{1,7}})"(?: s="{styles}\d+")?(?: t="(?:{kinds})")?>'
+            r"(?:<v>[^<]*</v>|<is><t>[^<]*</t></is>)</c>(?=<c r=|</row>)".encode()
+        )
+
+    def skim(self, block: bytes) -> bytes:
+        """Count the plainest cells in bulk, and leave the rest to the parser, which is far slower."""
+        pieces = self._plain_cell.split(block)
+        if columns := pieces[1::3]:
+            self._filled += len(columns)
+            self._width = max(self._width, _column(max(columns).decode()) + 1)
+            self._height = max(self._height, *map(int, set(pieces[2::3])))
+        return b"".join(pieces[::3])
 
     def _start(self, tag: str, attributes: Attributes) -> None:
         tag = _local(tag)
@@ -92,21 +107,20 @@ class _Survey:
                 self._row, self._column = int(reference[len(letters) :]) - 1, _column(letters)
             else:
                 self._column += 1
-        elif tag == "v" or tag == "is" or tag == "f":
+        elif tag in ("v", "is", "f"):
             self._filled += 1
-            if self._row >= self._height:
-                self._height = self._row + 1
-            if self._column >= self._width:
-                self._width = self._column + 1
+            self._height, self._width = max(self._height, self._row + 1), max(self._width, self._column + 1)
             if tag == "f":
                 text = self._gather()
                 if "si" in attributes:
                     text = self._shared_formulas.setdefault(attributes["si"], text)
                 self._formulas.append((self._row, self._column, self._cell.get("t", "n"), text))
                 self._formula_cell = self._cell
-            elif self._cell is self._formula_cell and self._cell.get("t", "n") == "n":
-                self._texts.append((self._row, self._column, self._cell, self._gather()))
-            elif self._cell.get("t") in self._watched or self._cell.get("s") in self._padded:
+            elif (
+                (kind := self._cell.get("t", "n")) in self._watched
+                or self._cell.get("s") in self._padded
+                or (self._cell is self._formula_cell and kind == "n")
+            ):
                 self._texts.append((self._row, self._column, self._cell, self._gather()))
         elif tag == "row":
             self._row, self._column = int(float(attributes.get("r", self._row + 2))) - 1, -1
@@ -193,7 +207,11 @@ def _long_texts(stream: IO[bytes]) -> dict[str, int]:
     def count(text: str) -> None:
         lengths[-1] += len(text)
 
-    parser.StartElementHandler = lambda tag, _: _local(tag) == "si" and lengths.append(0)
+    def start(tag: str, _: Attributes) -> None:
+        if _local(tag) == "si":
+            lengths.append(0)
+
+    parser.StartElementHandler = start
     parser.CharacterDataHandler = count
     walk(parser, stream)
     return {str(index): length for index, length in enumerate(lengths[1:]) if length > _LONG_TEXT}

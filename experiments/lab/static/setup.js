@@ -25,7 +25,7 @@ export async function setupPage() {
   const [{ games }, catalog] = await Promise.all([get("/api/games"), get("/api/scenarios")]);
   const [picker, about, rules] = [h("select"), h("div.stack"), h("div.stack")];
   const [error, uploadError, warnings] = [notice(), notice(), h("p.news")];
-  const files = h("input", { type: "file", multiple: true, accept: ".xlsx,.toml,.json,.csv,.tsv,.txt" });
+  const files = h("input", { type: "file", multiple: true, accept: ".xlsx,.xlsm,.xls,.ods,.toml,.json,.zip,.csv,.tsv,.txt" });
   let settings;
 
   function offer(id) {
@@ -62,7 +62,7 @@ export async function setupPage() {
   picker.onchange = () => offer(picker.value);
   files.onchange = () => reporting(uploadError, upload);
   offer(catalog.first);
-  const own = field("Or upload a workbook, a TOML or JSON file, or a set of CSV files", files);
+  const own = field("Or upload a workbook, a TOML or JSON file, or a set of CSV files, zipped or not", files);
   fill(
     main,
     h(

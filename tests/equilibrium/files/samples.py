@@ -3,18 +3,24 @@
 import csv
 import io
 import json
+import warnings
+import zipfile
+from xml.sax.saxutils import escape
 
 import numpy as np
 import pytest
 import tomli_w
+import xlwt
 from openpyxl import Workbook
 
 from equilibrium.errors import InputError
-from equilibrium.files import load
+from equilibrium.files import ScenarioWarning, load
 from equilibrium.market import Market
 
 FORMATS = ("csv", "xlsx", "json", "toml")
 GRIDS = ("csv", "xlsx")
+EVERY_GRID = (*GRIDS, "zip", "ods", "xls")
+EVERY_FORMAT = (*EVERY_GRID, "json", "toml")
 IVORY = "Côte d'Ivoire"
 
 EXPECTED = Market.from_arrays(
@@ -66,6 +72,13 @@ def write(folder, form, tables, *, encoding="utf-8", mark=b"", newline="\n", del
             store(path / f"{name}.csv", text.getvalue())
     elif form == "xlsx":
         workbook(tables).save(path)
+    elif form == "xls":
+        old_workbook(tables).save(path)
+    elif form == "ods":
+        zipped(path, open_document(tables))
+    elif form == "zip":
+        files = write(folder, "csv", tables, encoding=encoding, delimiter=delimiter).iterdir()
+        zipped(path, {f"scenario/{file.name}": file.read_bytes() for file in files})
     else:
         document = {}
         for name, (header, *rows) in tables.items():
@@ -89,6 +102,70 @@ def workbook(tables):
         for row in rows:
             sheet.append(row)
     return book
+
+
+def old_workbook(tables):
+    book = xlwt.Workbook()
+    for name, rows in tables.items():
+        sheet = book.add_sheet(name, cell_overwrite_ok=True)
+        for number, row in enumerate(rows):
+            for column, cell in enumerate(row):
+                sheet.write(number, column, cell)
+    return book
+
+
+def open_document(tables, *edits):
+    """The parts of an .ods file, padded with repeated blanks as LibreOffice pads them."""
+
+    def cell(value):
+        if value is None:
+            return "<table:table-cell/>"
+        kind = '"string"' if isinstance(value, str) else f'"float" office:value="{value}"'
+        shown = f"<text:p>{escape(str(value))}</text:p>"
+        return f"<table:table-cell office:value-type={kind}>{shown}</table:table-cell>"
+
+    blanks = '<table:table-cell table:number-columns-repeated="16000"/></table:table-row>'
+    content = "".join(
+        f'<table:table table:name="{name}" table:style-name="shown"><table:table-column/>'
+        + "".join(f"<table:table-row>{''.join(map(cell, row))}{blanks}" for row in rows)
+        + f'<table:table-row table:number-rows-repeated="1048000">{blanks}</table:table>'
+        for name, rows in tables.items()
+    )
+    for old, new in edits:
+        assert old in content
+        content = content.replace(old, new, 1)
+    spaces = " ".join(
+        f'xmlns:{name}="urn:oasis:names:tc:opendocument:xmlns:{name}:1.0"'
+        for name in ("office", "table", "text", "style")
+    )
+    return {
+        "mimetype": "application/vnd.oasis.opendocument.spreadsheet",
+        "META-INF/manifest.xml": "<manifest/>",
+        "content.xml": f"<office:document-content {spaces}><office:automatic-styles>"
+        '<style:style style:name="hidden" style:family="table">'
+        '<style:table-properties table:display="false"/></style:style></office:automatic-styles>'
+        f"<office:body><office:spreadsheet>{content}</office:spreadsheet></office:body>"
+        "</office:document-content>",
+    }
+
+
+def zipped(path, parts):
+    with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, content in parts.items():
+            archive.writestr(name, content)
+    return path
+
+
+def noticed(path):
+    """The market, and the text of each warning."""
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", ScenarioWarning)
+        return load(path), [str(warning.message) for warning in caught]
+
+
+def only_notice(path):
+    market, (notice,) = noticed(path)
+    return market, notice
 
 
 def with_numbers(spell):

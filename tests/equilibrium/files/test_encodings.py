@@ -3,7 +3,7 @@ import codecs
 import pytest
 
 from equilibrium.files import ScenarioWarning, load
-from tests.equilibrium.files.samples import EXPECTED, IVORY, only_problem, sample, write
+from tests.equilibrium.files.samples import EXPECTED, IVORY, only_notice, only_problem, sample, write
 
 TEXT_FORMATS = ("csv", "json", "toml")
 
@@ -39,7 +39,21 @@ def test_line_ends(tmp_path, form, newline):
 
 
 @pytest.mark.parametrize(
-    "name", ["Médecins Sans Frontières", "São Tomé", "Røde Kors", "Nariño", "Côte d’Ivoire"]
+    "name",
+    [
+        "Médecins Sans Frontières",
+        "São Tomé",
+        "Røde Kors",
+        "Nariño",
+        "Côte d’Ivoire",
+        "Sacré-Cœur",
+        "St John’s",
+        "N’Djamena",
+        "Beira – Dondo",
+        "ÉCOLE",
+        "McGill Université",
+        "LaFerté",
+    ],
 )
 def test_western_names_load_without_a_word(tmp_path, name):
     assert load(write(tmp_path, "csv", renamed(name), encoding="cp1252")).destinations[0] == name
@@ -63,12 +77,28 @@ def test_other_code_pages_are_read_and_named(tmp_path, name, encoding):
         assert load(write(tmp_path, "csv", renamed(name), encoding=encoding)).destinations[0] == name
 
 
-@pytest.mark.parametrize(("name", "encoding"), [("Київ", "cp1251"), (IVORY, "mac_roman"), (IVORY, "cp850")])
+@pytest.mark.parametrize(("name", "encoding"), [("Київ", "cp1251"), (IVORY, "cp850")])
 def test_a_code_page_that_cannot_be_told_is_refused(tmp_path, name, encoding):
     problem = only_problem(write(tmp_path, "csv", renamed(name), encoding=encoding))
     assert "demands.csv" in problem
     assert "code page cannot be told" in problem
     assert "CSV UTF-8" in problem
+
+
+@pytest.mark.parametrize(
+    "name", [IVORY, "Médecins Sans Frontières", "São Tomé", "Bogotá", "Zürich", "Curaçao"]
+)
+def test_mac_roman_is_read_and_named(tmp_path, name):
+    market, notice = only_notice(write(tmp_path, "csv", renamed(name), encoding="mac_roman"))
+    assert market.destinations[0] == name
+    assert "Mac Roman" in notice
+
+
+@pytest.mark.parametrize("name", ["Búzi", "Nariño", "Chocó", "Potosí", "María", "Ávila", "Cancún"])
+def test_mac_roman_that_passes_for_western_is_doubted(tmp_path, name):
+    _, notice = only_notice(write(tmp_path, "json", renamed(name), encoding="mac_roman"))
+    assert "the encoding is in doubt" in notice
+    assert name in notice
 
 
 def test_one_file_saved_again_in_a_code_page(tmp_path):

@@ -39,8 +39,8 @@ def changed(table, row, field, value):
         ("transactions", 2, "organization", "Red Cros", "unknown organization 'Red Cros'. Did you mean"),
         ("demands", 2, "amount", -5, "'-5' is negative"),
         ("lanes", 1, "quadratic", -0.5, "'-0.5' is negative, which makes the cost concave"),
-        ("carriers", 1, "capacity", "inf", "'inf' is not a finite number. Leave it blank for no limit."),
-        ("carriers", 1, "capacity", "n/a", "'n/a' is not a finite number"),
+        ("carriers", 1, "capacity", "lots", "'lots' is not a finite number. Leave it blank for no limit."),
+        ("carriers", 1, "capacity", "n/a", "'n/a' is not a finite number, and is ambiguous. Write 0"),
         ("carriers", 1, "capacity", "1e999", "'1e999' is not a finite number"),
         ("lanes", 4, "linear", "NaN", "'NaN' is not a finite number"),
         ("lanes", 4, "linear", 1e31, "'1e+31' is too large"),
@@ -54,7 +54,7 @@ def test_a_bad_cell(tmp_path, form, table, row, field, value, message):
 
 
 @pytest.mark.parametrize("form", ["json", "toml"])
-@pytest.mark.parametrize("value", [math.nan, math.inf, True, [1], {"tons": 1}, 10**400])
+@pytest.mark.parametrize("value", [math.nan, -math.inf, True, [1], {"tons": 1}, 10**400])
 def test_a_typed_value_that_is_no_number(tmp_path, form, value):
     problem = only_problem(write(tmp_path, form, changed("carriers", 1, "capacity", value)))
     assert f"{place(form, 'carriers', 1)}, capacity: " in problem
@@ -162,8 +162,8 @@ def test_a_bad_setting(tmp_path, form, setting, message):
 @each_format
 def test_a_newer_format_is_the_only_complaint(tmp_path, form):
     tables = changed("carriers", 0, "capacity", "tonnage") | {"depots": [["name"], ["Accra"]]}
-    tables["settings"][1:2] = [["horizon", 3], ["format", 2]]
-    assert "format 2, which is newer" in only_problem(write(tmp_path, form, tables))
+    tables["settings"][1:2] = [["horizon", 3], ["format", 3]]
+    assert "format 3, which is newer" in only_problem(write(tmp_path, form, tables))
 
 
 @each_format
@@ -207,7 +207,7 @@ def test_a_flood_of_faults_is_counted(tmp_path):
     tables["lanes"] += [[f"O{n}", f"C{n}", f"D{n}", "x", "y"] for n in range(100)]
     found = problems(write(tmp_path, "csv", tables))
     assert len(found) == MAX_PROBLEMS + 1
-    assert found[-1] == f"... and {500 - MAX_PROBLEMS} more problems."
+    assert found[-1] == f"... and {400 - MAX_PROBLEMS} more problems."
 
 
 def test_control_characters_reach_neither_a_name_nor_the_terminal(tmp_path):
@@ -231,7 +231,9 @@ def test_control_characters_reach_neither_a_name_nor_the_terminal(tmp_path):
         ("a.json", '{"name": "\\ud800"}', "control character U+D800"),
         ("a.toml", "name = 2024-03-01", "is a date"),
         ("a.xlsx", "name,capacity", "not a readable .xlsx workbook"),
-        ("a.ods", "", "not in a known format"),
+        ("a.ods", "", "the file is empty"),
+        ("a.zip", "PK", "not a readable zip archive"),
+        ("a.numbers", "", "not in a known format"),
         ("lanes.csv", "", "Give the folder"),
         ("~$a.xlsx", "", "lock file"),
     ],

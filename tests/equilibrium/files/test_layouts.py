@@ -5,7 +5,17 @@ import unicodedata
 import pytest
 
 from equilibrium.files import ScenarioWarning, load
-from tests.equilibrium.files.samples import EXPECTED, FORMATS, GRIDS, IVORY, only_problem, sample, write
+from tests.equilibrium.files.samples import (
+    EXPECTED,
+    FORMATS,
+    GRIDS,
+    IVORY,
+    noticed,
+    only_notice,
+    only_problem,
+    sample,
+    write,
+)
 
 
 def headers(change):
@@ -31,7 +41,20 @@ def each_table(change):
     return {name: change(rows) for name, rows in sample().items()}
 
 
+def numbered(corner, numbers):
+    return each_table(lambda rows: [[n, *row] for n, row in zip([corner, *numbers], rows, strict=False)])
+
+
+def tagged():
+    tables = sample()
+    tables["carriers"].insert(1, ["#org+name", None])
+    tables["demands"].insert(1, ["#org", "#adm1 +name", "#value"])
+    tables["lanes"].insert(1, [None, "#org", "#loc", "#value+usd", None])
+    return tables
+
+
 ANYWHERE = {
+    "HXL tags": tagged(),
     "clean": sample(),
     "upper-case headers": headers(str.upper),
     "spaces around headers": headers(lambda text: f" {text}\xa0"),
@@ -60,7 +83,11 @@ IN_GRIDS = {
         "lanes": [*with_notes("note")["lanes"], [None] * 5 + ["more"]],
     },
     "a sheet of notes": {"Read me": [["Quotes of March"]], **sample()},
-    "an empty optional table": {**sample(), "terms": []},
+    "an optional table with no rows": {**sample(), "terms": [["paid_by", "coefficient"]]},
+    "row numbers from pandas": numbered(None, range(9)),
+    "row numbers from R": numbered("", range(1, 9)),
+    "row numbers saved twice": numbered("Unnamed: 0", range(9)),
+    "row numbers after a filter": numbered(None, [7, 2, 40, 41]),
     "singular table names": {name.removesuffix("s"): rows for name, rows in sample().items()},
     "settings without a header": {**sample(), "settings": sample()["settings"][1:]},
     "settings across": {**sample(), "settings": [["Format", "Name", "Unmet penalty"], [1, "mine", 2500.5]]},
@@ -101,7 +128,7 @@ def test_a_line_that_declares_the_delimiter(tmp_path):
 
 def test_a_single_column_takes_the_delimiter_of_the_lanes(tmp_path):
     tables = {**sample(), "carriers": [["name"], ["Air One"], ["001"], ["Smith, Jones"]]}
-    assert load(write(tmp_path, "csv", tables, delimiter=";")).carriers[2] == "Smith, Jones"
+    assert noticed(write(tmp_path, "csv", tables, delimiter=";"))[0].carriers[2] == "Smith, Jones"
 
 
 def test_spaces_after_commas(tmp_path):
@@ -138,11 +165,53 @@ def test_a_name_keeps_its_commonest_spelling(tmp_path):
     assert load(write(tmp_path, "csv", tables)).organizations == ("Red Cross", "NA")
 
 
-def test_a_row_of_totals_is_pointed_out(tmp_path):
-    tables = sample()
-    tables["carriers"].append(["Total", 12000])
-    with pytest.warns(ScenarioWarning, match="row 4, name: 'Total' was read as a carrier"):
-        load(write(tmp_path, "csv", tables))
+@pytest.mark.parametrize("form", ["zip", "ods", "xls"])
+@pytest.mark.parametrize("variant", ["clean", "a title", "notes", "empty rows", "row numbers from pandas"])
+def test_formats_that_are_only_read(tmp_path, form, variant):
+    assert load(write(tmp_path, form, (ANYWHERE | IN_GRIDS)[variant])) == EXPECTED
+
+
+def test_row_numbers_with_no_cell_above_them(tmp_path):
+    tables = each_table(lambda rows: [rows[0], *([n, *row] for n, row in enumerate(rows[1:], 1))])
+    assert load(write(tmp_path, "csv", tables, delimiter="\t")) == EXPECTED
+
+
+def test_unheaded_capacities_are_not_row_numbers(tmp_path):
+    tables = {**sample(), "carriers": [[None, "name"], [12000, "Air One"], [None, "001"]]}
+    assert "'12000' in column 1 is under no header" in only_problem(write(tmp_path, "csv", tables))
+
+
+@pytest.mark.parametrize("form", GRIDS)
+@pytest.mark.parametrize("table", ["settings", "terms"])
+def test_an_empty_table_is_pointed_out(tmp_path, form, table):
+    _, notice = only_notice(write(tmp_path, form, {**sample(), table: []}))
+    assert table in notice
+    assert "is empty" in notice
+
+
+@pytest.mark.parametrize(
+    ("table", "text", "message"),
+    [
+        (
+            "carriers",
+            "name,capacity,notes\nAir One,12,000\n001,,",
+            "row 2, capacity: '12,000' was read as 12",
+        ),
+        ("carriers", "name,capacity,notes\nAir One,12,5\n001,,new", "row 2, capacity: '12,5' was read as 12"),
+        ("settings", "setting,value,notes\nunmet_penalty,2,500.5", "row 2, unmet_penalty: '2,500.5'"),
+        ("lanes", "carrier,destination,linear,quadratic\n001,Guinea,1,280", "row 2, linear: '1,280'"),
+        ("lanes", f"carrier,Guinea,{IVORY}\n001,1,280", "row 2, 'Guinea': '1,280'"),
+    ],
+)
+def test_a_comma_that_may_have_split_a_number(tmp_path, table, text, message):
+    folder = write(tmp_path, "csv", sample())
+    (folder / f"{table}.csv").write_text(text, encoding="utf-8")
+    assert message in noticed(folder)[1][0]
+
+
+def test_a_column_of_ranks_is_no_split_number(tmp_path):
+    tables = {**sample(), "carriers": [["name", "capacity", "# rank"], ["Air One", 90, 2], ["001", 50, 1]]}
+    assert noticed(write(tmp_path, "csv", tables))[1] == []
 
 
 @pytest.mark.parametrize("row", ["Air One,12,000", "Air One,12,000,"])

@@ -81,7 +81,7 @@ def test_a_table_of_many_batches(tmp_path):
 
 
 def test_a_built_in_needs_no_heavy_library():
-    heavy = {"chardet", "openpyxl", "pandas", "pydantic", "scipy", "tomli_w"}
+    heavy = {"chardet", "openpyxl", "pandas", "pydantic", "python_calamine", "scipy", "tomli_w", "xlrd"}
     code = "import sys, equilibrium.files as files; files.load('ebola-2'); print(*sys.modules)"
     loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True)
     assert not heavy & set(loaded.stdout.split())

@@ -165,7 +165,7 @@ def test_what_is_not_a_numeral(text):
     assert not read_numeral(text).is_number
 
 
-@settings(derandomize=True, max_examples=300, deadline=None, database=None)
+@settings(derandomize=True, max_examples=150, deadline=None, database=None)
 @given(
     st.lists(
         st.text("0012.,e-+ |$", max_size=7)

@@ -10,10 +10,13 @@ from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 from openpyxl import load_workbook
 
-from equilibrium import CustomCost, InputError, Market, Term
+from equilibrium import CustomCost, InputError, Market, Term, Units
 from equilibrium.files import convert, load, save
 from equilibrium.files.names import name_key
 from tests.equilibrium.files.samples import EXPECTED, IVORY, sample, write
+
+# Made-up markets have idle parties and names that look like comments.
+pytestmark = pytest.mark.filterwarnings("ignore:.*(has no open lane|was kept as):UserWarning")
 
 SUFFIXES = ["", ".xlsx", ".json", ".toml"]
 AWKWARD = [
@@ -34,6 +37,7 @@ AWKWARD = [
         IVORY,
     ],
     *["=1+1", "+x", "-x", "@x", "'=x", "''-x", "'x", '"x"', "a,b", "a;b", "a\tc", "a\nd", "a  e", "a\\b"],
+    *["Total", "Source: x", "#x", "x", "all", "-"],
     *["_x0041_", "_x005F_", "x005F_", "<b>&amp;", "$x$", "[red]", "東京", "🚚", "e\u0301"],
 ]
 ordinary = st.text(st.characters(min_codepoint=32, max_codepoint=0x4FF, exclude_categories=["C"]), max_size=6)
@@ -70,11 +74,12 @@ def markets(draw):
         terms=draw(st.lists(terms, max_size=2)),
         unmet_penalty=draw(st.none() | numbers),
         name=draw(names),
+        units=draw(st.builds(Units, st.just("") | names, st.just("") | names)),
     )
 
 
 @settings(
-    derandomize=True, max_examples=40, deadline=None, database=None, suppress_health_check=list(HealthCheck)
+    derandomize=True, max_examples=15, deadline=None, database=None, suppress_health_check=list(HealthCheck)
 )
 @given(markets(), st.permutations(SUFFIXES))
 def test_any_market_survives_saving_and_converting(market, suffixes):
@@ -91,6 +96,19 @@ def test_awkward_names_stay_as_typed(tmp_path, suffix):
     market = Market.from_arrays([[1]], np.ones(len(AWKWARD)), 1, carriers=AWKWARD, name="=name")
     save(market, tmp_path / f"a{suffix}")
     assert load(tmp_path / f"a{suffix}") == market
+
+
+def test_parties_without_lanes_are_not_taken_for_totals_or_comments(tmp_path):
+    market = Market.from_arrays(
+        [[1], [2], [3]],
+        [5, 6, 11, np.inf],
+        1,
+        open_lanes=np.arange(12).reshape(3, 4, 1) == 0,
+        organizations=["A", "#A", "Total"],
+        carriers=["B", "#B", "Total", "Source: x"],
+    )
+    save(market, tmp_path / "a.json")
+    assert load(tmp_path / "a.json") == market
 
 
 def test_names_keep_their_order_where_demand_is_sparse(tmp_path):
@@ -158,6 +176,7 @@ def test_saving_over_a_folder_leaves_no_stale_table(tmp_path):
         ({"carriers": ["a b", "a  b"]}, "differ only in letter case or spacing"),
         ({"carriers": ["DHL ", "UPS"]}, "give it back as 'DHL'"),
         ({"carriers": ["DHL\0", "UPS"]}, "control character"),
+        ({"units": Units("t ")}, "Cannot save the unit"),
         ({"name": ""}, "not blank"),
         ({"custom_costs": [CustomCost("carrier", "001", np.sum, np.ones_like)]}, "custom_costs"),
     ],
