@@ -72,3 +72,9 @@ def test_the_example_in_the_reference_loads(tmp_path):
     page = (DOCS / "scenario-format.md").read_text(encoding="utf-8")
     (tmp_path / "flood.toml").write_text(re.search(r"```toml\n([^`]*)```", page)[1], encoding="utf-8")
     assert solve(load(tmp_path / "flood.toml")).flows.ravel() == pytest.approx([80, 20])
+
+
+def test_the_data_frames_in_the_reference_load():
+    page, variables = (DOCS / "scenario-format.md").read_text(encoding="utf-8"), {}
+    exec(re.search(r"```python\n([^`]*from_tables[^`]*)```", page)[1], variables)
+    assert solve(variables["market"]).flows.ravel() == pytest.approx([80, 20])

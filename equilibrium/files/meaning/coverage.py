@@ -77,13 +77,11 @@ def note_unused(
     used = {
         "carrier": lanes["carrier"][is_shared | np.isin(lane_keys, demand_keys)],
         "organization": demands["organization"][is_served],
-        "destination": demands["destination"][is_served],
     }
-    for kind, (table, field) in DEFINED_IN.items():
+    for kind in used:
+        table, field = DEFINED_IN[kind]
         codes = coded[table][field]
         is_unused = np.bincount(used[kind], minlength=len(known[kind]))[codes] == 0
-        if kind == "destination":
-            is_unused &= demands["amount"] > 0
         if is_unused.any():
             first, *others = (quoted(known[kind][code]) for code in dict.fromkeys(codes[is_unused].tolist()))
             problems.assume(

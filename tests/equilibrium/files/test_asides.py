@@ -132,7 +132,6 @@ def test_a_faulty_row_is_not_an_aside(tmp_path, rows, message):
     ("rows", "message"),
     [
         ({"carriers": [[], ["Spare Boats"]]}, "row 5, name: the carrier 'Spare Boats' has no open lane"),
-        ({"demands": [["NA", "Mali", 5]]}, "row 5, destination: the destination 'Mali' has no open lane"),
         (
             {"demands": [["Oxfam", "Mali", 0]]},
             "row 5, organization: the organization 'Oxfam' has no open lane",

@@ -7,6 +7,7 @@ import pytest
 from equilibrium import InputError, Market, save
 from experiments.lab import limits
 from experiments.lab.documents import document_of, market_of, read_upload
+from tests.equilibrium.files.samples import zipped
 from tests.experiments.lab.people import lesson
 from tests.markets import crowded_airport
 
@@ -24,6 +25,11 @@ def encoded(name, content):
 def test_every_format_is_taken(tmp_path, name):
     document, warnings = read_upload(files_of(crowded_airport(), tmp_path / name))
     assert (market_of(document), warnings) == (crowded_airport(), [])
+
+
+def test_a_zipped_folder_is_taken(tmp_path):
+    path = zipped(tmp_path / "mine.zip", dict(files_of(crowded_airport(), tmp_path / "tables")))
+    assert market_of(read_upload([(path.name, path.read_bytes())])[0]) == crowded_airport()
 
 
 def test_a_scenario_without_a_name_takes_its_files():

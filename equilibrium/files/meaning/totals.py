@@ -1,0 +1,140 @@
+"""Rows of totals, as told by their label and by their number."""
+
+import math
+import re
+from collections import defaultdict
+from collections.abc import Collection, Hashable, Sequence
+
+import numpy as np
+
+from equilibrium.files.meaning.number_columns import NumberColumn
+from equilibrium.files.meaning.verdicts import Verdicts
+from equilibrium.files.names import means_each
+from equilibrium.files.schema import NUMBERS, REQUIRED_FIELDS
+
+_WORD = (
+    r"(?:(?:grand|sub|sous|overall)[ -]?)?(?:totals?|totale|totaal|totalt|sum|summe|suma|soma|somme|gesamt"
+    r"|gesamtergebnis|zwischensumme|insgesamt|razem|toplam|итого|всего|разом|合计|合計|总计|小计|小計|المجموع|الإجمالي)"
+    r"(?: g[eé]n[eé]ral| geral)?"
+)
+_LABEL = re.compile(rf"\W*{_WORD}(?:\W+(?:(?:for|of) )?(.*?))?\W*|(.*?)\W+{_WORD}\W*|\W*(?:all|overall|σ)\W*")
+_ROUNDING = 0.002
+
+
+def totalled(key: str) -> str | None:
+    """What a name says that it totals: "grain" for "grain total", "" for "total", None for no such label."""
+    label = _LABEL.fullmatch(key) if len(key) <= 100 else None
+    return label and (label[1] or label[2] or "")
+
+
+def _is_plain_label(rows: Verdicts, key: str) -> bool:
+    """Total and Grain Total are; Total Relief is not, unless Relief is a name."""
+    part = totalled(key)
+    return part == "" or any(part in keys for keys in rows.defined.values())
+
+
+def _leave_out(rows: Verdicts, index: int, field: str) -> None:
+    rows.left_out[index] = field, f"a {rows.table.removesuffix('s')} total"
+
+
+def judge_referring(rows: Verdicts) -> None:
+    """Among costs a label is enough, if the row could not be data anyway."""
+    needed = [field for field in REQUIRED_FIELDS[rows.table] if field in rows.keys]
+    for index, field in rows.find(lambda _, key: _is_plain_label(rows, key) and not means_each(key)).items():
+        is_last_and_partial = index == len(rows.raw.rows) - 1 and not all(rows.key(index, f) for f in needed)
+        if is_last_and_partial or not rows.is_real(field, rows.key(index, field)):
+            _leave_out(rows, index, field)
+
+
+def judge_defining(rows: Verdicts) -> None:
+    labels = rows.find(lambda _, key: totalled(key) is not None)
+    unused = rows.find(lambda field, key: not rows.is_real(field, key))
+    sums: dict[int, int] = {}
+    guesses: dict[int, int] = {}
+    number = next((field for field in rows.raw.columns if field in NUMBERS), None)
+    if number and (labels or unused):
+        columns = (map(keys.__getitem__, rows.raw.columns[field]) for field, keys in rows.keys.items())
+        names = list(zip(*columns, strict=True))
+        nameless = {index for index in unused if not any(names[index])}
+        for values in _readings(rows, number):
+            sums |= _find_sums(values, names, labels.keys() | nameless, ()) if labels or nameless else {}
+            # An unused carrier is pointed out in any case.
+            guesses |= _find_sums(values, names, labels, unused) if rows.table == "demands" else {}
+        for index in nameless & sums.keys():
+            _leave_out(rows, index, number)
+    _judge_labelled(rows, labels, sums)
+    _judge_unlabelled(rows, {index: count for index, count in guesses.items() if index not in labels})
+
+
+def _readings(rows: Verdicts, field: str) -> list[list[float]]:
+    """The decimal mark is not settled yet, so a sum under either one counts."""
+    point, comma = NumberColumn(rows.raw, field).readings.values()
+    readings = np.array([np.where(np.isnan(point), comma, point), np.where(np.isnan(comma), point, comma)])
+    readings[:, list(rows.left_out)] = np.nan
+    return readings[: 1 if np.array_equal(readings[0], readings[1], equal_nan=True) else 2].tolist()
+
+
+def _judge_labelled(rows: Verdicts, labels: dict[int, str], sums: dict[int, int]) -> None:
+    with_name = defaultdict(list)
+    for index, field in labels.items():
+        with_name[field, rows.key(index, field)].append(index)
+    for (field, key), indices in with_name.items():
+        is_plain, is_real = _is_plain_label(rows, key), rows.is_real(field, key)
+        of_several = any(sums.get(index, 0) > 1 for index in indices)
+        adds_up = all(index in sums for index in indices) and (is_plain or of_several)
+        for index in indices:
+            changes_nothing = rows.table == "carriers" or not rows.is_whole(index)
+            if not is_real and (adds_up or (changes_nothing and (is_plain or sums.get(index, 0) > 1))):
+                _leave_out(rows, index, field)
+            elif not is_real or (adds_up and of_several):
+                rows.doubted[index] = field, "a total of other rows"
+
+
+def _judge_unlabelled(rows: Verdicts, sums: dict[int, int]) -> None:
+    """One row can equal a sum by chance, so all the rows of a name must."""
+    for field in rows.keys if sums else ():
+        unmatched = {rows.key(index, field) for index in range(len(rows.raw.rows)) if index not in sums}
+        for index, count in sums.items():
+            key = rows.key(index, field)
+            if count > 1 and key not in unmatched and not rows.is_real(field, key):
+                rows.doubted.setdefault(index, (field, "a total, for its amount is the sum of rows above"))
+
+
+def _find_sums(
+    values: Sequence[float],
+    names: Sequence[Sequence[str]],
+    labelled: Collection[int],
+    suspects: Collection[int],
+) -> dict[int, int]:
+    """The labelled or suspect rows whose value is a sum of other rows, each with how many those are.
+
+    A row may sum all the rows above, those since the last sum, or those above that share one of its `names`.
+    A labelled row may also stand above its parts, and may be rounded.
+    """
+    sums: dict[Hashable, tuple[float, int]] = defaultdict(lambda: (0.0, 0))
+    found: dict[int, int] = {}
+
+    def scopes(index: int) -> list[Hashable]:
+        return ["all", "block", *enumerate(names[index])]
+
+    def match(index: int) -> None:
+        tolerance = _ROUNDING if index in labelled else 1e-12
+        parts = map(sums.__getitem__, scopes(index))
+        if counts := [n for total, n in parts if n and math.isclose(total, values[index], rel_tol=tolerance)]:
+            found[index] = max(counts)
+
+    heading = None
+    for index, value in enumerate(values):
+        if index in labelled or index in suspects:
+            match(index)
+        if index in labelled or found.get(index, 0) > 1:
+            if heading is not None and heading not in found:
+                match(heading)
+            heading, sums["block"] = index if index in labelled else None, (0.0, 0)
+        elif value > 0:
+            for scope in scopes(index):
+                total, count = sums[scope]
+                sums[scope] = total + value, count + 1
+    for index in set(labelled) - set(found):
+        match(index)
+    return found
