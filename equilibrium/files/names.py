@@ -23,7 +23,7 @@ _TYPOGRAPHY = str.maketrans("‘’ʼ“”‐–—", "'''\"\"---", "\u200b\u20
 # What a CSV file holds in place of a failed formula begins with # too.
 _COMMENT = re.compile(r"(?!#(N/A|NV|[^\W\d_]+(/0)?[!?]|[¡¿]\S+|##+)$)(#|//)", re.I)
 _FOOTNOTE = re.compile(
-    r"[*†‡¹²³]|[(\[]\w[)\]] |\d\) |n\.?b\b\.?[: ]|(last )?updated\b|(prepared|compiled|checked) by\b"
+    r"[*†‡¹²³]+ ?\w|[(\[]\w[)\]] |\d\) |n\.?b\b\.?[: ]|(last )?updated\b|(prepared|compiled|checked) by\b"
     r"|((data )?sources?|(foot)?notes?|comments?|remarks?|quelle|fuente|fonte|nota|units?|date|as of)"
     r" ?\d? ?:",
     re.I,

@@ -49,7 +49,8 @@ def find_corner(top: Sequence[Row], known: Mapping[str, set[str]]) -> Corner | N
     for down, across in (SIDES, SIDES[::-1]):
         for number, row in enumerate(keys):
             found = [at for at, key in enumerate(row) if {key, split_unit(key)[0].strip()} & known[across]]
-            for column in range(found[0] if found else 0):
+            labelled = [at for at, key in enumerate(row) if key == down]
+            for column in (*range(found[0]), *labelled) if found else ():
                 below = (other[column] for other in keys[number + 1 :] if column < len(other))
                 if row[column] not in known[down] and any(key in known[down] for key in below):
                     is_labelled = resembled(re.split(r"[/\\]", row[column])[0], SIDES) == down

@@ -55,6 +55,7 @@ def test_a_matrix_either_way_round(tmp_path, form, rows):
     [
         cornered(None, CARD),
         cornered(None, TURNED),
+        [row[::-1] for row in CARD],
         cornered("Carrier \\ Destination", CARD),
         [["Rates for", "Upton"], [], [None, "Destination"], *CARD],
         [[n, *row] for n, row in zip([None, 0, 1], CARD, strict=True)],
