@@ -1,20 +1,18 @@
 """Mesa agents that find their way to the equilibrium. They never see the solver's answer."""
 
 from abm.agents import Carrier, Organization
-from abm.rules.carriers import Anticipating, Tatonnement
 from abm.model import ReliefModel
+from abm.rules.adaptive import Adaptive, AdaptivePrice
+from abm.rules.carriers import Anticipating, Tatonnement
 from abm.rules.organizations import InertialBestResponse, Logit, ProjectedGradient, Replicator
 from abm.run import Run, simulate
 from abm.shocks import CapacityShock, DemandShock, Entry, Exit
 from abm.trajectory import Trajectory
 from abm.views import CarrierView, OptionView, OrganizationView, on_options
-from abm.rules.adaptive import Adaptive, AdaptivePrice
 
 __all__ = [
     "Adaptive",
     "AdaptivePrice",
-    "OptionView",
-    "on_options",
     "Anticipating",
     "CapacityShock",
     "Carrier",
@@ -24,6 +22,7 @@ __all__ = [
     "Exit",
     "InertialBestResponse",
     "Logit",
+    "OptionView",
     "Organization",
     "OrganizationView",
     "ProjectedGradient",
@@ -32,5 +31,6 @@ __all__ = [
     "Run",
     "Tatonnement",
     "Trajectory",
+    "on_options",
     "simulate",
 ]

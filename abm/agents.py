@@ -47,7 +47,9 @@ class Organization(mesa.Agent):
         """What it leaves undelivered."""
         return float(self.model.outcome.shortfalls[self.index])
 
-    def __init__(self, model: "ReliefModel", index: int, rule: OrganizationRule, desk: OrganizationDesk) -> None:
+    def __init__(
+        self, model: "ReliefModel", index: int, rule: OrganizationRule, desk: OrganizationDesk
+    ) -> None:
         super().__init__(model)
         self.name, self.noise = model.market.organizations[index], model.noise
         self.index, self.rule, self.desk = index, rule, desk

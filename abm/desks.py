@@ -41,12 +41,20 @@ class OrganizationDesk:
             (n + (not options.all_lanes), o),
         )
         # Draws run carrier by carrier over every option, so that who is absent does not change them.
-        every = slice(*whole.options.groups.starts[np.searchsorted(whole.options.sender, [self._index, self._index + 1])])
+        every = slice(
+            *whole.options.groups.starts[
+                np.searchsorted(whole.options.sender, [self._index, self._index + 1])
+            ]
+        )
         cells = np.sort(whole.options.carrier[every] * o + whole.options.destination[every])
         self._draws, self._draw_of = len(cells), np.searchsorted(cells, self.menu.cells)
         self._limits_met: Indices = whole.problem.limits.over(every)
 
-        weights = board.draft[self._own] if at_random is None else at_random.exponential(size=self._draws)[self._draw_of]
+        weights = (
+            board.draft[self._own]
+            if at_random is None
+            else at_random.exponential(size=self._draws)[self._draw_of]
+        )
         weights = np.where(groups.spread(groups.most(weights) > 0), weights, 1.0)
         board.draft[self._own] = groups.in_proportion(weights, self.menu.amount)
         self._caution: Caution | None = None
@@ -123,20 +131,29 @@ class OrganizationDesk:
     def _grids(self) -> tuple[Array, np.ndarray, Array, Array]:
         """Its demand and open lanes, and the cost and reach shown where it has no option."""
         market, menu = self._board.market, self.menu
-        check_grid(f"the view for the rule of {self._name}, whose choose is not marked on_options,", menu.shape)
+        check_grid(
+            f"the view for the rule of {self._name}, whose choose is not marked on_options,", menu.shape
+        )
         demand, costs = np.zeros(menu.shape[1]), np.full(menu.shape, np.inf)
         demand[menu.places] = menu.amount
         if market.unmet_penalty is not None:
             costs[-1] = market.unmet_penalty
         capacity = np.append(np.where(market.capacity > 0, market.capacity, np.inf), np.inf)[: menu.shape[0]]
         reach = np.minimum.outer(capacity, np.maximum(demand, market.problem.least_amount))
-        return frozen(demand), frozen(menu.grid(np.ones(len(menu.carriers), bool), costs < np.inf)), costs, reach
+        return (
+            frozen(demand),
+            frozen(menu.grid(np.ones(len(menu.carriers), bool), costs < np.inf)),
+            costs,
+            reach,
+        )
 
     def _checked(self, move: Any, takes_options: bool) -> Array:
         menu, groups = self.menu, self.menu.filler.groups
         shape = (groups.length,) if takes_options else menu.shape
         if np.shape(move) != shape:
-            raise InputError(f"The rule of {self._name} must return an array of shape {shape}, like view.shipments.")
+            raise InputError(
+                f"The rule of {self._name} must return an array of shape {shape}, like view.shipments."
+            )
         booked = np.array(move, dtype=float)
         if takes_options:
             places, wanted, is_open = menu.destinations, menu.demand, np.True_
@@ -183,9 +200,13 @@ class CarrierDesk:
         if capacity == np.inf or not sensitivity > 0:
             return None
         price, opening = self.shadow_price, board.opening_loads[row]
-        return CarrierView(round, capacity, load, previous, price, sensitivity, self._rng, opening, board.since, board.totals)
+        return CarrierView(
+            round, capacity, load, previous, price, sensitivity, self._rng, opening, board.since, board.totals
+        )
 
     def post(self, price: float) -> None:
         if not isinstance(price, (float, int, np.number)) or not price >= 0:
-            raise InputError(f"The rule of {self._name} must return a shadow price of 0 or more, not {price!r}.")
+            raise InputError(
+                f"The rule of {self._name} must return a shadow price of 0 or more, not {price!r}."
+            )
         self._board.shadow_prices[self._row] = price

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from abm.rules.carriers import Anticipating
-from abm.rules.adaptive import Adaptive, AdaptivePrice
 from abm.model import ReliefModel
+from abm.rules.adaptive import Adaptive, AdaptivePrice
+from abm.rules.carriers import Anticipating
 from abm.rules.organizations import EulerShipments, InertialBestResponse, Logit, ProjectedGradient
 from equilibrium import Outcome
 from equilibrium.basics.arrays import Array
@@ -64,7 +64,10 @@ class Watch:
         return "stalled" if self._still >= _STILL_ROUNDS else None
 
     def _state(self, outcome: Outcome) -> Array:
-        scaled = outcome.quantities / outcome.market.problem.volume, outcome.shadow_prices / (self._price_scale or 1.0)
+        scaled = (
+            outcome.quantities / outcome.market.problem.volume,
+            outcome.shadow_prices / (self._price_scale or 1.0),
+        )
         return np.concatenate(scaled)
 
     def verdict(self, noisy: bool) -> str:

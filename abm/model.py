@@ -1,7 +1,7 @@
 """The Mesa model: it schedules the agents, applies shocks and records."""
 
-from collections.abc import Iterable, Mapping
 import secrets
+from collections.abc import Iterable, Mapping
 from itertools import groupby
 from os import PathLike
 from typing import Any
@@ -11,21 +11,21 @@ import numpy as np
 
 from abm import shocks as shocking
 from abm.agents import Carrier, Organization
-from abm.rules.choosing import CARRIER_RULES, RULES, STARTS, TIMINGS, one_each, partner_of
 from abm.board import Board
+from abm.desks import CarrierDesk, OrganizationDesk
+from abm.recording import Recorder, Reporters
 from abm.rules.carriers import CarrierRule
 from abm.rules.caution import REVIEW_EVERY
+from abm.rules.choosing import CARRIER_RULES, RULES, STARTS, TIMINGS, one_each, partner_of
 from abm.rules.organizations import OrganizationRule
 from abm.shock_text import parse_shock
 from abm.shocks import Entry, Exit, Shock
 from abm.trajectory import Trajectory
-from abm.recording import Recorder, Reporters
-from abm.desks import CarrierDesk, OrganizationDesk
 from equilibrium import InputError, Market, Outcome, load
 from equilibrium.basics.arrays import Array
-from equilibrium.checks.monotonicity import warn_unless_monotone
 from equilibrium.basics.errors import position
 from equilibrium.basics.settings import non_negative, positive, whole
+from equilibrium.checks.monotonicity import warn_unless_monotone
 
 Seed = int | np.random.Generator | np.random.BitGenerator | np.random.SeedSequence | None
 
@@ -110,7 +110,9 @@ class ReliefModel(mesa.Model):
         ]
         self.carriers = [
             Carrier(self, j, own, CarrierDesk(board, j, market.carriers[j], self.rng.spawn(1)[0]))
-            for j, own in enumerate(one_each("carrier", carrier_rule, market.carriers, CARRIER_RULES, price_step))
+            for j, own in enumerate(
+                one_each("carrier", carrier_rule, market.carriers, CARRIER_RULES, price_step)
+            )
         ]
         self._take_stock(at_random=start == "random")
         self.datacollector = Recorder(
@@ -217,9 +219,15 @@ class ReliefModel(mesa.Model):
         """A removed organization or carrier leaves the market in the next round, unless it is needed."""
         if isinstance(agent, Organization | Carrier) and agent in self.agents:
             kind = "carrier" if isinstance(agent, Carrier) else "organization"
-            moves = [shock for shock in self._shocks if isinstance(shock, Entry | Exit) and shock.round > self.round]
+            moves = [
+                shock
+                for shock in self._shocks
+                if isinstance(shock, Entry | Exit) and shock.round > self.round
+            ]
             if any(self._agent_of(move) is agent for move in moves):
-                raise InputError(f"{agent.name} is still to enter or leave by a shock, so it cannot be removed.")
+                raise InputError(
+                    f"{agent.name} is still to enter or leave by a shock, so it cannot be removed."
+                )
             if (kind, agent.index) not in self._situation.absent:
                 self.schedule(Exit(self.round + 1, agent.name, kind))
         super().deregister_agent(agent)

@@ -12,14 +12,22 @@ from equilibrium.basics.arrays import Array, frozen
 
 Reporters = Mapping[Any, Any] | None
 
-_COLUMNS = {"round": "round", "seed": "random_seed", "residual": "residual", "shadow_prices": "shadow_prices", "loads": "loads"}
+_COLUMNS = {
+    "round": "round",
+    "seed": "random_seed",
+    "residual": "residual",
+    "shadow_prices": "shadow_prices",
+    "loads": "loads",
+}
 _GRIDS = ("flows", "unmet")
 
 
 class Recorder(mesa.DataCollector):
     """`bookings` has the market and the quantities of each record, or is None if flows are not kept."""
 
-    def __init__(self, every: int, with_flows: bool, of_model: Reporters, of_agents: Reporters, of_types: Reporters) -> None:
+    def __init__(
+        self, every: int, with_flows: bool, of_model: Reporters, of_agents: Reporters, of_types: Reporters
+    ) -> None:
         if taken := [name for name in of_model or () if name in (*_COLUMNS, *_GRIDS)]:
             raise InputError(f"The model already records {taken[0]!r}. Give your reporter another name.")
         super().__init__(
@@ -54,12 +62,14 @@ class _Grids(Sequence[Any]):
         if isinstance(at, slice):
             return [self[each] for each in range(len(self))[at]]
         market, quantities = self._bookings[at]
-        build: Callable[[Array], Array] = market.options.grid if self._name == "flows" else market.options.unmet_grid
+        build: Callable[[Array], Array] = (
+            market.options.grid if self._name == "flows" else market.options.unmet_grid
+        )
         return frozen(build(quantities))
 
 
 class _ColumnsByStep(dict[str, Any]):
-    """`items`, through which batch_run reads, gives columns that answer a step with the last record by then."""
+    """`items`, through which batch_run reads, gives columns that answer a step with its last record."""
 
     def items(self) -> Any:
         return [(name, _ByStep(self["round"], self[name])) for name in self]

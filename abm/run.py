@@ -36,15 +36,19 @@ class Run(Outcome):
         return self.residual <= self.tol
 
     def summary(self) -> dict[str, Any]:
-        return super().summary() | {
-            "converged": self.converged,
-            "iterations": self.rounds,
-            "rounds": self.rounds,
-            "tolerance": self.tol,
-            "seed": self.seed,
-            "verdict": self.verdict,
-            "stopped_because": self.stopped_because,
-        } | ({} if self.converged else {"furthest_off": self.furthest_off})
+        return (
+            super().summary()
+            | {
+                "converged": self.converged,
+                "iterations": self.rounds,
+                "rounds": self.rounds,
+                "tolerance": self.tol,
+                "seed": self.seed,
+                "verdict": self.verdict,
+                "stopped_because": self.stopped_because,
+            }
+            | ({} if self.converged else {"furthest_off": self.furthest_off})
+        )
 
 
 def simulate(

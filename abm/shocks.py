@@ -8,8 +8,8 @@ import numpy as np
 
 from equilibrium import InfeasibleError, InputError, Market
 from equilibrium.basics.errors import position, unknown
-from equilibrium.checks.feasibility import require_feasible
 from equilibrium.basics.settings import non_negative, whole
+from equilibrium.checks.feasibility import require_feasible
 
 Party = tuple[str, int]
 """("organization" or "carrier", index)"""

@@ -41,7 +41,12 @@ class Trajectory(WithViews):
     def from_collector(
         cls, source: Recorder, stages: tuple[tuple[int, Market], ...], shocks: tuple[Shock, ...]
     ) -> "Trajectory":
-        columns = {"rounds": "round", "residuals": "residual", "shadow_prices": "shadow_prices", "loads": "loads"}
+        columns = {
+            "rounds": "round",
+            "residuals": "residual",
+            "shadow_prices": "shadow_prices",
+            "loads": "loads",
+        }
         trajectory = object.__new__(cls)
         vars(trajectory).update(
             {name: frozen(np.array(source.model_vars[column])) for name, column in columns.items()},
@@ -81,7 +86,9 @@ class Trajectory(WithViews):
             return None
         market = self.stages[0][1]
         if market.lane_count < np.prod(market.shape, dtype=float) / 10:
-            check_grid(f"the {name} of all rounds", (len(self), *market.shape[:: 1 if name == "flows" else 2]))
+            check_grid(
+                f"the {name} of all rounds", (len(self), *market.shape[:: 1 if name == "flows" else 2])
+            )
         return frozen(np.array([getattr(self.outcome(index), name) for index in range(len(self))]))
 
     def _unstacked(self) -> Any:

@@ -81,7 +81,9 @@ class OptionView:
 
     def shift(self, steps: Array | float) -> Array:
         """Move each option by −steps × cost, then project onto the demand, weighted by the same steps."""
-        weight = steps if isinstance(steps, np.ndarray) and steps.ndim else np.full(len(self.costs), float(steps))
+        weight = (
+            steps if isinstance(steps, np.ndarray) and steps.ndim else np.full(len(self.costs), float(steps))
+        )
         return self.menu.filler.project(self.costs - self.shipments / weight, weight, self.menu.amount)
 
     def project(self, wish: Array) -> Array:

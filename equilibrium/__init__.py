@@ -1,17 +1,17 @@
 """The relief freight market and its equilibrium."""
 
+from equilibrium.basics.errors import InfeasibleError, InputError, NotMonotoneWarning
+from equilibrium.basics.units import Units
 from equilibrium.checks.certificate import Certificate
-from equilibrium.market.costs.custom import CustomCost
 from equilibrium.checks.gradient_check import check_gradient
 from equilibrium.checks.monotonicity import check_monotone
+from equilibrium.files import ScenarioWarning, convert, from_tables, load, save
+from equilibrium.market.costs.custom import CustomCost
 from equilibrium.market.costs.terms import Term
-from equilibrium.basics.errors import InfeasibleError, InputError, NotMonotoneWarning
-from equilibrium.files import ScenarioWarning, convert, load, save
 from equilibrium.market.market import Market
 from equilibrium.results.outcome import Outcome, certify
 from equilibrium.results.solution import Solution
 from equilibrium.solvers.driver import solve
-from equilibrium.basics.units import Units
 
 __all__ = [
     "Certificate",
@@ -29,6 +29,7 @@ __all__ = [
     "check_gradient",
     "check_monotone",
     "convert",
+    "from_tables",
     "load",
     "save",
     "solve",

@@ -49,20 +49,21 @@ def solution_notes(solution: Solution) -> list[str]:
             f"{_not_unique(solution)} The least are shown, and payments and profits follow from them."
         )
     if ties := _ties(solution):
-        chosen = "The split shown is the one that the paper's method stopped at." if solution.method == "paper" else (
-            "The split shown is the even-handed one: shares of need that go unmet are as equal as the ties allow."
-            if solution.tied_shortfalls
-            else "The split shown is the even-handed one: it spreads each demand as evenly as the ties allow."
-        )
-        notes.append(f"{ties} {chosen}")
+        fair = "shares of need that go unmet" if solution.tied_shortfalls else "shares of each demand"
+        chosen = f"The split shown is the even-handed one: the {fair} are as equal as the ties allow."
+        stopped = "The split shown is the one that the paper's method stopped at."
+        notes.append(f"{ties} {stopped if solution.method == 'paper' else chosen}")
     return notes
 
 
 def _ties(solution: Solution) -> str:
-    named = listing([f"{who} to {where}" for who, where in solution.tied_shortfalls or solution.tied_demands], 4)
-    if solution.tied_shortfalls:
-        return f"Costs are tied, so the market does not decide who goes short: other equilibria share the shortage differently ({named})."
-    return named and f"Costs are tied, so the flows are not unique: other equilibria split some demands differently ({named})."
+    demands = solution.tied_shortfalls or solution.tied_demands
+    what = "who goes short" if solution.tied_shortfalls else "who uses which carrier"
+    named = listing([f"{who} to {where}" for who, where in demands], 4)
+    return (
+        named
+        and f"Costs are tied, so the market does not decide {what}: other equilibria differ for {named}."
+    )
 
 
 def print_run(run: "Run", solution: Solution) -> None:
@@ -118,7 +119,9 @@ def print_demo(results: Sequence[tuple[Solution, "Run"]]) -> None:
 def _stranded(market: Market) -> list[str]:
     """With an unmet penalty, a misspelt destination would otherwise pass as a shortage."""
     network = market.network
-    cut_off = zip(network.organization[network.lanes == 0], network.destination[network.lanes == 0], strict=True)
+    cut_off = zip(
+        network.organization[network.lanes == 0], network.destination[network.lanes == 0], strict=True
+    )
     demands = [f"{market.organizations[i]} to {market.destinations[k]}" for i, k in cut_off]
     return [f"No lane is open for {listing(demands)}, so all of that is unmet."] if demands else []
 

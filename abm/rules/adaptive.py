@@ -63,7 +63,8 @@ class Adaptive:
             weight = pace.lag * (crowding > 0) / nonzero(crowding)
             change, travel = self._felt - felt, self._felt - self._start[3]
             view.totals.add(
-                price_move=float((weight * change + 2 * move) @ change), price_travel=float(weight * travel @ travel)
+                price_move=float((weight * change + 2 * move) @ change),
+                price_travel=float(weight * travel @ travel),
             )
         return shipments
 
@@ -90,6 +91,7 @@ class AdaptivePrice:
 
         move, travel = price - self._price, price - self._first_price
         view.totals.add(
-            price_move=(view.sensitivity * move - 2 * rise) * move, price_travel=view.sensitivity * travel * travel
+            price_move=(view.sensitivity * move - 2 * rise) * move,
+            price_travel=view.sensitivity * travel * travel,
         )
         return price

@@ -56,7 +56,9 @@ class Caution:
         drift = shadow_prices - last_prices
         self._last = shipments, shadow_prices, drift
         reacted = (np.abs(shipments - last_shipments) / reach).max(initial=0.0) * self.inertia
-        steady = drift @ last_drift > 0.5 * last_drift @ last_drift and reacted < 0.2 * np.abs(drift).max(initial=0.0)
+        steady = drift @ last_drift > 0.5 * last_drift @ last_drift and reacted < 0.2 * np.abs(drift).max(
+            initial=0.0
+        )
         self._streak = self._streak + 1 if steady and shadow_prices.max() > self._typical_cost else 0
         if self._streak >= self._patience:
             self._boost = min(2 * self._boost, 1e30)
@@ -71,4 +73,8 @@ def _typical(amounts: Array) -> float:
     amounts = np.sort(amounts[:: 1 + len(amounts) // _SAMPLE])
     leaps = np.flatnonzero(amounts[1:] > 100 * amounts[:-1]) + 1
     ordinary = amounts[: min(leaps[leaps >= len(amounts) / 10], default=len(amounts))]
-    return float(ordinary[len(ordinary) // 2] + ordinary[(len(ordinary) - 1) // 2]) / 2 if len(ordinary) else np.inf
+    return (
+        float(ordinary[len(ordinary) // 2] + ordinary[(len(ordinary) - 1) // 2]) / 2
+        if len(ordinary)
+        else np.inf
+    )

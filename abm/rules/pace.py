@@ -71,7 +71,9 @@ class Pace:
         if self._spell == 1:
             self._first = now
         circling = self._is_circling(now)
-        begins = not self._rounds or (self._spell > 1 and (circling or self._is_spent(now) or self._is_drifting(now)))
+        begins = not self._rounds or (
+            self._spell > 1 and (circling or self._is_spent(now) or self._is_drifting(now))
+        )
         if circling:
             self._most_lag, self.overshoot = self.lag / 2, self.overshoot / 2
         if begins and self._rounds:

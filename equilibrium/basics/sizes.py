@@ -18,7 +18,11 @@ MAX_POWER = 10
 
 
 def check_size(organizations: int, carriers: int, destinations: int) -> None:
-    for kind, count in (("organizations", organizations), ("carriers", carriers), ("destinations", destinations)):
+    for kind, count in (
+        ("organizations", organizations),
+        ("carriers", carriers),
+        ("destinations", destinations),
+    ):
         if count > MAX_PARTIES:
             raise InputError(f"The market has {count:,} {kind}; the limit is {MAX_PARTIES:,}.")
 

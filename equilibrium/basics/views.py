@@ -13,6 +13,8 @@ class WithViews:
 
         def __getattr__(self, name):
             if name not in self._VIEWS:
-                raise AttributeError(f"{type(self).__name__!r} object has no attribute {name!r}", name=name, obj=self)
+                raise AttributeError(
+                    f"{type(self).__name__!r} object has no attribute {name!r}", name=name, obj=self
+                )
             view = vars(self)[name] = self._VIEWS[name](self)
             return view

@@ -67,8 +67,12 @@ def measure(problem: Problem, quantities: Array, prices: Array, stray: float = 0
         else:
             found, demands = violations(problem, quantities, prices), problem.groups.count
             gap, local = found.gap.sum(), found.local.max(initial=0.0)
-            missed, overload = (part.max(initial=0.0) for part in (found.missed[:demands], found.missed[demands:]))
-        negative = max(-quantities.min(initial=0.0) / volume, -prices.min(where=limits.floor == 0, initial=0.0))
+            missed, overload = (
+                part.max(initial=0.0) for part in (found.missed[:demands], found.missed[demands:])
+            )
+        negative = max(
+            -quantities.min(initial=0.0) / volume, -prices.min(where=limits.floor == 0, initial=0.0)
+        )
     missed = max(missed, 1.0) if problem.stranded else missed
     # The gap is a sum of products of all the numbers, so it shows any that is not finite.
     return Certificate(gap if gap > -inf else inf, missed, overload, max(stray / volume, negative), local)

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from equilibrium.market.costs.custom import CustomCost, FunctionCost
 from equilibrium.basics.errors import InputError
+from equilibrium.market.costs.custom import CustomCost, FunctionCost
 from equilibrium.market.market import Market
 
 _POINTS = 3

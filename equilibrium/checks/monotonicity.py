@@ -12,9 +12,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from equilibrium.basics.arrays import Array
+from equilibrium.basics.errors import InputError, NotMonotoneWarning, listing
 from equilibrium.market.costs.custom import FunctionCost
 from equilibrium.market.costs.terms import TermCosts
-from equilibrium.basics.errors import InputError, NotMonotoneWarning, listing
 from equilibrium.market.market import Market
 from equilibrium.market.problem import Problem
 

@@ -30,7 +30,9 @@ class Violations(NamedTuple):
 def violations(problem: Problem, quantities: Array, prices: Array) -> Violations:
     limits, volume, scales = problem.limits, problem.volume, problem.scales
     padded = limits.padded(prices)
-    shared = None if limits.shared is None else (limits.charges(prices), limits.absolute().charges(np.abs(prices)))
+    shared = (
+        None if limits.shared is None else (limits.charges(prices), limits.absolute().charges(np.abs(prices)))
+    )
 
     def of_demands(block: Block) -> tuple[Array, Array, Array, Array]:
         demands, options, groups = block

@@ -4,13 +4,13 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from equilibrium.market.costs.terms import Term
-from equilibrium.files.names import BLANK
-from equilibrium.market.market import Market
-from equilibrium.market.network import Network, Shape
-from equilibrium.market.fees import Fees
 from equilibrium.basics.arrays import find, runs, sums
 from equilibrium.basics.sizes import check_lanes
+from equilibrium.files.names import BLANK
+from equilibrium.market.costs.terms import Term
+from equilibrium.market.fees import Fees
+from equilibrium.market.market import Market
+from equilibrium.market.network import Network, Shape
 
 Coded = dict[str, np.ndarray]
 """A table whose names are positions, or BLANK, and whose blank numbers are NaN."""
@@ -43,18 +43,24 @@ def _network(shape: Shape, demands: Coded, lanes: Coded) -> Network:
     _, n, o = shape
     order = np.lexsort((demands["destination"], demands["organization"]))
     who, where = (demands[name][order].astype(np.intp) for name in ("organization", "destination"))
-    sender, carrier, place = (lanes[name].astype(np.intp) for name in ("organization", "carrier", "destination"))
+    sender, carrier, place = (
+        lanes[name].astype(np.intp) for name in ("organization", "carrier", "destination")
+    )
 
     named = np.flatnonzero(sender != BLANK)
     own_demand, needed = find(who * o + where, sender[named] * o + place[named])
     general, at_place = np.flatnonzero(sender == BLANK), np.bincount(where, minlength=o)
     served = at_place[place[general]]
     check_lanes(int(served.sum()))
-    any_demand = np.argsort(where, kind="stable")[runs((at_place.cumsum() - at_place)[place[general]], served)]
+    any_demand = np.argsort(where, kind="stable")[
+        runs((at_place.cumsum() - at_place)[place[general]], served)
+    ]
 
     # Of two rows for one lane the first is kept, which is the one that names its organization.
     row = np.concatenate([named[needed], general.repeat(served)])
-    keys, first = np.unique(np.concatenate([own_demand[needed], any_demand]) * n + carrier[row], return_index=True)
+    keys, first = np.unique(
+        np.concatenate([own_demand[needed], any_demand]) * n + carrier[row], return_index=True
+    )
     check_lanes(len(keys))
     row, counts = row[first], np.bincount(keys // n, minlength=len(who))
     costs = lanes["linear"][row], np.nan_to_num(lanes["quadratic"][row])

@@ -4,14 +4,14 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from equilibrium.basics.arrays import Array, Indices, look_up
 from equilibrium.basics.errors import InputError
 from equilibrium.files.limits import MAX_ROWS
 from equilibrium.files.names import BLANK, name_fault, name_key, text_of
 from equilibrium.files.problems import Problems, quoted
 from equilibrium.files.schema import FIELDS, NUMBERS
-from equilibrium.market.market import Market
 from equilibrium.market.fees import Fees
-from equilibrium.basics.arrays import Array, Indices, look_up
+from equilibrium.market.market import Market
 
 Table = dict[str, np.ndarray]
 """Every field of the table, then any notes. A blank is NaN among numbers and None among text."""
@@ -36,7 +36,13 @@ def scenario_of(market: Market) -> Scenario:
     columns = {
         "carriers": [carriers, np.where(np.isinf(market.capacity), np.nan, market.capacity)],
         "demands": [organizations[who], destinations[where], look_up(network.keys, network.amount, keys)],
-        "lanes": [organizations[i[lanes]], carriers[j[lanes]], destinations[k[lanes]], network.linear[lanes], quadratic],
+        "lanes": [
+            organizations[i[lanes]],
+            carriers[j[lanes]],
+            destinations[k[lanes]],
+            network.linear[lanes],
+            quadratic,
+        ],
         "transactions": [np.append(organizations, np.array([None]))[payer], carriers[paid], fee],
         "terms": [
             np.array([getattr(term, name) for term in market.terms], float if name in NUMBERS else object)
@@ -51,7 +57,7 @@ def scenario_of(market: Market) -> Scenario:
 
 
 def _demand_rows(market: Market) -> Indices:
-    """The keys of the demands to write. Names take their order from these rows, so some of 0 may be needed."""
+    """The keys of the demands to write. Names take their order from them, so some of 0 may be needed."""
     m, _, o = market.shape
     keys = np.union1d(market.network.keys, np.setdiff1d(np.arange(m), market.network.organization) * o)
     places, first = np.unique(keys % o, return_index=True)
@@ -66,7 +72,10 @@ def _fee_rows(fees: Fees) -> tuple[Indices, Indices, Array]:
     general = np.setdiff1d(general, mixed)
     payer, paid = np.divmod(np.union1d(fees.keys, np.add.outer(np.arange(fees.organizations) * n, mixed)), n)
     own = fees.at(payer, paid)
-    rows = (np.full(len(general), BLANK), general, fees.general[general]), (payer[own != 0], paid[own != 0], own[own != 0])
+    rows = (
+        (np.full(len(general), BLANK), general, fees.general[general]),
+        (payer[own != 0], paid[own != 0], own[own != 0]),
+    )
     payer, paid, fee = map(np.concatenate, zip(*rows, strict=True))
     return payer, paid, fee
 
@@ -78,8 +87,9 @@ def _check_storable(market: Market) -> None:
             "The market has custom_costs, which are Python functions that no file can hold. "
             "Write them as terms, or save market.replace(custom_costs=())."
         )
-    kinds = ("name", "organization", "carrier", "destination")
-    for kind, names in zip(kinds, ((market.name,), *market.names), strict=True):
+    kinds = ("name", "organization", "carrier", "destination", "unit", "unit")
+    units = ([unit] if unit else [] for unit in (market.units.quantity, market.units.money))
+    for kind, names in zip(kinds, ((market.name,), *market.names, *units), strict=True):
         seen: dict[str, str] = {}
         for name in names:
             if not isinstance(name, str) or not name_key(name):

@@ -80,7 +80,11 @@ class Limits:
         return charges
 
     def squared(self) -> "Limits":
-        return self if self.shared is None else replace(self, shared=self.shared.with_weights(self.shared.weight**2))
+        return (
+            self
+            if self.shared is None
+            else replace(self, shared=self.shared.with_weights(self.shared.weight**2))
+        )
 
     def absolute(self) -> "Limits":
         if self.shared is None:

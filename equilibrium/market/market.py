@@ -136,7 +136,9 @@ class Market(WithViews):
             grids = (checked_grid(name, given[name], shape) for name in _OF_NETWORK)
             store["network"] = Network.from_grids(shape, *grids)
         if "fees" not in given:
-            store["fees"] = Fees.from_grid(shape[:2], checked_grid("transaction", given["transaction"], shape))
+            store["fees"] = Fees.from_grid(
+                shape[:2], checked_grid("transaction", given["transaction"], shape)
+            )
 
         problems = list(out_of_range(self.names, self.network, self.capacity, self.fees))
         if (penalty := self.unmet_penalty) is not None:
@@ -202,11 +204,13 @@ class Market(WithViews):
             del kept["network"]
             kept |= {name: getattr(self, name) for name in _OF_NETWORK if name not in changes}
         elif "demand" in changes:
-            amounts = np.full(self.shape[::2], checked_grid("demand", changes.pop("demand"), self.shape)).ravel()
+            amounts = np.full(
+                self.shape[::2], checked_grid("demand", changes.pop("demand"), self.shape)
+            ).ravel()
             kept["network"] = self.network.with_amounts(np.arange(len(amounts)), amounts)
         if resized or "transaction" in changes:
             del kept["fees"]
-            kept["transaction"] = changes["transaction"] if "transaction" in changes else self.transaction
+            kept |= {} if "transaction" in changes else {"transaction": self.transaction}
         return type(self)(**kept | changes)
 
     def _stored(self) -> dict[str, Any]:

@@ -29,7 +29,9 @@ class Network:
     quadratic: Array
 
     @classmethod
-    def from_grids(cls, shape: Shape, demand: Array, linear: Array, quadratic: Array, is_open: Mask) -> "Network":
+    def from_grids(
+        cls, shape: Shape, demand: Array, linear: Array, quadratic: Array, is_open: Mask
+    ) -> "Network":
         """Each grid may be one value for all. An infinite `linear` closes a lane."""
         m, n, o = shape
         if is_open.all():
@@ -37,7 +39,9 @@ class Network:
         if is_open.all():
             check_lanes(m * n * o)
             lanes, carrier = np.full(m * o, n), np.tile(np.arange(n), m * o)
-            costs = [np.broadcast_to(grid, shape).transpose(0, 2, 1).flatten() for grid in (linear, quadratic)]
+            costs = [
+                np.broadcast_to(grid, shape).transpose(0, 2, 1).flatten() for grid in (linear, quadratic)
+            ]
         else:
             check_lanes(int(np.count_nonzero(is_open)))
             i, j, k = np.unravel_index(np.flatnonzero(is_open), shape)

@@ -48,7 +48,9 @@ class Problem:
     def filler(self, block: Block) -> Filler:
         """Splits a block's demands, with a shift for each carrier."""
         if block.groups not in self._fillers:
-            self._fillers[block.groups] = Filler(block.groups, self.groups.length, self.limits.under[block.options])
+            self._fillers[block.groups] = Filler(
+                block.groups, self.groups.length, self.limits.under[block.options]
+            )
         return self._fillers[block.groups]
 
     @cached_property

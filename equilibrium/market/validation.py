@@ -51,7 +51,9 @@ def checked_grid(name: str, values: ArrayLike, sizes: Shape) -> np.ndarray:
     return array
 
 
-def out_of_range(names: Sequence[Sequence[str]], network: Network, capacity: Array, fees: Fees) -> Iterator[str]:
+def out_of_range(
+    names: Sequence[Sequence[str]], network: Network, capacity: Array, fees: Fees
+) -> Iterator[str]:
     """A sentence for each kind of number that is negative, too large or missing."""
 
     def of_lane(lane: int) -> list[int]:
@@ -68,6 +70,8 @@ def out_of_range(names: Sequence[Sequence[str]], network: Network, capacity: Arr
     for name, values, parties in checks:
         if not (values.min(initial=0.0) >= 0 and values.max(initial=0.0) <= MAX_NUMBER):
             at = int(np.argmin((values >= 0) & (values <= MAX_NUMBER)))
-            where = ", ".join(names[axis][each] for axis, each in zip(AXES_OF[name], parties(at), strict=True))
+            where = ", ".join(
+                names[axis][each] for axis, each in zip(AXES_OF[name], parties(at), strict=True)
+            )
             reason = ", which makes the cost concave" if name == "quadratic" and values[at] < 0 else ""
             yield f"{name} for {where} is {values[at]:g}{reason}. It must be from 0 to {MAX_NUMBER:g}."

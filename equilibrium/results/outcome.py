@@ -86,7 +86,9 @@ class Outcome(WithViews):
             name = f"{market.organizations[options.sender[at]]} to {market.destinations[options.place[at]]}"
             return f"{name}, which " + ("is not met" if missed else "uses an option that is not its cheapest")
         name = market.carriers[at - options.groups.count]
-        return f"{name}, which " + ("is over capacity" if missed else "has a shadow price though it is not full")
+        return f"{name}, which " + (
+            "is over capacity" if missed else "has a shadow price though it is not full"
+        )
 
     @cached_property
     def loads(self) -> Array:

@@ -39,15 +39,19 @@ class Solution(Outcome):
         return greatest == least
 
     def summary(self) -> dict[str, Any]:
-        return super().summary() | {
-            "converged": self.converged,
-            "iterations": self.iterations,
-            "method": self.method,
-            "tolerance": self.tol,
-            "stopped_because": self.stopped_because,
-            "tied_flows": bool(self.tied_demands),
-            "tied_shortfalls": bool(self.tied_shortfalls),
-        } | ({} if self.converged else {"furthest_off": self.furthest_off})
+        return (
+            super().summary()
+            | {
+                "converged": self.converged,
+                "iterations": self.iterations,
+                "method": self.method,
+                "tolerance": self.tol,
+                "stopped_because": self.stopped_because,
+                "tied_flows": bool(self.tied_demands),
+                "tied_shortfalls": bool(self.tied_shortfalls),
+            }
+            | ({} if self.converged else {"furthest_off": self.furthest_off})
+        )
 
     def tables(self) -> dict[str, dict[str, Any]]:
         tables = super().tables()

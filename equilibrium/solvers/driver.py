@@ -69,7 +69,9 @@ def solve(
     problem, report = market.problem, progress or silently
 
     if method == "paper":
-        found = modified_projection(problem, positive("step", PAPER_STEP if step is None else step), limit, report)
+        found = modified_projection(
+            problem, positive("step", PAPER_STEP if step is None else step), limit, report
+        )
         # Its flows are too rough to show which prices are valid, so the range comes from an exact solve.
         exact = _chosen(market, "auto")
         _, ranges, undecided = _settled(problem, exact, None, 1e-9, _ITERATION_LIMITS[exact], silently)
@@ -122,13 +124,19 @@ def _settled(
         ranges = price_range(problem, candidate.point)
         lowered = _at(problem, candidate, Point(candidate.point.quantities, ranges[:, 0].copy()))
         found = lowered if lowered.residual <= allowed else found
-        if lowered.residual <= max(candidate.residual, min(tol, 10 * EXACT)) or found.residual > tol or not left:
+        if (
+            lowered.residual <= max(candidate.residual, min(tol, 10 * EXACT))
+            or found.residual > tol
+            or not left
+        ):
             break
         # Prices that were far above the least have left their rounding behind.
         again = exactly(run, problem, lowered.point, tol, limit, silently)
         if not again.residual <= tol:
             break
-        candidate = found._replace(point=again.point, residual=again.residual, iterations=found.iterations + again.iterations)
+        candidate = found._replace(
+            point=again.point, residual=again.residual, iterations=found.iterations + again.iterations
+        )
 
     if found.residual > max(tol, 1e-9):
         return _Answer(found, ranges, None)

@@ -21,14 +21,16 @@ _TO_THE_EDGE = 0.995
 
 
 class _State(NamedTuple):
-    """`primal` is each option's quantity, then each inequality's slack, and `dual` their regrets and prices."""
+    """`primal` is the quantities and then the inequalities' slacks; `dual` is their regrets and prices."""
 
     primal: Array
     dual: Array
     prices: Array
 
     def moved(self, move: "_State", primal: float, dual: float) -> "_State":
-        return _State(self.primal + primal * move.primal, self.dual + dual * move.dual, self.prices + dual * move.prices)
+        return _State(
+            self.primal + primal * move.primal, self.dual + dual * move.dual, self.prices + dual * move.prices
+        )
 
 
 def interior_point(problem: Problem, limit: int) -> tuple[Point, int]:
@@ -74,7 +76,9 @@ class _System:
         prices[self._unequal] = typical / 2
         regrets = problem.groups.above_least(Point(quantities, prices).costs(problem)) + typical / 2
         slack = np.maximum(np.abs(Point(quantities, prices).excess(problem)), self._size / 2)[self._unequal]
-        return _State(np.concatenate([quantities, slack]), np.concatenate([regrets, prices[self._unequal]]), prices)
+        return _State(
+            np.concatenate([quantities, slack]), np.concatenate([regrets, prices[self._unequal]]), prices
+        )
 
     def linearize(self, state: _State) -> None:
         problem, count = self._problem, self._count
@@ -100,7 +104,9 @@ class _System:
         quantities = self._answer(push - limits.charges(prices))
         slack = (change[count:] - state.primal[count:] * prices[self._unequal]) / state.dual[count:]
         regrets = (change[:count] - state.dual[:count] * quantities) / state.primal[:count]
-        return _State(np.concatenate([quantities, slack]), np.concatenate([regrets, prices[self._unequal]]), prices)
+        return _State(
+            np.concatenate([quantities, slack]), np.concatenate([regrets, prices[self._unequal]]), prices
+        )
 
     def lengths(self, move: _State, share: float) -> tuple[float, float]:
         """How much of the move the primal and the dual can take, going a share of the way to zero."""

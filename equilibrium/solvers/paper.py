@@ -29,7 +29,9 @@ def modified_projection(problem: Problem, step: float, limit: int, progress: Pro
     reason = f"it reached the limit of {limit:,} iterations; a step that is too large never settles"
     for iteration in range(1, limit + 1):
         previous, point = point, move(point, move(point, point))
-        if all(np.abs(new - old).max(initial=0.0) <= SMALL_MOVE for new, old in zip(point, previous, strict=True)):
+        if all(
+            np.abs(new - old).max(initial=0.0) <= SMALL_MOVE for new, old in zip(point, previous, strict=True)
+        ):
             reason = "no flow or price moved by more than 1e-5, which is the paper's stopping rule"
             break
         if iteration == _LONG_RUN:

@@ -28,7 +28,9 @@ class _Edges(NamedTuple):
     def shortest(self, nodes: int) -> "_Edges":
         """Only the shortest between each two nodes."""
         keys = self.tail * nodes + self.head
-        pairs, at = (np.arange(nodes**2), keys) if nodes**2 <= len(keys) else np.unique(keys, return_inverse=True)
+        pairs, at = (
+            (np.arange(nodes**2), keys) if nodes**2 <= len(keys) else np.unique(keys, return_inverse=True)
+        )
         length = np.full(len(pairs), np.inf)
         np.minimum.at(length, at, self.length)
         return _Edges(*np.divmod(pairs[length < np.inf], nodes), length[length < np.inf])
@@ -61,7 +63,9 @@ def price_range(problem: Problem, point: Point) -> Array:
     edges = None
     if problem.costs.per_lane and problem.groups.count > 40 * nodes:
         edges = margins(problem.groups.block(0, 10 * nodes))
-        start = np.where(spare, 0.0, np.inf) if spare[:-1].any() else np.append([0.0], np.full(nodes - 1, np.inf))
+        start = (
+            np.where(spare, 0.0, np.inf) if spare[:-1].any() else np.append([0.0], np.full(nodes - 1, np.inf))
+        )
         ties = _Edges(*(each[edges.length == 0] for each in edges))
         if _distances(ties, start)[:-1].any() or (not spare[:-1].any() and (limits.under == nodes - 1).any()):
             edges = None
@@ -69,7 +73,9 @@ def price_range(problem: Problem, point: Point) -> Array:
         edges = _Edges(*map(np.concatenate, zip(*problem.over_costs(margins), strict=True))).shortest(nodes)
     fall = _distances(edges, np.where(spare, 0.0, padded))[:-1]
     rise = _distances(edges.reversed(), np.where(spare, 0.0, np.inf))[:-1]
-    noise = ROUNDING * (problem.scales.min(initial=np.inf) if problem.groups.count else 0.0) + ROUNDING * prices
+    noise = (
+        ROUNDING * (problem.scales.min(initial=np.inf) if problem.groups.count else 0.0) + ROUNDING * prices
+    )
     least = np.where(spare[:-1] | (prices - fall <= noise), 0.0, prices - fall)
     settled = spare[:-1] | (fall + rise <= 1e3 * ROUNDING * (problem.typical_cost + prices))
     return np.column_stack([least, np.where(settled, least, prices + rise)])
@@ -78,7 +84,9 @@ def price_range(problem: Problem, point: Point) -> Array:
 def _distances(edges: _Edges, start: Array) -> Array:
     """Shortest paths from all nodes at once, each with its own head start."""
     nodes = len(start)
-    if nodes <= FEW_LIMITS + 1:  # Bellman and Ford's method, as SciPy takes longer to import than a small solve.
+    if (
+        nodes <= FEW_LIMITS + 1
+    ):  # Bellman and Ford's method, as SciPy takes longer to import than a small solve.
         distance, before = start.copy(), np.zeros(0)
         while not np.array_equal(distance, before, equal_nan=True):
             before = distance.copy()

@@ -138,7 +138,9 @@ class _Overlapping(_Implicit):
 
         groups = self._problem.groups
         starts = np.searchsorted(options, groups.starts)
-        return csr_array((self._weight[options], np.arange(len(options)), starts), (groups.count, len(options)))
+        return csr_array(
+            (self._weight[options], np.arange(len(options)), starts), (groups.count, len(options))
+        )
 
     def solver(self, free: Mask, damping: Array) -> Solver:
         from scipy.sparse import block_array

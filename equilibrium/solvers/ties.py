@@ -96,7 +96,9 @@ def _without_forced(problem: Problem, limits: Limits, tied: Mask) -> Mask:
     assert limits.exact is not None
     options, pins = np.flatnonzero(tied), limits.only(tied).matrix.rows(limits.exact)
     option = np.append(np.arange(len(options)), pins.option)
-    row = np.append(np.searchsorted(problem.groups.starts, options, side="right") - 1, pins.row + problem.groups.count)
+    row = np.append(
+        np.searchsorted(problem.groups.starts, options, side="right") - 1, pins.row + problem.groups.count
+    )
     row, free = np.unique(row, return_inverse=True)[1], np.ones(len(options), bool)
     for _ in range(_PEELS):
         alone = np.bincount(row)[row] == 1
@@ -133,7 +135,12 @@ class _Face:
         costs = Costs(1 - curvature * target[free], curvature / 2, np.zeros(part.length))
         amount = groups.total(movable)[demands]
         small = Problem(
-            part, amount, costs, _compact(limits.only(free), limits.loads(movable) + room), 0.0, np.ones(len(amount))
+            part,
+            amount,
+            costs,
+            _compact(limits.only(free), limits.loads(movable) + room),
+            0.0,
+            np.ones(len(amount)),
         )
         found = exactly(newton, small, None, EXACT, 2_000, silently)
         if not found.residual <= 1e-9:

@@ -135,7 +135,8 @@ def shoot(new_model: Callable[[], ReliefModel], rounds: int, most_frames: int, p
                 frames.append(Frame(round, point, *_links(outcome, columns)))
             progress("Replaying round", round, run.rounds)
     if not (
-        np.array_equal(model.outcome.quantities, run.quantities) and np.array_equal(model.shadow_prices, run.shadow_prices)
+        np.array_equal(model.outcome.quantities, run.quantities)
+        and np.array_equal(model.shadow_prices, run.shadow_prices)
     ):
         raise InputError(
             "The run came out differently when played again with the same seed, so it cannot be animated. "
@@ -158,7 +159,10 @@ def shoot(new_model: Callable[[], ReliefModel], rounds: int, most_frames: int, p
 
 def _columns(run: Run, loads: list[Array]) -> tuple[Groups, Groups, Groups]:
     market = run.market
-    sent, received = (np.max(each, axis=0) for each in zip(*(_demands(stage) for _, stage in run.trajectory.stages), strict=True))
+    sent, received = (
+        np.max(each, axis=0)
+        for each in zip(*(_demands(stage) for _, stage in run.trajectory.stages), strict=True)
+    )
     shocked = {value for shock in run.trajectory.shocks for value in vars(shock).values()}
     carrier_nodes = MOST_NODES - (not market.options.all_lanes)
     return (
@@ -196,6 +200,8 @@ def _links(outcome: Outcome, columns: tuple[Groups, Groups, Groups]) -> tuple[Ar
     nodes = len(carriers) + (not options.all_lanes)
 
     def between(side: Groups, party: Indices) -> Array:
-        return sums(middle * len(side) + side.node_of[party], outcome.quantities, nodes * len(side)).reshape(nodes, -1)
+        return sums(middle * len(side) + side.node_of[party], outcome.quantities, nodes * len(side)).reshape(
+            nodes, -1
+        )
 
     return between(organizations, options.organization).T, between(destinations, options.destination)

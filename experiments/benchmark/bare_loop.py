@@ -25,7 +25,9 @@ def bare_rounds(market: Market) -> Iterator[tuple[Array, Array]]:
         if round == 1 or round % REVIEW_EVERY == 0:
             for own, caution in cautions:
                 caution.review(flows[own], reach[own], flows[own] @ charges[own] / flows[own].sum(), prices)
-            sensitivity = np.concatenate([each.sensitivity(slopes[own], reach[own]) for own, each in cautions])
+            sensitivity = np.concatenate(
+                [each.sensitivity(slopes[own], reach[own]) for own, each in cautions]
+            )
             steps, response = ProjectedGradient.step * sensitivity, limits.loads(sensitivity)
             pull = slopes - 1 / steps
         threshold, flows = base + pull * flows + charges, np.empty_like(flows)

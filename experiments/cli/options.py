@@ -16,7 +16,7 @@ Scenario = Annotated[
     str,
     Argument(
         metavar="SCENARIO",
-        help="A .toml, .json or .xlsx file, a folder of CSV files, or a built-in name: "
+        help="A .xlsx, .xls, .ods, .toml or .json file, a folder or .zip of CSV files, or a built-in name: "
         "ebola-1-uncapacitated, ebola-1, ebola-2, ebola-3.",
     ),
 ]
@@ -32,14 +32,16 @@ class SimulationOptions:
         str,
         Option(
             metavar="NAME",
-            help="How organizations shift shipments: projected-gradient, adaptive (quickest; it brings adaptive "
-            "carriers), best-response, logit (whose limit "
-            "is not the equilibrium), replicator, or euler (the plain Euler scheme, with one step size).",
+            help="How organizations shift shipments: projected-gradient, adaptive (quickest; it brings "
+            "adaptive carriers), best-response, logit (whose limit is not the equilibrium), replicator, or "
+            "euler (the plain Euler scheme, with one step size).",
         ),
     ] = "projected-gradient"
     carrier_rule: Annotated[
         str | None,
-        Option(metavar="NAME", help="How carriers set prices: anticipating (default), tatonnement or adaptive."),
+        Option(
+            metavar="NAME", help="How carriers set prices: anticipating (default), tatonnement or adaptive."
+        ),
     ] = None
     timing: Annotated[
         str | None,

@@ -35,7 +35,9 @@ def plot_trajectory(trajectory: Trajectory) -> Figure:
 
     if trajectory.has_flows:
         listed, last = market.options.listed_lanes, trajectory.outcome(-1)
-        lanes = listed[_largest(market.options.taken_from(last.market.options, last.quantities)[listed], _MOST_LINES)]
+        lanes = listed[
+            _largest(market.options.taken_from(last.market.options, last.quantities)[listed], _MOST_LINES)
+        ]
         keys = market.options.keys[lanes]
         labels = [
             ", ".join(
@@ -45,7 +47,9 @@ def plot_trajectory(trajectory: Trajectory) -> Figure:
         ]
         # Where a lane's cost is linear, other flows may be just as good as the solver's.
         unique = certified and all(each.network.quadratic.all() for each in markets)
-        targets = [look_up(each.market.options.keys, each.quantities, keys) for each in solutions] if unique else []
+        targets = (
+            [look_up(each.market.options.keys, each.quantities, keys) for each in solutions] if unique else []
+        )
         _draw(axes["flows"], trajectory, trajectory.flows_on(keys), labels, targets)
         title = "Flows" if market.lane_count <= _MOST_LINES else f"The {_MOST_LINES} largest flows"
         axes["flows"].set(title=title + (" (dashed: equilibrium)" if unique else ""), ylabel="Quantity")

@@ -5,9 +5,9 @@ from collections.abc import Iterable, Iterator
 from typing import Any
 
 from equilibrium import Market
-from experiments.lab.choices import open_choices
 from equilibrium.files.output import csv_bytes, write_workbook
 from experiments.lab.answers import equilibria
+from experiments.lab.choices import open_choices
 from experiments.lab.records import History, Seat, turn_of
 from experiments.lab.store import Header
 

@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 
 from equilibrium import InputError, Market
-from experiments.lab.choices import open_choices
 from experiments.lab import limits
+from experiments.lab.choices import open_choices
 from experiments.lab.records import Seat
 from experiments.lab.settings import Form
 

@@ -50,7 +50,11 @@ class Tariff:
         # Water-filling needs some slope, so a flat lane gets one too small to show in a bill.
         weight = 1 / np.maximum(slope, 1e-12 * problem.typical_cost / problem.reach())
         cheapest = Filler(problem.groups).project(first, weight, problem.amount)
-        return cls(market, open_choices(market), *(as_choices(market, each) for each in (first, slope, own, cheapest)))
+        return cls(
+            market,
+            open_choices(market),
+            *(as_choices(market, each) for each in (first, slope, own, cheapest)),
+        )
 
     def bills(self, shipments: Array) -> Array:
         """What each organization spends (m,)."""
@@ -59,7 +63,9 @@ class Tariff:
     def points(self, shipments: Array) -> Array:
         """Each organization's points, by the share that it spent above its least bill."""
         least = self.bills(self.cheapest)
-        scale = np.where(least != 0, np.abs(least), self.market.problem.typical_cost * self.market.demand.sum())
+        scale = np.where(
+            least != 0, np.abs(least), self.market.problem.typical_cost * self.market.demand.sum()
+        )
         return points_for((self.bills(shipments) - least) / np.where(scale > 0, scale, 1.0))
 
 

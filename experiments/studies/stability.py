@@ -9,8 +9,8 @@ from pydantic import Field
 from scipy.optimize import brentq
 
 from abm import Anticipating, ProjectedGradient, ReliefModel, simulate
-from abm.rules.choosing import CARRIER_RULES
 from abm.rules.caution import REVIEW_EVERY
+from abm.rules.choosing import CARRIER_RULES
 from equilibrium import Market, load
 from equilibrium.basics.arrays import Array
 from experiments.studies import distance

@@ -11,9 +11,9 @@ from abm.rules.choosing import CARRIER_RULES, RULES, STARTS, TIMINGS
 from abm.shock_text import parse_shock
 from equilibrium import InputError, Market
 from equilibrium.basics.errors import position, unknown
+from equilibrium.basics.settings import non_negative, positive, whole
 from equilibrium.files.problems import quoted
 from equilibrium.market.validation import AXES_OF
-from equilibrium.basics.settings import non_negative, positive, whole
 
 Check = Callable[[str, Any], Any]
 

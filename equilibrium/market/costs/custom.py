@@ -7,10 +7,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from equilibrium.basics.arrays import Array, Mask, frozen
-from equilibrium.market.costs.interface import ByPayer
-from equilibrium.market.costs.terms import PAYERS
 from equilibrium.basics.errors import InputError, position, unknown
 from equilibrium.basics.sizes import check_grid
+from equilibrium.market.costs.interface import ByPayer
+from equilibrium.market.costs.terms import PAYERS
 from equilibrium.market.options import Options
 
 
@@ -46,7 +46,9 @@ class FunctionCost:
         self.cost, self._options = cost, options
         self._axis = PAYERS.index(cost.paid_by)
         self._payer = position(cost.paid_by, cost.payer, names[self._axis])
-        self.own_lanes = options.is_lane & ((options.organization, options.carrier)[self._axis] == self._payer)
+        self.own_lanes = options.is_lane & (
+            (options.organization, options.carrier)[self._axis] == self._payer
+        )
 
     def value(self, quantities: Array) -> float:
         value = np.asarray(self.cost.value(frozen(self._options.grid(quantities))), dtype=float)

@@ -30,4 +30,6 @@ class GridCosts:
 
     def stiffness(self, flows: Array, moving: Mask, rows: slice = EVERY) -> Array:
         options = self.options
-        return options.grid(self.costs.slopes(options.from_grids(flows), options.from_grids(moving * 1.0) > 0))[rows]
+        return options.grid(
+            self.costs.slopes(options.from_grids(flows), options.from_grids(moving * 1.0) > 0)
+        )[rows]

@@ -7,10 +7,10 @@ from numbers import Real
 import numpy as np
 
 from equilibrium.basics.arrays import Array, Mask, sums
-from equilibrium.market.costs.interface import ByPayer
 from equilibrium.basics.errors import InputError, unknown
 from equilibrium.basics.sizes import MAX_NUMBER, MAX_POWER
 from equilibrium.kernels.matrix import Matrix
+from equilibrium.market.costs.interface import ByPayer
 from equilibrium.market.options import ALL, Options
 
 AXES = ("organization", "carrier", "destination")
@@ -118,7 +118,9 @@ class TermCosts:
         self._payer = x[each, axis]
         self._owns_y = ((y[each, axis] == ALL) | (y[each, axis] == self._payer)) & (self._q > 0)
         # A sum over all carriers is fixed by the demands, and a cost on it is the same on all their lanes.
-        self._x_matters, self._y_matters = ((cells[:, 1] != ALL) | (not options.all_lanes) for cells in (x, y))
+        self._x_matters, self._y_matters = (
+            (cells[:, 1] != ALL) | (not options.all_lanes) for cells in (x, y)
+        )
         y = np.where(self._q[:, None] > 0, y, x)
         own_y = y.copy()
         own_y[each, axis] = self._payer
@@ -132,7 +134,8 @@ class TermCosts:
         m, n, _ = self._shape
         carriers, organizations = self._by_carrier, ~self._by_carrier
         return ByPayer(
-            sums(self._payer[carriers], cost[carriers], n), sums(self._payer[organizations], cost[organizations], m)
+            sums(self._payer[carriers], cost[carriers], n),
+            sums(self._payer[organizations], cost[organizations], m),
         )
 
     def marginals(self, quantities: Array) -> ByPayer:
@@ -169,7 +172,9 @@ class TermCosts:
     def selections(self, term: int) -> tuple[Array, Array]:
         """Per option, 1 where it counts toward the term's X, and 1 where it counts toward its Y."""
         rows = np.arange(self._sums.shape[0])
-        return self._sums.by_option((rows == self._x[term]) * 1.0), self._sums.by_option((rows == self._y[term]) * 1.0)
+        return self._sums.by_option((rows == self._x[term]) * 1.0), self._sums.by_option(
+            (rows == self._y[term]) * 1.0
+        )
 
     def _gradients(self, quantities: Array) -> tuple[Array, Array]:
         factors = self._factors(quantities)

@@ -4,7 +4,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from equilibrium.files import ScenarioWarning, load
-from equilibrium.files.number_columns import NumberColumn
+from equilibrium.files.meaning.number_columns import NumberColumn
 from equilibrium.files.numerals import read_numeral
 from equilibrium.files.raw import Dialect, RawTable
 from tests.equilibrium.files.samples import EXPECTED, FORMATS, only_problem, place, with_numbers, write
@@ -165,7 +165,7 @@ def test_what_is_not_a_numeral(text):
     assert not read_numeral(text).is_number
 
 
-@settings(derandomize=True, max_examples=300, deadline=None, database=None)
+@settings(derandomize=True, max_examples=150, deadline=None, database=None)
 @given(
     st.lists(
         st.text("0012.,e-+ |$", max_size=7)

@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
+from equilibrium.choices import Choices
 
 from abm import ReliefModel
 from equilibrium import Outcome, load, solve
-from equilibrium.choices import Choices
 from experiments.lab.catalog import usual_settings
 from experiments.lab.parallel_market import ParallelMarket, bots_alone
 from experiments.lab.scoring import Tariff, clearing_points, profits

@@ -1,0 +1,88 @@
+"""Reading a workbook that holds one sheet for each table."""
+
+from pathlib import Path
+
+from equilibrium.basics.errors import InputError, listing
+from equilibrium.files.archive import explaining_damage, open_archive
+from equilibrium.files.layout.headers import match_tables
+from equilibrium.files.layout.tables import add_table, in_reading_order
+from equilibrium.files.limits import MAX_TABLE_CELLS
+from equilibrium.files.names import first_text
+from equilibrium.files.problems import Problems, quoted
+from equilibrium.files.raw import Dialect, RawScenario, Unusable, is_blank, read_bytes
+from equilibrium.files.readers.ods import open_ods
+from equilibrium.files.readers.sheet import Book, Sheet
+from equilibrium.files.readers.xlsx import open_xlsx
+from equilibrium.files.schema import field_named, is_note
+
+_OLD_OFFICE = b"\xd0\xcf\x11\xe0"
+_SHARED = Unusable("the cell is merged with the one above. Unmerge them and give each row its own number.")
+
+
+def read_workbook(path: Path, problems: Problems) -> RawScenario:
+    data = read_bytes(path)
+    remedy = "Open it in a spreadsheet program and save it as an Excel Workbook."
+    if data.startswith(_OLD_OFFICE):
+        remedy = f"It has a password or is in the old .xls format and damaged. {remedy}"
+    with explaining_damage(path, data, f"{path.suffix.lower()} workbook", remedy):
+        book = _open(path, data)
+        titles = list(book.hidden)
+        found = match_tables(str(path), "sheet", [(title, title) for title in titles], problems)
+        sheets = {table: book.read(titles[position]) for table, position in found.items()}
+
+    scenario = RawScenario(str(path), path.stem)
+    for table in in_reading_order(sheets):
+        title, sheet = titles[found[table]], sheets.pop(table)
+        where = f"{path}, sheet {title.strip()}"
+        with problems.gathering():
+            _fill_merged(table, sheet, where)
+            add_table(scenario, table, sheet.rows, where, Dialect(), problems)
+            is_used = table not in scenario.tables or bool(scenario.tables[table].rows)
+            if is_used and book.hidden[title]:
+                problems.assume(f"{where} is hidden, but was used. To leave it out, begin its name with #.")
+            elif is_used:
+                _note_hidden(sheet, where, problems)
+    return scenario
+
+
+def _open(path: Path, data: bytes) -> Book:
+    """The contents tell the format, for files are often renamed."""
+    if data.startswith(_OLD_OFFICE):
+        from equilibrium.files.readers.xls import open_xls
+
+        return open_xls(data)
+    archive = open_archive(path, data)
+    return (open_ods if "content.xml" in archive.namelist() else open_xlsx)(str(path), data, archive)
+
+
+def _fill_merged(table: str, sheet: Sheet, where: str) -> None:
+    """Repeat a name that is merged down several rows. Left blank, it would mean "each one"."""
+    budget = MAX_TABLE_CELLS
+    for column, rows in sheet.merged:
+        value = sheet.get(rows.start, column)
+        if is_blank(value) or (isinstance(value, str) and field_named(table, value)):
+            continue
+        covered = range(rows.start + 1, min(rows.stop, len(sheet.rows)))
+        if (budget := budget - len(covered) * (column + 1)) < 0:
+            raise InputError(f"{where}: the limit is {MAX_TABLE_CELLS:,} merged cells.")
+        for row in covered:
+            if any(cell != "" for cell in sheet.rows[row]):
+                sheet.put(row, column, value if isinstance(value, str) else _SHARED)
+
+
+def _note_hidden(sheet: Sheet, where: str, problems: Problems) -> None:
+    """A filter hides rows too."""
+    width = max(map(len, sheet.rows), default=0)
+    rows = (at for span in sheet.hidden_rows for at in range(len(sheet.rows))[span.start : span.stop])
+    if used := [str(at + 1) for at in rows if first_text(sheet.rows[at])]:
+        problems.assume(
+            f"{where}: row {listing(used)} is hidden or filtered out, but was read like any other. "
+            "To leave a row out, delete it."
+        )
+    columns = sorted({at for span in sheet.hidden_columns for at in range(width)[span.start : span.stop]})
+    headers = (first_text(row[at] for row in sheet.rows if at < len(row)) for at in columns)
+    if used := [quoted(header) for header in headers if header and not is_note(header)]:
+        problems.assume(
+            f"{where}: the column {listing(used)} is hidden, but was read like any other. To leave a column "
+            "out, begin its header with #."
+        )
