@@ -156,7 +156,7 @@ class OrganizationDesk:
             )
         booked = np.array(move, dtype=float)
         if takes_options:
-            places, wanted, is_open = menu.destinations, menu.demand, np.True_
+            places, wanted, is_open = menu.destinations, menu.demand, np.ones(shape, bool)
             booked *= ~(np.abs(booked) < 1e-15 * wanted)
             totals = groups.spread(groups.total(booked))
         else:

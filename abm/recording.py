@@ -12,27 +12,23 @@ from equilibrium.basics.arrays import Array, frozen
 
 Reporters = Mapping[Any, Any] | None
 
-_COLUMNS = {
-    "round": "round",
-    "seed": "random_seed",
-    "residual": "residual",
-    "shadow_prices": "shadow_prices",
-    "loads": "loads",
-}
+_COLUMNS = ("round", "seed", "residual", "shadow_prices", "loads")
 _GRIDS = ("flows", "unmet")
 
 
 class Recorder(mesa.DataCollector):
     """`bookings` has the market and the quantities of each record, or is None if flows are not kept."""
 
+    model_vars: dict[str, Any]
+
     def __init__(
         self, every: int, with_flows: bool, of_model: Reporters, of_agents: Reporters, of_types: Reporters
     ) -> None:
         if taken := [name for name in of_model or () if name in (*_COLUMNS, *_GRIDS)]:
             raise InputError(f"The model already records {taken[0]!r}. Give your reporter another name.")
-        super().__init__(
-            _COLUMNS | dict(of_model or {}), dict(of_agents or {}) or None, dict(of_types or {}) or None
-        )
+        of_model = {"round": "round"} | dict(of_model or {})
+        super().__init__(of_model, dict(of_agents or {}) or None, dict(of_types or {}) or None)
+        self.model_vars = {name: [] for name in (*_COLUMNS, *of_model)}
         self.bookings: list[tuple[Market, Array]] | None = [] if with_flows else None
         if self.bookings is not None:
             self.model_vars |= {name: _Grids(self.bookings, name) for name in _GRIDS}
@@ -42,8 +38,14 @@ class Recorder(mesa.DataCollector):
 
     def collect(self, model: Any) -> None:
         super().collect(model)
+        # An outcome is read-only, so it needs none of the copying that Mesa gives a reporter's value.
+        outcome, columns = model.outcome, self.model_vars
+        columns["seed"].append(model.random_seed)
+        columns["residual"].append(outcome.residual)
+        columns["shadow_prices"].append(outcome.shadow_prices)
+        columns["loads"].append(outcome.loads)
         if self.bookings is not None:
-            self.bookings.append((model.market, model.outcome.quantities))
+            self.bookings.append((outcome.market, outcome.quantities))
 
     def get_model_vars_dataframe(self) -> pd.DataFrame:
         return pd.DataFrame({name: list(self.model_vars[name]) for name in self.model_vars})

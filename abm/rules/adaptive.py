@@ -33,20 +33,22 @@ class Adaptive:
         # A cost has three parts: the surcharge, the rise with the lane's own flow, and the rest,
         # which is fixed unless other lanes crowd it.
         rest = view.costs - view.surcharges - menu.own_slopes * view.shipments
+        crowding = view.slopes - menu.own_slopes
         if self._pace.since != menu.since:
             self._pace, self._usual_inertia, self._felt = Pace(menu.since), 3 * view.inertia, rest
         pace, latest = self._pace, np.array([view.shipments, view.surcharges, rest, self._felt])
         if pace.begins_spell(view.totals.last):
             self._plan = self._start = latest
             size = np.clip(view.shipments, _IDLE_SHARE * menu.reach, menu.reach)
-            self._drag = pace.inertia * self._usual_inertia / size
+            # Less drag than crowding already causes would slow the carriers and speed nothing.
+            self._drag = np.maximum(pace.inertia * self._usual_inertia / size, 0.1 * crowding / pace.lag)
             view.announce(1 / (self._drag + _SLOPE_SHARE * menu.own_slopes))
         else:
             self._plan = pace.plan(latest, self._plan, self._start)
         planned, surcharges, rest, felt = self._plan
 
         # Crowding is felt slowly, as if it were another price. That lets flows move faster than it bites.
-        crowding, drag = view.slopes - menu.own_slopes, self._drag
+        drag = self._drag
         if crowded := crowding.any():
             drag = drag + crowding / pace.lag
             self._felt = (pace.lag * felt + rest) / (pace.lag + 1)

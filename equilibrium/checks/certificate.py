@@ -57,7 +57,7 @@ def measure(problem: Problem, quantities: Array, prices: Array, stray: float = 0
             fixed = _as_lists[problem] = (*(each.tolist() for each in _fixed(problem)), volume)
         carried, charged, rows = quantities.tolist(), [*prices.tolist(), 0.0], len(prices) + 1
         state = _costs(problem, quantities).tolist(), carried, charged, [0.0] * rows, [inf] * rows
-        gap, local, missed, overload = survey(*fixed, *state)
+        gap, local, missed, overload = survey(*(*fixed, *state))
         negative = max(-min(carried, default=0.0) / volume, -min(charged))
     else:
         if plain and count >= COMPILED_FROM and (loop := compiled(survey, "iirrrxrrrRR")):

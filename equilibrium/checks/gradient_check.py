@@ -26,9 +26,9 @@ def check_gradient(market: Market, cost: CustomCost, *, tol: float = 1e-5, seed:
             step = np.zeros_like(flows)
             step[lane] = 1e-4 * flows[lane]
             above, below = bound.value(flows + step), bound.value(flows - step)
-            measured = (above - below) / (2 * step[lane])
+            measured = float((above - below) / (2 * step[lane]))
             rounding = 1e-15 * (abs(above) + abs(below)) / step[lane]
-            size = max(abs(measured), abs(gradient[lane]), 1e-3 * np.abs(gradient).max()) or 1.0
+            size = float(max(abs(measured), abs(gradient[lane]), 1e-3 * np.abs(gradient).max())) or 1.0
             error = max(abs(measured - gradient[lane]) - rounding, 0.0) / size
             if error > tol:
                 parties = zip(market.names, market.options.parties(lane), strict=True)

@@ -109,13 +109,16 @@ def survey(
                 finest[row] = scale
         delivered, positive = 0.0, wanted if wanted > 0 else volume
         for option in options:
-            carried, row, size = quantities[option], under[option], abs(costs[option])
+            carried = quantities[option]
+            if carried == 0:
+                continue
+            row, size = under[option], abs(costs[option])
             regret = costs[option] + prices[row] - cheapest
             delivered += carried
             loads[row] += carried
             value += carried * size
             gap += carried * regret
-            if carried * regret > 0:
+            if regret > local * scale and carried > 0:
                 regret = (regret - ROUNDING * (size + abs(prices[row]) + cheapest_size)) / scale
                 if regret > local:
                     reach = bound[row] if 0 < bound[row] < positive else positive

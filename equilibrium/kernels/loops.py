@@ -56,7 +56,8 @@ def fill(
 
         total = 0.0
         for each in range(count):
-            heights[each] = depth = max(level - (heights[each] - ceiling), 0.0)
+            depth = level - (heights[each] - ceiling)
+            heights[each] = depth = depth if depth > 0 else 0.0
             total += weight[wet[each]] * depth
         value += (level + ceiling) * wanted
         if total > 0:

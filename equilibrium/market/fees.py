@@ -6,6 +6,7 @@ import numpy as np
 
 from equilibrium.basics.arrays import Array, Indices, frozen, look_up
 from equilibrium.basics.sizes import check_grid
+from equilibrium.market.network import Network
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,11 +33,18 @@ class Fees:
             frozen(array)
 
     def at(self, organization: Indices, carrier: Indices) -> Array:
-        n = len(self.general)
-        if self.organizations * n <= len(carrier):
-            return self.grid().ravel().take(organization * n + carrier)
-        own = look_up(self.keys, self.own, organization * n + carrier, np.nan)
+        own = look_up(self.keys, self.own, organization * len(self.general) + carrier, np.nan)
         return np.where(np.isnan(own), self.general[carrier], own)
+
+    def on_lanes(self, network: Network) -> Array:
+        n, lanes = len(self.general), len(network.carrier)
+        if not len(self.keys):
+            return self.general.take(network.carrier)
+        if self.organizations * n > lanes:
+            return self.at(network.organization.repeat(network.lanes), network.carrier)
+        if lanes == n * len(network.lanes):
+            return self.grid()[network.organization].ravel()
+        return self.grid().take((network.organization * n).repeat(network.lanes) + network.carrier)
 
     def grid(self) -> Array:
         check_grid("transaction", (self.organizations, len(self.general)))

@@ -181,7 +181,7 @@ class Market(WithViews):
         network, options = self.network, self.options
         couplings: list[Coupling] = [TermCosts(self.terms, self.names, options)] if self.terms else []
         couplings += [FunctionCost(cost, self.names, options) for cost in self.custom_costs]
-        fees = self.fees.at(network.organization.repeat(network.lanes), network.carrier)
+        fees = self.fees.on_lanes(network)
         costs = Costs(
             options.joined(network.linear, 0.0),
             options.joined(network.quadratic, 0.0),

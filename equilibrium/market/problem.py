@@ -15,7 +15,7 @@ from equilibrium.market.limits import Limits
 
 Result = TypeVar("Result")
 
-_SAMPLE = 4_000
+_SAMPLE = 1_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,7 +93,7 @@ class Problem:
         groups, n = self.groups, self.limits.carriers
         if self.costs.per_lane and groups.length > _SAMPLE:
             # Steps of the golden ratio fall in with no pattern among the carriers.
-            some = (np.arange(_SAMPLE) * 0.6180339887498949 % 1 * groups.length).astype(np.intp)
+            some = np.arange(_SAMPLE) * 618_033_989 % 10**9 * groups.length // 10**9
         else:
             some = np.arange(groups.length)
         share = self.amount[np.searchsorted(groups.starts, some, side="right") - 1] / max(n, 1)

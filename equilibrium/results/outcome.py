@@ -70,7 +70,7 @@ class Outcome(WithViews):
                 stray += np.abs(self.unmet[options.unmet_grid(np.ones(len(options))) == 0]).sum()
         return measure(self.market.problem, quantities, self.shadow_prices, stray)
 
-    @property
+    @cached_property
     def residual(self) -> float:
         """The largest violation of an equilibrium condition, free of units."""
         return self.certificate.residual

@@ -1,14 +1,16 @@
 """Check a market, choose a method, and turn what it finds into a certified solution."""
 
-from typing import NamedTuple
+from contextlib import nullcontext
+from functools import partial
 
 import numpy as np
 
-from equilibrium.basics.arrays import Array, Mask, frozen
+from equilibrium.basics.arrays import Mask, frozen
 from equilibrium.basics.errors import InputError, unknown
 from equilibrium.basics.settings import positive, whole
 from equilibrium.checks.feasibility import require_feasible
 from equilibrium.checks.monotonicity import warn_unless_monotone
+from equilibrium.kernels.threads import one_blas_thread
 from equilibrium.market.market import Market
 from equilibrium.market.problem import Problem
 from equilibrium.results.outcome import Outcome
@@ -17,22 +19,15 @@ from equilibrium.solvers.exact import exactly
 from equilibrium.solvers.extragradient import extragradient
 from equilibrium.solvers.newton import has_many_small_limits, newton
 from equilibrium.solvers.paper import modified_projection
-from equilibrium.solvers.point import EXACT, Attempt, Point, Progress, silently
-from equilibrium.solvers.price_range import price_range
-from equilibrium.solvers.ties import even_handed
+from equilibrium.solvers.point import Point, Progress, silently
+from equilibrium.solvers.response import FEW_LIMITS
+from equilibrium.solvers.settling import Answer, settle
 
 METHODS = ("auto", "extragradient", "newton", "paper")
 PAPER_STEP = 0.1
 _EXACT_METHODS = {"extragradient": extragradient, "newton": newton}
 _ITERATION_LIMITS = {"extragradient": 100_000, "newton": 10_000, "paper": 1_000_000}
 _NEWTON_FROM_LANES = 1_000
-_REFINEMENTS = 2
-
-
-class _Answer(NamedTuple):
-    attempt: Attempt
-    ranges: Array
-    undecided: Mask | None
 
 
 def solve(
@@ -104,50 +99,23 @@ def _chosen(market: Market, method: str) -> str:
             "newton needs per-lane costs, but this market has terms or custom costs. Use extragradient."
         )
     if method == "auto":
-        large = market.lane_count >= _NEWTON_FROM_LANES or has_many_small_limits(market.problem)
-        return "newton" if per_lane and large else "extragradient"
+        return "newton" if per_lane and _is_large(market.problem) else "extragradient"
     return method
 
 
 def _settled(
     problem: Problem, method: str, start: Point | None, tol: float, limit: int, progress: Progress
-) -> _Answer:
+) -> Answer:
     """Run an exact method, then lower its prices and share out its ties, as far as the residual allows."""
-    run = _EXACT_METHODS[method]
-    found = exactly(run, problem, start, tol, limit, progress)
-    allowed = max(tol, found.residual)
-    if not found.residual < np.inf:
-        return _Answer(found, np.column_stack([found.point.prices] * 2), None)
-
-    candidate = found
-    for left in reversed(range(_REFINEMENTS + 1)):
-        ranges = price_range(problem, candidate.point)
-        lowered = _at(problem, candidate, Point(candidate.point.quantities, ranges[:, 0].copy()))
-        found = lowered if lowered.residual <= allowed else found
-        if (
-            lowered.residual <= max(candidate.residual, min(tol, 10 * EXACT))
-            or found.residual > tol
-            or not left
-        ):
-            break
-        # Prices that were far above the least have left their rounding behind.
-        again = exactly(run, problem, lowered.point, tol, limit, silently)
-        if not again.residual <= tol:
-            break
-        candidate = found._replace(
-            point=again.point, residual=again.residual, iterations=found.iterations + again.iterations
-        )
-
-    if found.residual > max(tol, 1e-9):
-        return _Answer(found, ranges, None)
-    quantities, undecided = even_handed(problem, found.point)
-    shared_out = _at(problem, found, Point(quantities, found.point.prices))
-    return _Answer(shared_out if shared_out.residual <= allowed else found, ranges, undecided)
+    if len(problem.limits) > FEW_LIMITS:
+        import scipy.linalg  # noqa: F401  It will be needed, and must be loaded before its threads are limited.
+    run = partial(exactly, _EXACT_METHODS[method], problem, tol=tol, limit=limit)
+    with one_blas_thread() if _is_large(problem) else nullcontext():
+        return settle(problem, run(start, progress=progress), partial(run, progress=silently), tol)
 
 
-def _at(problem: Problem, attempt: Attempt, point: Point) -> Attempt:
-    same = point.quantities is attempt.point.quantities and np.array_equal(point.prices, attempt.point.prices)
-    return attempt if same else attempt._replace(point=point, residual=point.residual(problem))
+def _is_large(problem: Problem) -> bool:
+    return problem.groups.length >= _NEWTON_FROM_LANES or has_many_small_limits(problem)
 
 
 def _demands_of(market: Market, chosen: Mask) -> tuple[tuple[str, str], ...]:

@@ -11,8 +11,9 @@ from typing import TYPE_CHECKING, Protocol
 
 import numpy as np
 
-from equilibrium.basics.arrays import Array, Indices, Mask, nonzero, sums
+from equilibrium.basics.arrays import Array, Indices, Mask, nonzero, runs, sums
 from equilibrium.kernels.groups import Block
+from equilibrium.kernels.matrix import Matrix
 from equilibrium.market.problem import Problem
 
 if TYPE_CHECKING:
@@ -85,36 +86,45 @@ class _Bipartite(_Implicit):
     """Demands and carriers as the two sides of a network of conductances. The larger side is eliminated."""
 
     def solver(self, free: Mask, damping: Array) -> Solver:
-        from scipy.sparse import csr_array
-
         groups, limits = self._problem.groups, self._problem.limits
         inside = np.append(free, False)[limits.under] & (self._weight > 0)
-        starts = np.append(0, groups.tally(inside).cumsum())
-        carrier = (free.cumsum() - 1)[limits.under[inside]]
-        shape = groups.count, int(free.sum())
-        links = csr_array((self._weight[inside], carrier, starts), shape)
-        outside = groups.total(self._weight * ~inside) + (np.diff(starts) == 0)
+        demand, carrier = groups.demand[inside], (free.cumsum() - 1)[limits.under[inside]]
+        shape, weight = (groups.count, int(free.sum())), self._weight[inside]
+        outside = groups.total(self._weight * ~inside) + (groups.tally(inside) == 0)
         if shape[0] >= shape[1]:
-            return _condensed(links.T.tocsr(), damping[free], outside)[0]
+            return _condensed(Matrix(shape[::-1], carrier, demand, weight), damping[free], outside)[0]
+        links = Matrix(shape, demand, carrier, weight)
         of_demands, width = _condensed(links, outside, damping[free])
-        back = links.T
-        return lambda wanted: (wanted + back @ of_demands(links @ (wanted / width))) / width
+        return lambda wanted: (wanted + links.by_option(of_demands(links.by_row(wanted / width)))) / width
 
 
-def _condensed(links: "sparray", leak: Array, other_leak: Array) -> tuple[Solver, Array]:
+def _condensed(links: Matrix, leak: Array, other_leak: Array) -> tuple[Solver, Array]:
     """Eliminate the side of a bipartite network that the columns stand for. Each node leaks to the ground.
 
     Returns a solver for the side that is kept, and the total conductance of each node eliminated.
     """
-    width = nonzero(sums(links.indices, links.data, links.shape[1]) + other_leak)
-    scaled = links.copy()
-    scaled.data /= np.sqrt(width)[links.indices]
-    among = scaled @ scaled.T
-    row = np.arange(len(leak)).repeat(np.diff(among.indptr))
+    count, width = len(leak), nonzero(links.by_option(np.ones(len(leak))) + other_leak)
+    scaled, leak = links.weight / np.sqrt(width)[links.option], leak + links.by_row(other_leak / width)
+    degrees = np.bincount(links.option, minlength=len(width))
+    pairs = int(degrees @ (degrees - 1)) // 2
+    if count <= _DENSE_UP_TO and 3 * count <= pairs <= 10 * len(scaled):
+        order = np.argsort(links.option.astype(np.uint16 if len(width) < 2**16 else np.intp), kind="stable")
+        row, scaled, firsts = links.row[order], scaled[order], (degrees.cumsum() - degrees).repeat(degrees)
+        before = np.arange(len(order)) - firsts
+        other = runs(firsts, before)
+        lower = sums(
+            (row * count).repeat(before) + row[other], -scaled.repeat(before) * scaled[other], count**2
+        )
+        lower = lower.reshape(count, count)
+        return _dense_factored(lower, leak - lower.sum(axis=0) - lower.sum(axis=1)), width
+
+    from scipy.sparse import csr_array
+
+    sparse = csr_array((scaled, (links.row, links.option)), links.shape)
+    among = -(sparse @ sparse.T)
+    row = np.arange(count).repeat(np.diff(among.indptr))
     among.data[among.indices == row] = 0.0
-    diagonal = sums(row, among.data, len(leak)) + links @ (other_leak / width) + leak
-    among.data *= -1
-    return _factored(among, diagonal), width
+    return _factored(among, leak - sums(row, among.data, count)), width
 
 
 class _Overlapping(_Implicit):
@@ -161,23 +171,27 @@ def _scaled(matrix: "sparray", by_row: Array) -> "sparray":
     return scaled
 
 
-def _factored(off_diagonal: "sparray", diagonal: Array) -> Solver:
-    """A solver for a symmetric, positive definite matrix, which is overwritten."""
+def _dense_factored(lower: Array, diagonal: Array) -> Solver:
+    """A solver for a symmetric, positive definite matrix, given by the part below its diagonal."""
     from scipy.linalg.lapack import dpotrf, dpotrs
 
+    for safety in _SAFETY * 100.0 ** np.arange(8):
+        np.fill_diagonal(lower, nonzero(diagonal) * (1 + safety))
+        factor, failed = dpotrf(lower.T, clean=False)
+        if not failed:
+            break
+    return lambda wanted: dpotrs(factor, wanted)[0]
+
+
+def _factored(off_diagonal: "sparray", diagonal: Array) -> Solver:
+    """The same for a sparse matrix, which is overwritten."""
     count, size = len(diagonal), np.sqrt(nonzero(diagonal))
     if not count:
         return lambda wanted: wanted
-    off_diagonal.data /= size[off_diagonal.indices] * size.repeat(np.diff(off_diagonal.indptr))
     # Where each row has many neighbours, elimination fills the matrix anyway.
     if count <= 2 * FEW_LIMITS or (count <= _DENSE_UP_TO and off_diagonal.nnz > 6 * count):
-        for safety in _SAFETY * 100.0 ** np.arange(8):
-            matrix = off_diagonal.toarray()
-            np.fill_diagonal(matrix, 1 + safety)
-            factor, failed = dpotrf(matrix.T, lower=True, overwrite_a=True, clean=False)
-            if not failed:
-                break
-        return lambda wanted: dpotrs(factor, wanted / size, lower=True)[0] / size
+        return _dense_factored(off_diagonal.toarray(), diagonal)
+    off_diagonal.data /= size[off_diagonal.indices] * size.repeat(np.diff(off_diagonal.indptr))
 
     from scipy.sparse import eye_array
     from scipy.sparse.linalg import splu

@@ -8,6 +8,7 @@ from equilibrium import Term
 from equilibrium.basics.errors import position
 
 FAMILIES = ("base", "tight", "sparse", "linear", "cross")
+HAULIERS = ("hauliers-linear", "hauliers-curved")
 Shape = tuple[int, int, int]
 
 
@@ -15,6 +16,8 @@ def arrays(family: str, shape: Shape, seed: int) -> dict[str, Any]:
     """base: 10% spare capacity. tight: none. sparse: about 90% of lanes closed. linear: no
     quadratic costs. cross: congestion on each carrier's load, a rival's effect and crowded destinations.
     """
+    if family in HAULIERS:
+        return hauliers(shape, 2 * seed + HAULIERS.index(family))
     position("family", family, FAMILIES)
     rng = np.random.default_rng(seed)
     m, n, o = shape
@@ -39,6 +42,25 @@ def arrays(family: str, shape: Shape, seed: int) -> dict[str, Any]:
     if family == "cross":
         market["terms"] = _cross_effects(rng, n, o, float(demand.sum()))
     return market
+
+
+def hauliers(shape: Shape, seed: int) -> dict[str, Any]:
+    """Many small carriers, each serving about three destinations. An odd seed gives curved costs."""
+    rng = np.random.default_rng(seed)
+    m, n, o = shape
+    draws = rng.random((n, o))
+    serves = draws < 3 / o
+    serves[draws.argmin(axis=0), np.arange(o)] = True
+    capacity = rng.integers(10, 200, n).astype(float)
+    # Each carrier could give an equal part of its room to each of its lanes, so the market is feasible.
+    offered = (capacity / np.maximum(m * serves.sum(axis=1), 1)) @ serves
+    return {
+        "demand": np.floor(offered * rng.uniform(0.7, 1, (m, o))),
+        "capacity": capacity,
+        "linear": rng.uniform(5, 25, shape).round(2),
+        "quadratic": 10 ** rng.uniform(-3, -1, shape) if seed % 2 else 0.0,
+        "open_lanes": np.broadcast_to(serves, shape),
+    }
 
 
 def _cross_effects(rng: np.random.Generator, n: int, o: int, volume: float) -> list[Term]:

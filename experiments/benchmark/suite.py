@@ -18,6 +18,8 @@ _SHAPES: dict[str, Shape] = {
     "1e5": (50, 20, 100),
     "1e6": (100, 50, 200),
     "1e7": (200, 100, 500),
+    "1000": (2, 1_000, 100),
+    "5000": (2, 5_000, 500),
 }
 _SOLVES = {
     "base-1e2": ["PIQP"],
@@ -29,6 +31,10 @@ _SOLVES = {
     "sparse-1e6": ["PIQP"],
     "linear-1e5": ["HiGHS simplex", "HiGHS interior", "PIQP"],
     "cross-1e5": [],
+    "hauliers-linear-1000": ["PIQP", "HiGHS simplex"],
+    "hauliers-curved-1000": ["PIQP"],
+    "hauliers-linear-5000": ["PIQP", "HiGHS simplex"],
+    "hauliers-curved-5000": ["PIQP"],
 }
 CASES = (*_SOLVES, "ebola-2", "round-1e5", "start-up")
 
@@ -68,7 +74,7 @@ def _contestants(case: str, seed: int) -> dict[str, Callable[[], Timing]]:
         return {f"relief {line}": partial(timing.command, *line.split()) for line in lines}
     if case == "ebola-2":
         return {method: fresh(timing.built_in, case, method) for method in ("extragradient", "paper")}
-    family, size = case.split("-")
+    family, size = case.rsplit("-", 1)
     shape = _SHAPES[size]
     if family == "round":
         return {

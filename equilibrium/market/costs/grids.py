@@ -31,5 +31,5 @@ class GridCosts:
     def stiffness(self, flows: Array, moving: Mask, rows: slice = EVERY) -> Array:
         options = self.options
         return options.grid(
-            self.costs.slopes(options.from_grids(flows), options.from_grids(moving * 1.0) > 0)
+            self.costs.slopes(options.from_grids(flows), options.from_grids(moving.astype(float)) > 0)
         )[rows]
