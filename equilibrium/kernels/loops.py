@@ -31,7 +31,7 @@ def fill(
             flows[option] = 0.0
             # Written whether it is kept or not, which spares the processor a guess.
             wet[count], heights[count] = option, height
-            count += height <= ceiling
+            count += height < ceiling
             alone = height + wanted / weight[option]
             ceiling = alone if alone < ceiling else ceiling
         if not (wanted > 0 and ceiling < inf):
@@ -45,9 +45,9 @@ def fill(
                 wet[kept], heights[kept] = option, height
                 stays = height - ceiling <= level
                 kept += stays
-                share = weight[option] if stays else 0.0
+                share = weight[option] * stays
                 width += share
-                volume += share * (height - ceiling) if stays else 0.0
+                volume += share * (height - ceiling)
             if kept == 0:
                 break
             # The first pass has no level of its own yet, so another follows unless one option is left.

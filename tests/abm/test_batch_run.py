@@ -44,6 +44,30 @@ def test_each_combination_of_plain_parameters_gives_the_run_that_its_seed_gives(
         assert_matches_a_direct_run(row, **{name: row[name] for name in parameters})
 
 
+@pytest.mark.filterwarnings("ignore:The `iterations` keyword")
+@pytest.mark.parametrize(("more", "iterations"), [({}, 3), ({"seed": [1, 2, 3]}, 1)])
+def test_replications_differ_and_each_records_the_seed_that_repeats_it(more, iterations):
+    parameters = {"market": "ebola-2", "start": "random"}
+    rows = mesa.batch_run(
+        ReliefModel, parameters | more, iterations=iterations, max_steps=400, display_progress=False
+    )
+    assert len({row["residual"] for row in rows}) == 3
+    for row in rows:
+        assert_matches_a_direct_run(row, rng=row["seed"], **parameters)
+
+
+@pytest.mark.parametrize("period", [-1, 1])
+def test_thinned_records_reach_the_rows_of_their_own_rounds(period):
+    parameters = {"market": "ebola-2", "record_every": 5}
+    rows = mesa.batch_run(
+        ReliefModel, parameters, max_steps=22, data_collection_period=period, display_progress=False
+    )
+    residuals = simulate(ReliefModel("ebola-2"), 22).trajectory.residuals
+    assert rows[-1]["round"] == 20
+    for row in rows:
+        assert (row["round"], row["residual"]) == (row["Step"] // 5 * 5, residuals[row["round"]])
+
+
 def test_every_round_can_be_collected():
     rows = mesa.batch_run(
         ReliefModel, {"market": "ebola-2"}, max_steps=5, data_collection_period=1, display_progress=False

@@ -1,39 +1,62 @@
+import numba
 import numpy as np
+import pytest
 from numpy.testing import assert_allclose
 
-from equilibrium import filling, filling_compiled
+from equilibrium.kernels import filling
+from equilibrium.kernels.compiling import compiled
+from equilibrium.kernels.groups import Groups
 from tests.seeds import for_seeds
 
+FORMS = {"numpy": (-1, 10**9), "lists": (10**9, 10**9), "numba": (-1, 0)}
 
-def problem(seed):
+
+def split(seed, form):
     rng = np.random.default_rng(seed)
-    m, n, o = shape = rng.integers(1, 7, 3)
-    threshold = np.where(rng.random(shape) < 0.3, np.inf, rng.integers(0, 5, shape) * rng.choice([1, 0.37]))
-    demand = (
-        10 ** rng.uniform(-9, 3, (m, o)) * (rng.random((m, o)) < 0.8) * np.isfinite(threshold).any(axis=1)
+    groups = Groups(rng.integers(1, 7, rng.integers(1, 20)))
+    count, under = groups.length, rng.integers(0, 6, groups.length)
+    threshold = np.where(rng.random(count) < 0.3, np.inf, rng.integers(0, 5, count) * rng.choice([1, 0.37]))
+    amount = 10 ** rng.uniform(-9, 3, groups.count) * (rng.random(groups.count) < 0.8)
+    amount *= np.isfinite(groups.least(threshold))
+    weight, shift, flows = (
+        10 ** rng.uniform(-4, 4, count),
+        rng.uniform(0, 2, 6) * rng.integers(2),
+        np.empty(count),
     )
-    return threshold, 10 ** rng.uniform(-4, 4, shape), rng.uniform(0, 2, n) * rng.integers(2), demand
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(filling, "INTERPRETED_UP_TO", FORMS[form][0])
+        patch.setattr(filling, "COMPILED_FROM", FORMS[form][1])
+        filler = filling.Filler(groups, under=under)
+    value, loads = filler.fill(threshold, weight, shift, amount, flows)
+    assert_allclose(loads, np.bincount(under, flows, 6))
+    return filler, threshold + shift[under], weight, amount, flows, value
 
 
-@for_seeds(100)
+@for_seeds(60)
 def test_the_split_meets_demand_and_equalizes_cost(seed):
-    threshold, weight, shift, demand = problem(seed)
-    flows = np.empty(threshold.shape)
-    value = filling.fill(threshold, weight, shift, demand, flows)
+    filler, height, weight, amount, flows, value = split(seed, "numpy")
     assert not np.signbit(flows).any()
-    assert_allclose(flows.sum(axis=1), demand, rtol=1e-14)
-    cost, used = threshold + shift[:, None] + flows / weight, flows > 0
-    assert_allclose(cost[used], np.broadcast_to(cost.min(axis=1, keepdims=True), cost.shape)[used], rtol=1e-9)
+    assert_allclose(filler.groups.total(flows), amount, rtol=1e-14)
+    cost, used = height + flows / weight, flows > 0
+    assert_allclose(cost[used], filler.groups.spread(filler.groups.least(cost))[used], rtol=1e-9)
     assert_allclose(value, np.sum(flows[used] * (cost - flows / weight / 2)[used]), rtol=1e-9)
 
 
-@for_seeds(100)
-def test_the_compiled_kernels_match_their_numpy_statement(seed):
-    threshold, weight, shift, demand = problem(seed)
-    plain, compiled = np.empty(threshold.shape), np.empty(threshold.shape)
-    value = filling.fill(threshold, weight, shift, demand, plain)
-    assert_allclose(filling_compiled.fill(threshold, weight, shift, demand, compiled), value, rtol=1e-11)
-    assert (np.abs(compiled - plain) <= 1e-12 * demand[:, None]).all()
-    assert_allclose(
-        filling_compiled.substitution(plain, weight), filling.substitution(plain, weight), rtol=1e-12
-    )
+@pytest.mark.parametrize("form", ["lists", "numba"])
+@for_seeds(60)
+def test_the_loops_match_their_numpy_statement(form, seed):
+    plain, _, weight, amount, flows, value = split(seed, "numpy")
+    looped, *_, looped_flows, looped_value = split(seed, form)
+    assert_allclose(looped_value, value, rtol=1e-11)
+    assert (np.abs(looped_flows - flows) <= 1e-12 * plain.groups.spread(amount)).all()
+    assert_allclose(looped.links(flows, weight, 6), plain.links(flows, weight, 6), rtol=1e-12)
+
+
+def test_a_loop_is_compiled_even_where_numba_has_nowhere_to_cache_it(monkeypatch):
+    def double(number):
+        return 2 * number
+
+    monkeypatch.setattr("numba.core.caching.CacheImpl._locator_classes", [])
+    with pytest.raises(RuntimeError, match="cannot cache"):
+        numba.njit(cache=True)(double)
+    assert compiled(double, "x")(2.0) == 4

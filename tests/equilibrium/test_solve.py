@@ -108,7 +108,7 @@ def test_threads_do_not_change_the_answer(monkeypatch):
     market = Market.from_arrays(**arrays("base", (50, 50, 200), seed=2))
     answers = []
     for cores in (1, 3):
-        monkeypatch.setattr("os.cpu_count", lambda cores=cores: cores)
+        monkeypatch.setattr("equilibrium.kernels.groups.available_cores", lambda cores=cores: cores)
         answers.append(solve(market))
     assert answers[0].converged
     assert np.array_equal(answers[0].flows, answers[1].flows)

@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
-from equilibrium.choices import Choices
 
 from abm import ReliefModel
 from equilibrium import Outcome, load, solve
 from experiments.lab.catalog import usual_settings
+from experiments.lab.choices import as_choices, open_choices
 from experiments.lab.parallel_market import ParallelMarket, bots_alone
 from experiments.lab.scoring import Tariff, clearing_points, profits
 from experiments.lab.settings import Change, Settings
@@ -21,21 +21,21 @@ NAMED = {
 RANDOM = {f"random {seed}": random_market(seed, largest=4) for seed in range(12)}
 
 
-def random_shipments(choices, rng):
-    weights = choices.open * rng.random(choices.open.shape) ** 4
-    return weights / np.maximum(weights.sum(axis=1, keepdims=True), 1e-300) * choices.demand[:, None]
+def random_shipments(market, rng):
+    weights = open_choices(market) * rng.random(open_choices(market).shape) ** 4
+    return weights / np.maximum(weights.sum(axis=1, keepdims=True), 1e-300) * market.demand[:, None]
 
 
 @pytest.mark.parametrize("name", [*NAMED, *RANDOM])
 def test_at_equilibrium_prices_no_organization_gains_by_deviating(name):
     market = (NAMED | RANDOM)[name]
-    solution, choices, rng = solve(market), Choices(market), np.random.default_rng(0)
+    solution, rng = solve(market), np.random.default_rng(0)
     assert solution.converged
-    tariff = Tariff.posted(solution, choices)
-    staying = choices.widen(solution.flows, solution.unmet[:, None])
+    tariff = Tariff.posted(solution)
+    staying = as_choices(market, solution.quantities)
     bills = tariff.bills(staying)
     assert tariff.points(staying) == pytest.approx(100, abs=1e-4)
-    for far in [tariff.cheapest, *(random_shipments(choices, rng) for _ in range(30))]:
+    for far in [tariff.cheapest, *(random_shipments(market, rng) for _ in range(30))]:
         for share in (1, 0.1, 0.001):
             deviating = (1 - share) * staying + share * far
             assert (tariff.bills(deviating) >= bills - 1e-8 * bills.sum()).all()
@@ -52,9 +52,9 @@ def test_paying_the_last_units_price_on_every_unit_would_reward_deviating():
 
 def test_bills_add_up_to_the_markets_own_costs_and_the_surcharges():
     market, surcharges = load("ebola-3"), np.array([1.0, 0.0, 7.0])
-    choices, rng = Choices(market), np.random.default_rng(1)
-    before, booked = random_shipments(choices, rng), random_shipments(choices, rng)
-    tariff = Tariff.posted(Outcome(market, before, surcharges, 0 * market.demand), choices)
+    rng = np.random.default_rng(1)
+    before, booked = random_shipments(market, rng), random_shipments(market, rng)
+    tariff = Tariff.posted(Outcome(market, before, surcharges, 0 * market.demand))
     costs = sum(part.sum() for part in market.costs.totals(booked))
     assert tariff.bills(booked).sum() == pytest.approx(costs + surcharges @ booked.sum(axis=(0, 2)))
 
@@ -128,7 +128,7 @@ def test_the_wildest_valid_moves_leave_the_model_sound(name, bots):
     parallel = ParallelMarket(market, Settings(bots=bots, shocks=[no_demand]))
     for round in range(8):
         parallel.play({j: float(rng.choice([0, 1e-300, 1e12])) for j in range(round % 3)})
-        wild = {0: random_shipments(parallel.choices, rng)[0].tolist()} if round % 2 else {}
+        wild = {0: random_shipments(parallel.model.market, rng)[0].tolist()} if round % 2 else {}
         _, result = parallel.book(wild, has_students=True)
         assert np.isfinite([result.residual, *result.bills, *result.carrier_points]).all()
         assert all(0 < points <= 100 for points in result.organization_points)
