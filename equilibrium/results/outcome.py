@@ -80,15 +80,15 @@ class Outcome(WithViews):
         """The demand or carrier that is furthest from its equilibrium conditions, and how."""
         market, options = self.market, self.market.options
         found = np.nan_to_num(violations(market.problem, self.quantities, self.shadow_prices), nan=np.inf)
-        kind, at = np.unravel_index(found.argmax(), found.shape)
-        missed = kind == 2
+        at = int(found.max(axis=0).argmax())
+        gap, local, missed = found[:, at]
         if at < options.groups.count:
             name = f"{market.organizations[options.sender[at]]} to {market.destinations[options.place[at]]}"
-            return f"{name}, which " + ("is not met" if missed else "uses an option that is not its cheapest")
-        name = market.carriers[at - options.groups.count]
-        return f"{name}, which " + (
-            "is over capacity" if missed else "has a shadow price though it is not full"
-        )
+            fault = "is not met" if missed >= max(gap, local) else "uses an option that is not its cheapest"
+        else:
+            name = market.carriers[at - options.groups.count]
+            fault = "is over capacity" if missed > 0 else "has a shadow price though it is not full"
+        return f"{name}, which {fault}"
 
     @cached_property
     def loads(self) -> Array:

@@ -107,7 +107,7 @@ def _condensed(links: Matrix, leak: Array, other_leak: Array) -> tuple[Solver, A
     scaled, leak = links.weight / np.sqrt(width)[links.option], leak + links.by_row(other_leak / width)
     degrees = np.bincount(links.option, minlength=len(width))
     pairs = int(degrees @ (degrees - 1)) // 2
-    if count <= _DENSE_UP_TO and 3 * count <= pairs <= 10 * len(scaled):
+    if _fills_in(count, 2 * pairs) and 0 < pairs <= 10 * len(scaled):
         order = np.argsort(links.option.astype(np.uint16 if len(width) < 2**16 else np.intp), kind="stable")
         row, scaled, firsts = links.row[order], scaled[order], (degrees.cumsum() - degrees).repeat(degrees)
         before = np.arange(len(order)) - firsts
@@ -171,6 +171,11 @@ def _scaled(matrix: "sparray", by_row: Array) -> "sparray":
     return scaled
 
 
+def _fills_in(rows: int, entries: int) -> bool:
+    """Whether a matrix is so small, or its rows have so many neighbours, that it is best factored densely."""
+    return rows <= 2 * FEW_LIMITS or (rows <= _DENSE_UP_TO and entries > rows**2 / 100)
+
+
 def _dense_factored(lower: Array, diagonal: Array) -> Solver:
     """A solver for a symmetric, positive definite matrix, given by the part below its diagonal."""
     from scipy.linalg.lapack import dpotrf, dpotrs
@@ -188,8 +193,7 @@ def _factored(off_diagonal: "sparray", diagonal: Array) -> Solver:
     count, size = len(diagonal), np.sqrt(nonzero(diagonal))
     if not count:
         return lambda wanted: wanted
-    # Where each row has many neighbours, elimination fills the matrix anyway.
-    if count <= 2 * FEW_LIMITS or (count <= _DENSE_UP_TO and off_diagonal.nnz > 6 * count):
+    if _fills_in(count, off_diagonal.nnz):
         return _dense_factored(off_diagonal.toarray(), diagonal)
     off_diagonal.data /= size[off_diagonal.indices] * size.repeat(np.diff(off_diagonal.indptr))
 

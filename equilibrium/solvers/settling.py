@@ -15,7 +15,7 @@ _REFINEMENTS = 2
 
 
 class Answer(NamedTuple):
-    """`ranges` has each price's least and greatest, and `undecided` marks the options that ties leave open."""
+    """`ranges` has each price's least and greatest, and `undecided` marks options that ties leave open."""
 
     attempt: Attempt
     ranges: Array

@@ -121,7 +121,7 @@ def test_logit_rests_elsewhere_and_says_so():
     warm, cold = run("ebola-2", rule="logit"), run("ebola-2", rule=Logit(temperature=0.005))
     assert warm.verdict == "stalled"
     assert "limit is not the equilibrium" in warm.stopped_because
-    assert 1e-6 < cold.residual < warm.residual / 3
+    assert 1e-6 < cold.certificate.gap < warm.certificate.gap / 3
 
 
 def test_plain_tatonnement_cycles_under_linear_costs_and_anticipation_cures_it():

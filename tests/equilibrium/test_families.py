@@ -21,7 +21,10 @@ def test_every_method_finds_the_same_true_equilibrium(family):
             assert judge.residual(solution) <= 1e-9
             assert np.array_equal(solution.shadow_prices, solution.shadow_price_range[:, 0])
         first, last = solutions[0], solutions[-1]
-        assert_allclose(first.flows, last.flows, atol=1e-7 * first.market.demand.sum())
+        # Beside a price of 1e9, rounding blurs costs, and with them the flows on gently curved lanes.
+        quadratic = first.market.quadratic
+        blur = 1e-13 * first.shadow_prices.max() / quadratic.min(where=quadratic > 0, initial=np.inf)
+        assert_allclose(first.flows, last.flows, atol=1e-6 + blur)
         assert (first.tied_demands, first.tied_shortfalls) == (last.tied_demands, last.tied_shortfalls)
 
 
