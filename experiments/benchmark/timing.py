@@ -5,9 +5,7 @@ import subprocess
 import sys
 import time
 from collections.abc import Callable
-from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass, replace
-from multiprocessing import get_context
 from pathlib import Path
 from statistics import median
 from typing import Any, TypeVar
@@ -15,6 +13,8 @@ from typing import Any, TypeVar
 from equilibrium import Market, certify, load, solve
 from equilibrium.filling import kernels_for
 from experiments.benchmark.families import Shape, arrays
+from experiments.extras import require_extra
+from experiments.processes import worker_pool
 
 Result = TypeVar("Result")
 
@@ -35,7 +35,9 @@ class Timing:
 
 
 def in_fresh_process(measure: Callable[..., Timing], *arguments: Any) -> Timing:
-    with ProcessPoolExecutor(1, get_context("spawn")) as pool:
+    if sys.platform == "win32":
+        require_extra("bench", "The benchmark", "psutil")
+    with worker_pool(1) as pool:
         return pool.submit(_with_memory, measure, *arguments).result()
 
 

@@ -1,6 +1,5 @@
 """relief experiment"""
 
-import os
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -36,6 +35,7 @@ def experiment(
     cooperation          equilibrium, system optimum and a buyers' coalition
     all                  every study, and one self-contained report.html
     """
+    from equilibrium.cores import available_cores
     from experiments.studies import STUDY_NAMES, write_studies
     from experiments.studies.writing import REPORT
     from experiments.terminal import say
@@ -51,7 +51,7 @@ def experiment(
 
     if len(names) > 1 and not quick:
         note(f"Running {len(names)} studies, which takes a few minutes.")
-    workers = workers or min(os.cpu_count() or 1, _MOST_WORKERS_BY_DEFAULT)
+    workers = workers or min(available_cores(), _MOST_WORKERS_BY_DEFAULT)
     write_studies(out, names, seed=seed, quick=quick, workers=workers, progress=show)
     if len(names) > 1:
         note(f"Wrote {out / REPORT}")

@@ -1,12 +1,9 @@
 """relief lab"""
 
-from importlib.util import find_spec
 from pathlib import Path
 from typing import Annotated
 
 from typer import Argument, Option
-
-_EXTRA = ("starlette", "uvicorn", "segno", "psutil")
 
 
 def lab(
@@ -27,12 +24,9 @@ def lab(
 
     It needs no internet. Started again with the same --db, it goes on where it stopped.
     """
-    from equilibrium import InputError
+    from experiments.extras import require_extra
 
-    if missing := [name for name in _EXTRA if find_spec(name) is None]:
-        raise InputError(
-            f'The lab needs {", ".join(missing)}. In your clone of relief-market, run: pip install ".[lab]"'
-        )
+    require_extra("lab", "The lab", "starlette", "uvicorn", "segno", "psutil")
     from experiments.lab.server import serve
 
     serve(scenario, host, port, db.expanduser())

@@ -2,7 +2,6 @@
 
 import asyncio
 import multiprocessing
-import signal
 import traceback
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
@@ -14,6 +13,7 @@ import psutil
 from equilibrium import InputError
 from experiments.lab import limits
 from experiments.lab.refusal import Refusal
+from experiments.processes import WorkerProcess
 
 Answer = TypeVar("Answer")
 
@@ -21,7 +21,7 @@ Answer = TypeVar("Answer")
 class Worker:
     """Runs one job at a time at low priority.
 
-    Unlike a `ProcessPoolExecutor`, it can stop a job that overruns, and it ends if the lab is killed.
+    Unlike a pool, it can stop a job that overruns and go on with the next.
     """
 
     def __init__(self, seconds: float) -> None:
@@ -49,9 +49,8 @@ class Worker:
         if self._closed:
             raise Refusal(503, "The lab is stopping.")
         if self._process is None:
-            context = multiprocessing.get_context("spawn")
-            self._pipe, theirs = context.Pipe()
-            process = context.Process(target=_serve, args=(theirs,), daemon=True)
+            self._pipe, theirs = multiprocessing.Pipe()
+            process = WorkerProcess(target=_serve, args=(theirs,), daemon=True)
             with theirs:
                 process.start()
             self._process = process
@@ -79,7 +78,6 @@ class Worker:
 
 
 def _serve(pipe: Any) -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl+C is the lab's to handle.
     with suppress(psutil.Error):
         psutil.Process().nice(getattr(psutil, "BELOW_NORMAL_PRIORITY_CLASS", 10))
     with suppress(EOFError, OSError):

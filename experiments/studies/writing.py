@@ -1,8 +1,7 @@
 """Run studies into a folder, side by side if asked, and gather them into one report."""
 
-import multiprocessing
 from collections.abc import Callable, Generator, Sequence
-from concurrent.futures import FIRST_COMPLETED, Future, ProcessPoolExecutor, wait
+from concurrent.futures import FIRST_COMPLETED, wait
 from contextlib import ExitStack, closing
 from pathlib import Path
 from typing import Any
@@ -12,6 +11,7 @@ from equilibrium.files.locations import Location, as_path
 from equilibrium.files.output import atomic
 from equilibrium.files.output.replacing import atomic_folder
 from equilibrium.settings import whole
+from experiments.processes import worker_pool
 from experiments.studies.catalogue import STUDY_NAMES, checked_settings, run_study, study_named
 from experiments.studies.report import report
 from experiments.studies.study import StudyResult
@@ -71,12 +71,9 @@ def _run(jobs: dict[str, dict[str, Any]], quick: bool, workers: int) -> Generato
     if workers == 1:
         yield from (run_study(name, quick=quick, **settings) for name, settings in jobs.items())
         return
-    waiting, running = list(jobs), set[Future[StudyResult]]()
-    with ProcessPoolExecutor(workers, multiprocessing.get_context("spawn")) as pool:
-        # A study is handed over only when a worker is free, so that Ctrl-C leaves none queued.
-        while waiting or running:
-            while waiting and len(running) < workers:
-                name = waiting.pop(0)
-                running.add(pool.submit(run_study, name, quick=quick, **jobs[name]))
-            done, running = wait(running, return_when=FIRST_COMPLETED)
+    with worker_pool(workers) as pool:
+        running = {pool.submit(run_study, name, quick=quick, **settings) for name, settings in jobs.items()}
+        while running:
+            # Windows cannot interrupt a wait that has no limit.
+            done, running = wait(running, timeout=0.5, return_when=FIRST_COMPLETED)
             yield from (future.result() for future in done)

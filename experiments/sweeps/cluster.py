@@ -5,7 +5,6 @@ from concurrent.futures import CancelledError
 from contextlib import contextmanager
 from functools import partial
 from importlib.metadata import version
-from importlib.util import find_spec
 from time import monotonic, sleep
 from typing import Any
 
@@ -17,14 +16,6 @@ from experiments.sweeps.workers import KILLED, Jobs, Results, as_finished
 
 _RECOUNT_SECONDS = 5
 _CONNECT_SECONDS = 10
-
-
-def require_dask() -> None:
-    if find_spec("distributed") is None:
-        raise InputError(
-            "A cluster needs the cluster extra. In your clone of relief-market, run: "
-            'pip install ".[cluster]". Without a scheduler, a sweep uses this computer.'
-        )
 
 
 def run_on_cluster(jobs: Jobs, market: Market, address: str, notify: Callable[[str], None]) -> Results:

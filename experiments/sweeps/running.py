@@ -8,15 +8,18 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from equilibrium import InputError
+from equilibrium.cores import available_cores
 from equilibrium.files.locations import Location, as_path
 from equilibrium.files.output import atomic, csv_bytes, protect_input
 from equilibrium.settings import whole
-from experiments.sweeps.cluster import require_dask, run_on_cluster
+from experiments.extras import require_extra
+from experiments.processes import MOST_WORKERS
+from experiments.sweeps.cluster import run_on_cluster
 from experiments.sweeps.one_run import measured_columns
 from experiments.sweeps.store import Store, opened
 from experiments.sweeps.sweep import Sweep
 from experiments.sweeps.sweep_file import load_sweep
-from experiments.sweeps.workers import MOST_WORKERS, available_cores, run_locally
+from experiments.sweeps.workers import run_locally
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -62,8 +65,11 @@ def run_sweep(
     if scheduler is not None:
         if workers is not None:
             raise InputError("Give workers for this computer or a scheduler for a cluster, not both.")
-        require_dask()
-    workers = available_cores() if workers is None else whole("workers", workers, 1, MOST_WORKERS)
+        alone = "Without a scheduler, a sweep uses this computer."
+        require_extra("cluster", "A cluster", "distributed", otherwise=alone)
+    if workers is None:
+        workers = min(available_cores(), MOST_WORKERS)
+    workers = whole("workers", workers, 1, MOST_WORKERS)
     sweep = sweep if isinstance(sweep, Sweep) else load_sweep(sweep)
     folder = _prepared(as_path(out), sweep)
     report, total = progress or (lambda *_: None), len(sweep)

@@ -1,39 +1,21 @@
 """Handing runs to local processes, a few at a time so that memory does not grow with the sweep."""
 
-import multiprocessing
-import os
-import signal
-import threading
 from collections.abc import Callable, Generator, Iterator
-from concurrent.futures import Future, ProcessPoolExecutor
+from concurrent.futures import Future
 from concurrent.futures.process import BrokenProcessPool
-from contextlib import contextmanager, suppress
 from functools import partial
 from itertools import chain
-from multiprocessing.connection import Connection
 from queue import Empty, SimpleQueue
 from typing import Any
 
-from equilibrium import InputError
+from experiments.processes import worker_pool
 from experiments.sweeps.one_run import Measurements, measure, unmeasured
 from experiments.sweeps.sweep import Case
 
 Jobs = Iterator[tuple[int, Case]]
 Results = Generator[tuple[int, Measurements], None, None]
 
-MOST_WORKERS = 61 if os.name == "nt" else 1_024
-"""Windows cannot wait on more processes than that."""
-
 KILLED = "The run killed its worker, perhaps by running out of memory."
-_CANNOT_START = (
-    'The worker processes could not start. In a script, call run_sweep under if __name__ == "__main__":, '
-    "or pass workers=1."
-)
-
-
-def available_cores() -> int:
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    return min(cores or 1, MOST_WORKERS)
 
 
 def as_finished(
@@ -94,44 +76,10 @@ def _until_a_worker_dies(
             return refused
 
     supply = chain([first], iter(lambda: None if lost else next(jobs, None), None))
-    with _pool(workers) as pool:
+    with worker_pool(workers) as pool:
         for run, case, future in as_finished(supply, submit, lambda: 2 * workers - 1):
             try:
                 yield run, future.result()
             except BrokenProcessPool:
                 lost.append((run, case))
     return lost
-
-
-@contextmanager
-def _pool(workers: int) -> Iterator[ProcessPoolExecutor]:
-    """Processes are spawned on every platform, as they must be on Windows."""
-    context = multiprocessing.get_context("spawn")
-    listening, lifeline = context.Pipe(duplex=False)
-    with listening, lifeline, ProcessPoolExecutor(workers, context, _serve_while_open, (listening,)) as pool:
-        try:
-            _check_start(pool, workers)
-            yield pool
-        except BaseException:
-            lifeline.close()  # Otherwise Ctrl+C would wait for the runs under way.
-            raise
-
-
-def _check_start(pool: ProcessPoolExecutor, workers: int) -> None:
-    try:
-        for started in [pool.submit(os.getpid) for _ in range(workers)]:
-            started.result()
-    except BrokenProcessPool:
-        raise InputError(_CANNOT_START) from None
-
-
-def _serve_while_open(lifeline: Connection) -> None:
-    """Make this worker end with the sweep, even one that is killed, and leave Ctrl+C to the sweep."""
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-
-    def wait() -> None:
-        with suppress(EOFError, OSError):
-            lifeline.recv()
-        os._exit(1)
-
-    threading.Thread(target=wait, daemon=True).start()

@@ -4,6 +4,7 @@ import json
 import os
 import socket
 import subprocess
+import sys
 from concurrent.futures import Future
 from contextlib import ExitStack
 
@@ -87,7 +88,7 @@ def test_an_address_without_a_scheduler_is_explained(tmp_path, monkeypatch, caps
 
 
 def test_without_the_extra_the_message_says_how_to_install_it(tmp_path, monkeypatch, capsys):
-    monkeypatch.setattr(cluster, "find_spec", lambda _: None)
+    monkeypatch.setitem(sys.modules, "distributed", None)
     assert (
         relief(written(tmp_path, MIXED), "--out", tmp_path / "out", "--scheduler", "tcp://127.0.0.1:1") == 2
     )
