@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 from rich import box
+from rich.cells import cell_len
 from rich.console import Console
 from rich.table import Table
 from rich.text import Text
@@ -17,7 +18,12 @@ MOST_ROWS = 40
 
 def say(text: str = "", style: str = "") -> None:
     console = Console()
-    console.print(Text(printable(text), style), width=min(console.width, 100))
+    console.print(_text(text, console, style), width=min(console.width, 100))
+
+
+def _text(text: str, console: Console, style: str = "") -> Text:
+    """Letters that the stream cannot carry are escaped before the layout, so that columns stay aligned."""
+    return Text(printable(text).encode(console.encoding, "backslashreplace").decode(console.encoding), style)
 
 
 def numbers(values: Any) -> list[str]:
@@ -33,19 +39,30 @@ def numbers(values: Any) -> list[str]:
 def print_table(
     names: Mapping[str, Sequence[str]], figures: Mapping[str, Sequence[str]], rows: int = 0
 ) -> None:
-    """Name columns on the left and figures on the right. `rows` is the full count, if some were left out."""
-    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
-    for heading in names:
-        table.add_column(heading, overflow="fold")
-    for heading in figures:
-        table.add_column(heading, justify="right", no_wrap=True)
-    for row in zip(*names.values(), *figures.values(), strict=True):
-        table.add_row(*(Text(printable(cell)) for cell in row))
+    """Name columns on the left and figures on the right. `rows` is the full count, if some were left out.
+
+    On a narrow terminal, a heading's unit in brackets goes beneath it.
+    """
     console = Console()
+    # A Windows shell may read a pipe in its own code page, so the rules there are plain ASCII.
+    rules = box.ASCII if console.legacy_windows and not console.is_terminal else box.SIMPLE_HEAD
+    table = Table(box=rules, show_edge=False, pad_edge=False, collapse_padding=True)
+    if console.is_terminal and _width(names, figures) > console.width:
+        figures = {heading.replace(" (", "\n(", 1): cells for heading, cells in figures.items()}
+    for heading in names:
+        table.add_column(_text(heading, console), overflow="fold")
+    for heading in figures:
+        table.add_column(_text(heading, console), justify="right", no_wrap=True)
+    for row in zip(*names.values(), *figures.values(), strict=True):
+        table.add_row(*(_text(cell, console) for cell in row))
     # A figure must never be cut short, so a narrow terminal wraps the line instead.
-    needed = sum(max(map(len, [heading, *cells])) + 3 for heading, cells in figures.items()) + 14 * len(names)
-    console.width = max(console.width, needed) if console.is_terminal else 500
+    console.width = max(console.width, _width(names, figures)) if console.is_terminal else 500
     console.print()
     console.print(table)
     if rows > table.row_count:
         say(f"... and {rows - table.row_count:,} more. --json and --out give them all.")
+
+
+def _width(names: Mapping[str, Sequence[str]], figures: Mapping[str, Sequence[str]]) -> int:
+    columns = ([*heading.splitlines(), *cells] for heading, cells in figures.items())
+    return sum(max(map(cell_len, column)) + 3 for column in columns) + 14 * len(names)

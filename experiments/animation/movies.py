@@ -13,6 +13,8 @@ from equilibrium import InputError
 from experiments.animation.film import Film
 from experiments.animation.palette import indexed
 from experiments.animation.schedule import TICK
+from experiments.extras import require_extra
+from experiments.streams import writing_to_pipe
 
 
 def write_gif(path: Path, film: Film, images: Iterator[Image.Image]) -> None:
@@ -21,15 +23,11 @@ def write_gif(path: Path, film: Film, images: Iterator[Image.Image]) -> None:
 
 
 def find_ffmpeg() -> str:
-    try:
-        import imageio_ffmpeg
+    require_extra("video", "MP4", "imageio_ffmpeg", otherwise="A .gif or .html file needs nothing more.")
+    import imageio_ffmpeg
 
+    try:
         return imageio_ffmpeg.get_ffmpeg_exe()
-    except ImportError:
-        raise InputError(
-            'MP4 needs the video extra. In your clone of relief-market, run: pip install ".[video]". '
-            "A .gif or .html file needs nothing more."
-        ) from None
     except RuntimeError as error:
         raise InputError(f"MP4 needs ffmpeg: {error}") from None
 
@@ -47,10 +45,8 @@ def write_mp4(path: Path, film: Film, images: Iterator[Image.Image]) -> None:
         *("-c:v", "libx264", "-preset", "veryfast", "-crf", "20", "-movflags", "+faststart", str(path)),
     ]
     with tempfile.TemporaryFile() as log:
-        with (
-            suppress(BrokenPipeError),
-            subprocess.Popen(command, stdin=subprocess.PIPE, stderr=log) as ffmpeg,
-        ):
+        ffmpeg = subprocess.Popen(command, stdin=subprocess.PIPE, stderr=log)
+        with suppress(BrokenPipeError), writing_to_pipe(), ffmpeg:
             assert ffmpeg.stdin is not None
             for image, duration in zip(chain([first], images), film.durations, strict=True):
                 ffmpeg.stdin.writelines([image.tobytes()] * (duration // TICK))

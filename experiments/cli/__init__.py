@@ -1,6 +1,5 @@
 """The `relief` command. Each command imports its heavy libraries only when it runs."""
 
-import os
 import sys
 
 import typer
@@ -16,6 +15,7 @@ from experiments.cli.simulate import simulate
 from experiments.cli.solve import solve
 from experiments.cli.sweep import sweep
 from experiments.printable import printable
+from experiments.streams import standard_streams
 
 app = typer.Typer(
     help="Simulate, solve and teach the market for freight capacity after a disaster. "
@@ -40,20 +40,15 @@ app.command()(lab)
 
 def main(arguments: list[str] | None = None) -> None:
     """Run a command, turning a user's mistakes into messages and exit status 2."""
-    for stream in (sys.stdout, sys.stderr):
-        if hasattr(stream, "reconfigure"):
-            stream.reconfigure(errors="replace")  # A Windows code page cannot show every name.
-    with plain_warnings():
-        try:
+    try:
+        with standard_streams(), plain_warnings():
             app(arguments, prog_name="relief")
-        except BrokenPipeError:
-            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-            raise SystemExit(1) from None
-        except (ValueError, OSError) as error:
-            from equilibrium import InputError
+    except (ValueError, OSError) as error:
+        from equilibrium import InputError
 
-            if not isinstance(error, InputError | OSError):
-                raise
+        if not isinstance(error, InputError | OSError):
+            raise
+        with standard_streams():
             for problem in getattr(error, "problems", [str(error)]):
                 print(f"Error: {printable(problem)}", file=sys.stderr)
-            raise SystemExit(2) from None
+        raise SystemExit(2) from None

@@ -19,7 +19,7 @@ class Launched(NamedTuple):
 def launched(database: Path, port: int = 0) -> Iterator[Launched]:
     """On leaving, the lab is killed with no chance to tidy up."""
     command = [sys.executable, "-m", "experiments", "lab", "--port", str(port), "--db", str(database)]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True, errors="replace") as process:
+    with subprocess.Popen(command, stdout=subprocess.PIPE, encoding="utf-8", errors="replace") as process:
         try:
             links = (re.search(r":(\d+)/teach#key=(\S+)", line) for line in process.stdout or ())
             if (link := next(filter(None, links), None)) is None:

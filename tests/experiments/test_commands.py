@@ -9,22 +9,10 @@ import pytest
 
 from abm import ReliefModel, simulate
 from equilibrium import Market, Term, load, save
-from experiments.cli import main, messages
+from experiments.cli import messages
 from experiments.figures.trajectory import plot_trajectory
 from experiments.terminal import numbers
 from tests.markets import cut_off_island, shortage
-
-
-@pytest.fixture
-def relief(capsys, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-
-    def run(*arguments):
-        with pytest.raises(SystemExit) as stopped:
-            main(list(arguments))
-        return stopped.value.code, *capsys.readouterr()
-
-    return run
 
 
 def strict(text):
@@ -135,6 +123,7 @@ def test_simulate_writes_tidy_rounds_and_figures(relief, tmp_path):
     assert (tmp_path / "run/trajectory.png").read_bytes().startswith(b"\x89PNG")
 
 
+@pytest.mark.filterwarnings("ignore::experiments.figures.MissingFontWarning")
 def test_names_stay_text_in_the_terminal_and_in_plots(relief):
     names = ["[bold]Air[/red]", r"$\frac$ 東京", "_Road"]
     market = load("ebola-2").replace(carriers=names, name="$x^$")
