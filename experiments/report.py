@@ -5,9 +5,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from equilibrium import Market, Outcome, Solution
+from equilibrium import Market, Outcome, Solution, Units
 from equilibrium.errors import listing
 from experiments.terminal import MOST_ROWS, numbers, print_table, say
+from experiments.units import column_units, with_unit
 
 if TYPE_CHECKING:
     from abm import Run
@@ -119,31 +120,35 @@ def _not_unique(solution: Solution) -> str:
 
 
 def _print_accounts(outcome: Outcome, beside_price: dict[str, list[str]]) -> None:
-    tables = outcome.tables()
+    tables, units = outcome.tables(), outcome.market.units
     used = tables["flows"]["quantity"] != 0
     if len(used) > MOST_ROWS:
         tables["flows"] = {name: column[used] for name, column in tables["flows"].items()}
-    _print_columns(tables["flows"])
+    _print_columns(tables["flows"], units)
     if len(used) > MOST_ROWS and not used.all():
         say(f"{np.count_nonzero(~used):,} open lanes carry nothing.")
 
     carriers = {name: column[:MOST_ROWS] for name, column in tables["carriers"].items()}
     capacity = [text.replace("inf", "unlimited") for text in numbers(outcome.market.capacity[:MOST_ROWS])]
-    figures = {"Load": numbers(carriers["load"]), "Capacity": capacity, "Profit": numbers(carriers["profit"])}
-    figures |= {"Shadow price": numbers(carriers["shadow_price"])} | beside_price
+    prices = {"Shadow price": numbers(carriers["shadow_price"])} | beside_price
+    figures = {
+        with_unit("Load", units.quantity): numbers(carriers["load"]),
+        with_unit("Capacity", units.quantity): capacity,
+        with_unit("Profit", units.money): numbers(carriers["profit"]),
+    } | {with_unit(heading, units.price): cells for heading, cells in prices.items()}
     print_table({"Carrier": carriers["name"]}, figures, len(outcome.market.carriers))
 
-    _print_columns(tables["organizations"], name="Organization")
+    _print_columns(tables["organizations"], units, name="Organization")
     if len(tables["unmet"]["quantity"]):
-        _print_columns(tables["unmet"], quantity="Unmet demand")
+        _print_columns(tables["unmet"], units, quantity="Unmet demand")
 
 
-def _print_columns(columns: dict[str, Any], **headings: str) -> None:
+def _print_columns(columns: dict[str, Any], units: Units, **headings: str) -> None:
     names, figures = {}, {}
     for key, column in columns.items():
         heading = headings.get(key, key.replace("_", " ").capitalize())
         if column.dtype == object:
             names[heading] = column[:MOST_ROWS]
         else:
-            figures[heading] = numbers(column[:MOST_ROWS])
+            figures[with_unit(heading, column_units(units).get(key, ""))] = numbers(column[:MOST_ROWS])
     print_table(names, figures, len(column))

@@ -10,6 +10,7 @@ import numpy as np
 from equilibrium import InputError, Outcome, load
 from equilibrium.files.locations import check_folder_name
 from equilibrium.files.output import atomic, protect_input, write_tables
+from experiments.units import unit_fields
 
 if TYPE_CHECKING:
     from abm import Run, Trajectory
@@ -39,10 +40,15 @@ def check_run_folder(scenario: str, out: Path) -> None:
     check_result_path(scenario, out / _RUN_DOCUMENT)
 
 
+def result_document(outcome: Outcome) -> dict[str, Any]:
+    """The result as JSON holds it, with the market's units if it has any."""
+    return outcome.to_dict() | unit_fields(outcome.market.units)
+
+
 def write_result(outcome: Outcome, out: Path) -> None:
     """Write one JSON document, a workbook or a folder of CSV files, by the path's ending."""
     if out.suffix.lower() == ".json":
-        _write_json(outcome.to_dict(), out)
+        _write_json(result_document(outcome), out)
     else:
         write_tables(out, _result_tables(outcome))
 
@@ -55,7 +61,7 @@ def write_run(run: "Run", folder: Path, settings: Mapping[str, Any]) -> None:
     write_tables(folder, _result_tables(run) | trajectory_tables(run.trajectory))
     if run.trajectory.flows is None:
         (folder / "flows_by_round.csv").unlink(missing_ok=True)  # It would belong to an earlier run.
-    _write_json(run.to_dict() | {"settings": dict(settings)}, folder / _RUN_DOCUMENT)
+    _write_json(result_document(run) | {"settings": dict(settings)}, folder / _RUN_DOCUMENT)
     figure = plot_trajectory(run.trajectory)
     for name in _RUN_FIGURES:
         save_figure(figure, folder / name)
@@ -90,7 +96,8 @@ def trajectory_tables(trajectory: "Trajectory") -> dict[str, dict[str, Any]]:
 
 
 def _result_tables(outcome: Outcome) -> dict[str, dict[str, Any]]:
-    return {"summary": {name: [value] for name, value in outcome.summary().items()}} | outcome.tables()
+    summary = outcome.summary() | unit_fields(outcome.market.units)
+    return {"summary": {name: [value] for name, value in summary.items()}} | outcome.tables()
 
 
 def _write_json(document: dict[str, Any], path: Path) -> None:

@@ -10,9 +10,10 @@ from matplotlib.ticker import MaxNLocator
 
 from equilibrium.arrays import Array
 from experiments.animation.film import Film, Frame
-from experiments.animation.lettering import INK, MUTED, SMALLEST, tick_label
+from experiments.animation.lettering import INK, MUTED, SMALLEST, fit, tick_label
 from experiments.animation.panel import Panel, add_axes, carrier_marker, scale_prices
 from experiments.figures.style import COLOURS
+from experiments.units import with_unit
 
 _LEFT, _WIDTH = 900, 344
 _LETTER_WIDTH = 12
@@ -88,7 +89,9 @@ class Charts(Panel):
         self._price_heads = {node: carrier_marker(axes, node, 12) for node in film.pricing}
         self.moving += self._price_heads.values()
 
-        axes.set_title("Mean shadow prices" if film.carriers.merged else "Shadow prices", pad=26)
+        title = "Mean shadow prices" if film.carriers.merged else "Shadow prices"
+        title, size = fit(with_unit(title, film.run.market.units.price), _WIDTH + 30, 20, 16, bold=True)
+        axes.set_title(title, pad=26, size=size)
         key = "dashed: equilibrium"
         if not certified:
             key = "the solver found no equilibrium"

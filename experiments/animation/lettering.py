@@ -2,7 +2,6 @@
 
 import re
 import textwrap
-import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cache
@@ -10,9 +9,10 @@ from typing import Any, NamedTuple
 
 import matplotlib as mpl
 import matplotlib.style
-from matplotlib.font_manager import FontProperties, fontManager
+from matplotlib.font_manager import FontProperties
 from matplotlib.textpath import text_to_path
 
+from experiments.figures.fonts import families_for, without_glyph_warnings
 from experiments.figures.style import plain, styled
 
 WIDTH, HEIGHT, DPI = 1280, 720, 100
@@ -26,11 +26,6 @@ _PIXELS_PER_POINT = DPI / 72
 _LONGEST = 160
 # The number of "Organization 1" should not stand alone on a line.
 _LAST_SHORT_WORD = re.compile(r" (?=\w{1,3}$)")
-# Scripts that Matplotlib's own font lacks, as Windows, macOS and Linux supply them.
-_FALLBACKS = (
-    *("Microsoft YaHei", "Yu Gothic", "Malgun Gothic", "Nirmala UI", "Leelawadee UI", "Ebrima"),
-    *("Arial Unicode MS", "Hiragino Sans", "Noto Sans CJK SC", "Noto Sans CJK JP", "Noto Sans Devanagari"),
-)
 
 
 class Fitted(NamedTuple):
@@ -47,21 +42,13 @@ def lecture_style() -> Iterator[None]:
         "axes.titlesize": 16,
         "axes.titleweight": "bold",
         "figure.constrained_layout.use": False,
-        "font.family": _families(),
         "font.size": 14,
         "lines.linewidth": 3,
         "lines.solid_capstyle": "round",
         "text.color": INK,
     }
-    with mpl.style.context("default"), styled(), mpl.rc_context(settings), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", message="Glyph .* missing from")
+    with mpl.style.context("default"), styled(), mpl.rc_context(settings), without_glyph_warnings():
         yield
-
-
-@cache
-def _families() -> list[str]:
-    installed = set(fontManager.get_font_names())
-    return ["DejaVu Sans", *(family for family in _FALLBACKS if family in installed)]
 
 
 def fit(
@@ -105,6 +92,7 @@ def fit(
 def _advance(letter: str, bold: bool) -> float:
     """A letter's width in pixels for each point of type size. Measuring whole lines is far slower."""
     font = FontProperties(size=100, weight="bold" if bold else "normal")
+    font.set_family(families_for(letter, font))
     wide, narrow = (
         text_to_path.get_text_width_height_descent(f"|{s}|", font, False)[0] for s in (letter, "")
     )

@@ -13,7 +13,8 @@ from experiments.animation.film import Film, Frame
 from experiments.animation.gauge import Gauge
 from experiments.animation.lettering import FAINT, INK, LINE_SPACING, MUTED, fit
 from experiments.animation.panel import Panel, carrier_marker
-from experiments.figures.style import COLOURS
+from experiments.figures.style import COLOURS, plain
+from experiments.units import with_unit
 
 _COLUMNS = ((14, 190), (280, 550), (640, 816))
 """The left and right edges of the organizations, the carriers and the destinations."""
@@ -58,9 +59,9 @@ class Network(Panel):
         self.moving.append(self._ribbons)
         for heading, edges in zip(("Organizations", "Carriers", "Destinations"), _COLUMNS, strict=True):
             screen.text(np.mean(edges), _TOP + 12, heading, size=15, weight="bold", ha="center")  # type: ignore[arg-type]
-        screen.text(
-            _COLUMNS[0][0], 13, "Width is flow. Gauges show load; the upright bar is capacity.", color=MUTED
-        )
+        load = with_unit("load", plain(film.run.market.units.quantity, 16))
+        key = f"Width is flow. Gauges show {load}; the upright bar is capacity."
+        screen.text(_COLUMNS[0][0], 13, key, color=MUTED)
         self._nodes = [self._add_column(column, names) for column, names in enumerate(labels)]
         self._gauges = [self._add_gauge(node) for node in range(len(labels[1]))]
 

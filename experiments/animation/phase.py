@@ -10,7 +10,8 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 from experiments.animation.film import TAIL, Film, Frame
 from experiments.animation.lettering import INK, LINE_SPACING, MUTED, fit, tick_label
 from experiments.animation.panel import Panel, add_axes, carrier_marker, scale_prices
-from experiments.figures.style import COLOURS
+from experiments.figures.style import COLOURS, plain
+from experiments.units import with_unit
 
 _LEFT, _RIGHT, _TOP, _BOTTOM = 40, 812, 626, 62
 _FOR_TICKS, _FOR_NAME, _BELOW = 62, 44, 34
@@ -40,9 +41,14 @@ class Phase(Panel):
             self._portraits.append(portrait)
             self.moving += portrait.moving
             self.trails += portrait.trails
-        screen.text(24, (_TOP + _BOTTOM) / 2, "Shadow price", rotation=90, size=16, ha="center", va="center")
+        units = film.run.market.units
+        price, load = (
+            with_unit("Shadow price", plain(units.price, 24)),
+            with_unit("Load", plain(units.quantity, 16)),
+        )
+        screen.text(24, (_TOP + _BOTTOM) / 2, price, rotation=90, size=16, ha="center", va="center")
         last_row = (len(nodes) - 1) % columns + 1
-        screen.text(_LEFT + (_FOR_TICKS + last_row * width) / 2, 42, "Load", size=16, ha="center")
+        screen.text(_LEFT + (_FOR_TICKS + last_row * width) / 2, 42, load, size=16, ha="center")
         star = "★ equilibrium" if film.unique_prices else "★ and grey band: equilibria"
         screen.text(14, 13, f"{star}    Dashed: capacity    Bold: last {TAIL} rounds", color=MUTED)
 

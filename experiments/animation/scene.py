@@ -14,6 +14,7 @@ from experiments.animation.lettering import DPI, HEIGHT, HIGHLIGHT, WIDTH, fit, 
 from experiments.animation.network import Network
 from experiments.animation.panel import Panel, add_axes
 from experiments.animation.phase import Phase
+from experiments.figures.fonts import supply_fonts
 
 VIEWS: dict[str, Callable[[Axes, Film], Panel]] = {"network": Network, "phase": Phase}
 
@@ -30,14 +31,16 @@ def caption(film: Film, frame: Frame) -> str:
 class _Heading(Panel):
     def __init__(self, screen: Axes, film: Film) -> None:
         super().__init__()
-        self._film, self._shown = film, ""
+        self._film = film
+        self._shown: str | None = None
         title, size = fit(film.run.market.name, 880, 30, 22, bold=True, smallest=18)
         screen.text(14, 680, title, size=size, weight="bold")
         # The word stays put while the number grows.
         left = WIDTH - 160 - 23 * len(f"{film.run.rounds:,}")
         self._round = screen.text(left, 680, "", size=24, weight="bold")
         band = {"boxstyle": "square,pad=0.2", "facecolor": HIGHLIGHT, "linewidth": 0}
-        self._caption = screen.text(18, 643, "", bbox=band)
+        # Until the first frame it holds all the news, so that it is given the fonts for any of it.
+        self._caption = screen.text(18, 643, " ".join(stage.news for stage in film.stages), bbox=band)
         self.moving += [self._round, self._caption]
 
     def show(self, frame: Frame) -> None:
@@ -63,6 +66,7 @@ class Scene:
         self._moving = [artist for panel in self._panels for artist in panel.moving]
         self._scenery = [artist for panel in self._panels for artist in panel.scenery]
         self._trails = [trail for panel in self._panels for trail in panel.trails]
+        supply_fonts(self.figure)
 
     @lecture_style()
     def still(self, frame: Frame) -> Figure:

@@ -30,7 +30,7 @@ def simulate(
     """
     from equilibrium import load, solve
     from experiments.report import print_run
-    from experiments.results import check_run_folder, write_run
+    from experiments.results import check_run_folder, result_document, write_run
 
     market = load(scenario)
     if out is not None:
@@ -39,7 +39,7 @@ def simulate(
         record_flows = market.lane_count <= _FLOWS_BY_DEFAULT_UP_TO
     run = options.run(market, record_every=record_every if out else 0, record_flows=record_flows)
     if as_json:
-        print(json.dumps(run.to_dict(), allow_nan=False))
+        print(json.dumps(result_document(run), allow_nan=False))
         if not run.converged:
             note(run.stopped_because)
     else:

@@ -37,18 +37,17 @@ def solve(
     """
     import equilibrium
     from experiments.report import print_solution, solution_notes
+    from experiments.results import check_result_path, result_document, write_result
 
     market = equilibrium.load(scenario)
     if out is not None:
-        from experiments.results import check_result_path, write_result
-
         check_result_path(scenario, out)
     with progress_bar("Iteration") as update:
         solution = equilibrium.solve(
             market, method, tol, step=step, max_iterations=max_iterations, progress=update
         )
     if as_json:
-        print(json.dumps(solution.to_dict(), allow_nan=False))
+        print(json.dumps(result_document(solution), allow_nan=False))
         for line in solution_notes(solution):
             note(line)
     else:

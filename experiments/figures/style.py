@@ -1,6 +1,5 @@
 """The look that all figures share, and how they are saved."""
 
-import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from os import PathLike
@@ -12,6 +11,7 @@ from matplotlib.figure import Figure
 from matplotlib.rcsetup import cycler
 
 from equilibrium.files.output import atomic
+from experiments.figures.fonts import supply_fonts, without_glyph_warnings
 
 COLOURS = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#000000", "#999999")
 """Okabe and Ito's palette, which colour-blind viewers can tell apart."""
@@ -55,6 +55,6 @@ def save_figure(figure: Figure, path: str | PathLike[str], dpi: int = 150) -> No
     path = Path(path)
     # No date goes into a PDF, so that the same run gives the same file.
     metadata = {"CreationDate": None} if path.suffix == ".pdf" else None
-    with atomic(path) as temporary, mpl.rc_context({"pdf.fonttype": 42}), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", message="Glyph .* missing from")
+    supply_fonts(figure)
+    with atomic(path) as temporary, mpl.rc_context({"pdf.fonttype": 42}), without_glyph_warnings():
         figure.savefig(temporary, dpi=dpi, metadata=metadata)

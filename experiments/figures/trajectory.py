@@ -9,7 +9,9 @@ from matplotlib.figure import Figure
 from abm import Trajectory
 from equilibrium import InputError, solve
 from equilibrium.arrays import Array
+from experiments.figures.fonts import supply_fonts
 from experiments.figures.style import COLOURS, MARKERS, plain, styled
+from experiments.units import with_unit
 
 _MOST_LINES = len(COLOURS)
 
@@ -25,6 +27,8 @@ def plot_trajectory(trajectory: Trajectory) -> Figure:
     solutions = [solve(market) for market in markets]
     certified = all(solution.converged for solution in solutions)
     market = markets[-1]
+    quantity = with_unit("Quantity", plain(market.units.quantity))
+    price = with_unit("Price", plain(market.units.price)) if market.units.price else "Per unit"
 
     figure = Figure(figsize=(11.5, 8.2))
     figure.suptitle(f"{plain(market.name, 60)}: the agents, round by round", fontweight="bold")
@@ -49,7 +53,7 @@ def plot_trajectory(trajectory: Trajectory) -> Figure:
         targets = [solution.flows.ravel()[lanes] for solution in solutions] if unique else []
         _draw(axes["flows"], trajectory, history[:, lanes], labels, targets)
         title = "Flows" if market.lane_count <= _MOST_LINES else f"The {_MOST_LINES} largest flows"
-        axes["flows"].set(title=title + (" (dashed: equilibrium)" if unique else ""), ylabel="Quantity")
+        axes["flows"].set(title=title + (" (dashed: equilibrium)" if unique else ""), ylabel=quantity)
 
     shown = _largest(trajectory.loads[-1] * (1 + trajectory.shadow_prices[-1]), _MOST_LINES)
     labels = [plain(market.carriers[j], 24) for j in shown]
@@ -62,14 +66,14 @@ def plot_trajectory(trajectory: Trajectory) -> Figure:
         [each.capacity[shown] for each in markets],
     )
     limited = any(np.isfinite(each.capacity[shown]).any() for each in markets)
-    axes["loads"].set(title=f"Loads{some}" + (" (dashed: capacity)" if limited else ""), ylabel="Quantity")
+    axes["loads"].set(title=f"Loads{some}" + (" (dashed: capacity)" if limited else ""), ylabel=quantity)
     targets = [solution.shadow_prices[shown] for solution in solutions] if certified else []
     _draw(axes["prices"], trajectory, trajectory.shadow_prices[:, shown], labels, targets)
     which = (
         "equilibrium" if all(solution.unique_prices.all() for solution in solutions) else "least equilibrium"
     )
     axes["prices"].set(
-        title=f"Shadow prices{some}" + (f" (dashed: {which})" if certified else ""), ylabel="Per unit"
+        title=f"Shadow prices{some}" + (f" (dashed: {which})" if certified else ""), ylabel=price
     )
     if not trajectory.shadow_prices.any() and not np.any(targets):
         axes["prices"].set_ylim(-0.05, 1)
@@ -80,6 +84,7 @@ def plot_trajectory(trajectory: Trajectory) -> Figure:
         panel.set_xlabel("Round")
         panel.locator_params(axis="x", integer=True)
     _mark_shocks(list(axes.values()), axes["residual"], trajectory)
+    supply_fonts(figure)
     return figure
 
 

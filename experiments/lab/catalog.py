@@ -16,6 +16,7 @@ from experiments.lab.lessons import LESSONS, SCENARIOS
 from experiments.lab.parallel_market import capacities_of
 from experiments.lab.settings import Settings
 from experiments.lab.store import Store
+from experiments.units import unit_fields
 
 
 @dataclass(frozen=True)
@@ -44,6 +45,7 @@ def outline(market: Market) -> dict[str, Any]:
         "destinations": market.destinations,
         "capacity": capacities_of(market),
         "demand": market.demand.tolist(),
+        **unit_fields(market.units),
         "served": market.open_lanes.any(axis=1).tolist(),
     }
 

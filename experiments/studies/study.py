@@ -17,6 +17,7 @@ from equilibrium.files.locations import Location, as_path
 from equilibrium.files.output import write_csv
 from equilibrium.files.output.guards import protect_scenario_folder
 from equilibrium.files.output.replacing import atomic_folder
+from experiments.figures.fonts import supply_fonts
 from experiments.figures.style import save_figure, styled
 
 SETTINGS_FORMAT = 1
@@ -80,7 +81,9 @@ class StudyResult:
         names = self.figure_names
         plot = self._study.plots[names[0 if name is None else position("figure", name, names)]]
         with styled():
-            return plot.draw(self.tables)
+            figure = plot.draw(self.tables)
+        supply_fonts(figure)
+        return figure
 
     def write(self, folder: Location) -> None:
         """Write the CSV files, the figures, settings.json and findings.md: all of them or none."""

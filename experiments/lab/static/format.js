@@ -21,6 +21,7 @@ export function number(value) {
 
 export const points = (value) => (value === null ? "–" : formats[2].format(value).replace("-", "−"));
 export const limit = (capacity) => (capacity === null ? "no limit" : number(capacity));
+export const withUnit = (label, unit) => (unit ? `${label} (${unit})` : label);
 export const count = (n, noun) => `${n} ${noun}${n === 1 ? "" : "s"}`;
 
 // Drops the dust of binary arithmetic, so that 0.1 + 0.2 can stand in a box as 0.3.

@@ -2,7 +2,7 @@
 
 import { chart, legend, steps } from "./chart.js";
 import { h, table } from "./dom.js";
-import { carrierName, colour, number } from "./format.js";
+import { carrierName, colour, number, withUnit } from "./format.js";
 import { network } from "./network.js";
 
 const ENDINGS = {
@@ -40,7 +40,7 @@ export function runView({ scenario, frames, stages, at }) {
       ? network("The solver's equilibrium", scenario, capacity, equilibrium, volume)
       : h("section.card", h("p", "The solver could not confirm an equilibrium for this market.")),
     chart(
-      "Surcharges (shadow prices)",
+      `Surcharges (shadow prices${scenario.price_unit ? `, ${scenario.price_unit}` : ""})`,
       surcharges,
       frame,
       legend(["solid", "agents"], ["dashed", "equilibrium"]),
@@ -56,6 +56,14 @@ const beside = (read, now, equilibrium) => [
   h("span.quiet", number(equilibrium && read(equilibrium))),
 ];
 
+const headings = (scenario, name, price, quantity) => [
+  name,
+  withUnit(price, scenario.price_unit),
+  "Solver",
+  withUnit(quantity, scenario.quantity_unit),
+  "Solver",
+];
+
 function carrierTable(scenario, now, equilibrium) {
   const rows = scenario.carriers.map((name, j) => [
     carrierName(name, j),
@@ -66,7 +74,7 @@ function carrierTable(scenario, now, equilibrium) {
   return h(
     "section.card.wide",
     h("h2", "Carriers"),
-    table(["Carrier", "Surcharge", "Solver", "Load", "Solver"], rows),
+    table(headings(scenario, "Carrier", "Surcharge", "Load"), rows),
     isLoose &&
       h(
         "p.quiet",
@@ -91,6 +99,6 @@ function laneTable(scenario, now, equilibrium) {
   return h(
     "section.card.wide",
     h("h2", "Lanes"),
-    table(["Lane", "Price", "Solver", "Flow", "Solver"], rows.filter(Boolean)),
+    table(headings(scenario, "Lane", "Price", "Flow"), rows.filter(Boolean)),
   );
 }

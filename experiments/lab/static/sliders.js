@@ -1,7 +1,7 @@
 // The explorer's settings.
 
 import { field, h, select } from "./dom.js";
-import { number, stepFor, tidy } from "./format.js";
+import { number, stepFor, tidy, withUnit } from "./format.js";
 import { quantities } from "./shock.js";
 
 // Each rule's name, usual step and largest step.
@@ -74,8 +74,8 @@ export function sliders(scenario) {
     h("details.card", { open: true }, h("summary", title), h("div.stack", children));
   return {
     element: [
-      group("Capacities", amounts(true)),
-      group("Demand", amounts(false)),
+      group(withUnit("Capacities", scenario.quantity_unit), amounts(true)),
+      group(withUnit("Demand", scenario.quantity_unit), amounts(false)),
       group(
         "Behaviour",
         field("Organizations' rule", rule),

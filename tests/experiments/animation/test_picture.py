@@ -55,6 +55,7 @@ def test_the_phase_view_draws_load_against_price_and_admits_many_equilibria():
 
 
 @pytest.mark.parametrize("view", ["network", "phase"])
+@pytest.mark.filterwarnings("ignore::experiments.figures.MissingFontWarning")
 def test_long_names_in_a_crowded_market_stay_on_screen_apart_and_large(view):
     market = large_market()
     market = market.replace(

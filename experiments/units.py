@@ -1,0 +1,23 @@
+"""A market's units, as reports, figures and result files show them."""
+
+from equilibrium import Units
+
+
+def with_unit(label: str, unit: str) -> str:
+    """As in "Load (t)". A unit that is not known leaves the label as it is."""
+    return f"{label} ({unit})" if unit else label
+
+
+def column_units(units: Units) -> dict[str, str]:
+    """The unit of each column of numbers in a result's tables."""
+    return (
+        dict.fromkeys(("quantity", "load"), units.quantity)
+        | dict.fromkeys(("price", "shadow_price"), units.price)
+        | dict.fromkeys(("payment", "total_cost", "profit"), units.money)
+    )
+
+
+def unit_fields(units: Units) -> dict[str, str]:
+    """The fields that a result's summary gains: one for each unit that is known."""
+    fields = {"quantity_unit": units.quantity, "money_unit": units.money, "price_unit": units.price}
+    return {name: unit for name, unit in fields.items() if unit}
