@@ -1,4 +1,5 @@
-PYTHON ?= python3
+# Left empty, a suitable Python is looked for.
+PYTHON ?=
 VENV ?= .venv
 BIN := $(VENV)/bin
 
@@ -18,13 +19,17 @@ lint: $(VENV)/.installed-dev
 benchmark: $(VENV)/.installed-dev
 	$(BIN)/relief benchmark
 
-$(BIN)/python:
-	$(PYTHON) -m venv $(VENV)
+define install
+@sh scripts/make-venv "$(VENV)" "$(PYTHON)"
+@echo "Downloading and installing $(2) into $(VENV). The first time, this takes $(3)."
+@$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable "$(1)"
+@echo "Installed."
+endef
 
-$(VENV)/.installed: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --editable .
-	touch $@
+$(VENV)/.installed: pyproject.toml
+	$(call install,.,relief-market and its libraries,about a minute)
+	@touch $@
 
-$(VENV)/.installed-dev: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --editable ".[dev]"
-	touch $@ $(VENV)/.installed
+$(VENV)/.installed-dev: pyproject.toml
+	$(call install,.[dev],relief-market with every extra and the test tools,a few minutes)
+	@touch $@ $(VENV)/.installed
