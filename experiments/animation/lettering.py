@@ -12,7 +12,7 @@ import matplotlib.style
 from matplotlib.font_manager import FontProperties
 from matplotlib.textpath import text_to_path
 
-from experiments.figures.fonts import families_for, without_glyph_warnings
+from experiments.figures.fonts import families_for, without_font_notices
 from experiments.figures.style import plain, styled
 
 WIDTH, HEIGHT, DPI = 1280, 720, 100
@@ -47,7 +47,7 @@ def lecture_style() -> Iterator[None]:
         "lines.solid_capstyle": "round",
         "text.color": INK,
     }
-    with mpl.style.context("default"), styled(), mpl.rc_context(settings), without_glyph_warnings():
+    with mpl.style.context("default"), styled(), mpl.rc_context(settings), without_font_notices():
         yield
 
 

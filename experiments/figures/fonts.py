@@ -1,5 +1,6 @@
 """Fonts for names in any script. Matplotlib's own lacks Chinese, Devanagari and Ethiopic, among others."""
 
+import logging
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -23,6 +24,23 @@ _warned: WeakSet[Figure] = WeakSet()
 
 class MissingFontWarning(UserWarning):
     """No font on this computer has some of a figure's letters, so they are drawn as boxes."""
+
+
+@contextmanager
+def without_font_notices() -> Iterator[None]:
+    """Matplotlib reports each missing letter and each font with no bold, but gives no remedy."""
+
+    def matters(record: logging.LogRecord) -> bool:
+        return "Failed to find font weight" not in str(record.msg)
+
+    log = logging.getLogger("matplotlib.font_manager")
+    log.addFilter(matters)
+    try:
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Glyph .* missing from|Matplotlib currently does not support")
+            yield
+    finally:
+        log.removeFilter(matters)
 
 
 def supply_fonts(figure: Figure) -> None:
@@ -51,16 +69,9 @@ def families_for(words: str, font: FontProperties) -> list[str]:
     return list(dict.fromkeys([*font.get_family(), *fallbacks]))
 
 
-@contextmanager
-def without_glyph_warnings() -> Iterator[None]:
-    """Matplotlib warns of each missing letter, with no remedy. `supply_fonts` says it once instead."""
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing from|Matplotlib currently does not support")
-        yield
-
-
 def _lacking(words: str, font: FontProperties) -> list[str]:
-    own = _letters(fontManager.findfont(font))
+    with without_font_notices():
+        own = _letters(fontManager.findfont(font))
     return [letter for letter in words if ord(letter) not in own and not letter.isspace()]
 
 

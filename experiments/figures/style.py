@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from matplotlib.rcsetup import cycler
 
 from equilibrium.files.output import atomic
-from experiments.figures.fonts import supply_fonts, without_glyph_warnings
+from experiments.figures.fonts import supply_fonts, without_font_notices
 
 COLOURS = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#000000", "#999999")
 """Okabe and Ito's palette, which colour-blind viewers can tell apart."""
@@ -56,5 +56,5 @@ def save_figure(figure: Figure, path: str | PathLike[str], dpi: int = 150) -> No
     # No date goes into a PDF, so that the same run gives the same file.
     metadata = {"CreationDate": None} if path.suffix == ".pdf" else None
     supply_fonts(figure)
-    with atomic(path) as temporary, mpl.rc_context({"pdf.fonttype": 42}), without_glyph_warnings():
+    with atomic(path) as temporary, mpl.rc_context({"pdf.fonttype": 42}), without_font_notices():
         figure.savefig(temporary, dpi=dpi, metadata=metadata)

@@ -43,8 +43,8 @@ def plot_trajectory(trajectory: Trajectory) -> Figure:
             np.where(market.open_lanes.ravel(), history[-1], -1), min(market.lane_count, _MOST_LINES)
         )
         labels = [
-            ", ".join(
-                plain(names[at], 16) for names, at in zip(market.names, lane, strict=True) if len(names) > 1
+            _in_order(
+                [plain(names[at], 16) for names, at in zip(market.names, lane, strict=True) if len(names) > 1]
             )
             for lane in zip(*np.unravel_index(lanes, market.shape), strict=True)
         ]
@@ -86,6 +86,12 @@ def plot_trajectory(trajectory: Trajectory) -> Figure:
     _mark_shocks(list(axes.values()), axes["residual"], trajectory)
     supply_fonts(figure)
     return figure
+
+
+def _in_order(names: list[str]) -> str:
+    """Listed from left to right. Without the marks, a name in Arabic or Hebrew would turn the list round."""
+    mark = "" if "".join(names).isascii() else "\N{LEFT-TO-RIGHT MARK}"
+    return ", ".join(mark + name + mark for name in names)
 
 
 def _largest(sizes: Array, count: int) -> np.ndarray:
