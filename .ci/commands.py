@@ -77,7 +77,8 @@ def use_the_lab() -> None:
 
 
 def main(has_extras: bool) -> None:
-    commands = re.findall(r"^  (\w+)", relief("--help").partition("Commands:")[2], re.MULTILINE)
+    listed = relief("--help").partition("Commands:")[2].partition("\n\n")[0]
+    commands = re.findall(r"^  (\w+)", listed, re.MULTILINE)
     if untried := set(commands) ^ {"lab", *(line.split()[0] for line in LINES)}:
         sys.exit(f"LINES in {__file__} and relief --help differ in: {', '.join(sorted(untried))}")
     for command in commands:
