@@ -7,9 +7,12 @@ from contextlib import contextmanager, suppress
 from functools import cache
 from weakref import WeakSet
 
+from matplotlib.artist import Artist
+from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties, findSystemFonts, fontManager, get_font
 from matplotlib.text import Text
+from matplotlib.ticker import LogFormatter, ScalarFormatter
 
 from equilibrium.errors import listing
 
@@ -46,7 +49,7 @@ def without_font_notices() -> Iterator[None]:
 def supply_fonts(figure: Figure) -> None:
     """Give each text the fonts that its letters need. If some are in no font, warn once for the figure."""
     unreadable: dict[str, None] = {}
-    for text in figure.findobj(Text):
+    for text in _texts(figure):
         if not (words := text.get_text()).isascii():
             font = text.get_fontproperties()
             text.set_fontfamily(families_for(words, font))
@@ -67,6 +70,19 @@ def families_for(words: str, font: FontProperties) -> list[str]:
     """The font's own families, followed by installed ones that have the letters it lacks."""
     fallbacks = filter(None, map(_family_with, _lacking(words, font)))
     return list(dict.fromkeys([*font.get_family(), *fallbacks]))
+
+
+def _texts(artist: Artist) -> Iterator[Text]:
+    """Unlike `findobj`, this fills in ticks that may hold names, and skips those of plain numbers."""
+    if isinstance(artist, Text):
+        yield artist
+    elif isinstance(artist, Axis):
+        yield artist.label
+        if not isinstance(artist.get_major_formatter(), ScalarFormatter | LogFormatter):
+            yield from artist.get_majorticklabels()
+    else:
+        for child in artist.get_children():
+            yield from _texts(child)
 
 
 def _lacking(words: str, font: FontProperties) -> list[str]:

@@ -82,5 +82,8 @@ def test_any_saved_figure_gets_the_systems_usual_font_before_others(system_fonts
         install(system_fonts, family, NAME)
     figure = Figure()
     title = figure.suptitle(NAME, family="serif")
+    axes = figure.subplots()
+    axes.barh([NAME], [1])
     save_figure(figure, system_fonts / "figure.png", dpi=30)
     assert title.get_fontfamily() == ["serif", "Ebrima"]
+    assert axes.get_yticklabels()[0].get_fontfamily()[-1] == "Ebrima"
