@@ -56,6 +56,8 @@ class Worker:
             self._process = process
         try:
             self._pipe.send((job, arguments))
+            # The limit starts once the job's libraries are loaded, which is slow on a busy computer.
+            self._pipe.recv()
             if not self._pipe.poll(self._seconds):
                 self._discard()
                 raise InputError(
@@ -83,6 +85,7 @@ def _serve(pipe: Any) -> None:
     with suppress(EOFError, OSError):
         while True:
             job, arguments = pipe.recv()
+            pipe.send("received")
             try:
                 answer = job(*arguments)
             except InputError as error:
