@@ -31,10 +31,10 @@ LINES = {
     "animate ebola-2 --frames 3 --out run.gif": None,
     "animate ebola-2 --frames 3 --view phase --out run.html": None,
     "animate ebola-2 --frames 3 --out run.mp4": "video",
-    "experiment all --quick --workers 2 --out studies": None,
+    "experiment {studies} --quick --workers 2 --out studies": None,
     "sweep sweep.toml --workers 2 --out local": None,
     "sweep sweep.toml --scheduler {scheduler} --out cluster": "cluster",
-    "benchmark ebola-2": None,
+    "benchmark start-up": None,
     "benchmark base-1e5": "bench",
 }
 
@@ -87,12 +87,14 @@ def main(has_extras: bool) -> None:
     relief("solve ebola2", 2, "ebola-2")
 
     Path("sweep.toml").write_text(SWEEP, encoding="utf-8")
+    # Any study imports what all of them do, so the slow run of them all is made once.
+    studies = "all" if has_extras else "paper"
     for line, extra in LINES.items():
         if extra and not has_extras:
             refused(line.format(scheduler="tcp://127.0.0.1:1"), extra)
         else:
             with scheduler() if extra == "cluster" else nullcontext() as address:
-                relief(line.format(scheduler=address))
+                relief(line.format(scheduler=address, studies=studies))
     if has_extras:
         use_the_lab()
     else:
