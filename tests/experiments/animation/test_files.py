@@ -8,6 +8,7 @@ from PIL import Image, ImageSequence
 
 from equilibrium import InputError
 from experiments.animation import animate, movies
+from experiments.animation.animation import _FORMATS
 from experiments.cli import main
 
 
@@ -15,6 +16,11 @@ def relief(*arguments):
     with pytest.raises(SystemExit) as stopped:
         main(["animate", *map(str, arguments)])
     return stopped.value.code
+
+
+@pytest.fixture
+def _small_videos(monkeypatch):
+    monkeypatch.setitem(_FORMATS, ".mp4", _FORMATS[".mp4"]._replace(height=180))
 
 
 def test_a_gif_loops_through_distinct_frames_on_white(tmp_path):
@@ -47,6 +53,7 @@ def test_a_run_that_does_not_converge_is_written_and_explained(tmp_path, capsys)
     assert "cycling" in (tmp_path / "run.html").read_text(encoding="utf-8")
 
 
+@pytest.mark.usefixtures("_small_videos")
 def test_a_video_plays_for_as_long_as_its_frames_last(tmp_path):
     ffmpeg = pytest.importorskip("imageio_ffmpeg")
     animate("ebola-2", frames=2).save(tmp_path / "vidéo 1.mp4")
@@ -54,6 +61,7 @@ def test_a_video_plays_for_as_long_as_its_frames_last(tmp_path):
     assert b"avc1" in (tmp_path / "vidéo 1.mp4").read_bytes()
 
 
+@pytest.mark.usefixtures("_small_videos")
 def test_a_failing_encoder_leaves_the_earlier_file(tmp_path, monkeypatch):
     # Python stands in for an ffmpeg that fails: it refuses the options and exits.
     monkeypatch.setattr(movies, "find_ffmpeg", lambda: sys.executable)

@@ -26,6 +26,7 @@ def relief(*arguments):
 def test_all_runs_in_processes_and_writes_one_self_contained_report(tmp_path, monkeypatch, capsys):
     # Every study is run by its own tests, so two fast ones stand for all.
     monkeypatch.setattr(studies, "STUDY_NAMES", ("paper", "continuous-limit"))
+    monkeypatch.setattr("experiments.studies.study._DPI", 40)
     (tmp_path / "paper").mkdir()
     (tmp_path / "paper" / "notes.txt").write_text("mine")
     assert relief("all", "--out", tmp_path, "--workers", 2, "--quick") == 0
