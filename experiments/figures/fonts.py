@@ -22,6 +22,7 @@ _PREFERRED = (
     *("Microsoft YaHei", "Yu Gothic", "Malgun Gothic", "Nirmala UI", "Leelawadee UI", "Ebrima"),
     *("Arial Unicode MS", "Hiragino Sans", "Noto Sans CJK SC", "Noto Sans CJK JP", "Noto Sans Devanagari"),
 )
+_AROUND_WORDS = ",:;()\N{LEFT-TO-RIGHT MARK}"
 _warned: WeakSet[Figure] = WeakSet()
 
 
@@ -54,7 +55,7 @@ def supply_fonts(figure: Figure) -> None:
             font = text.get_fontproperties()
             text.set_fontfamily(families_for(words, font))
             lacking = {letter for letter in _lacking(words, font) if not _family_with(letter)}
-            unreadable |= {word.strip(",:;()"): None for word in words.split() if lacking & set(word)}
+            unreadable |= {word.strip(_AROUND_WORDS): None for word in words.split() if lacking & set(word)}
     if unreadable and figure not in _warned:
         _warned.add(figure)
         warnings.warn(

@@ -102,7 +102,7 @@ def test_solve_writes_each_kind_of_result(relief):
     save(shortage(), "short.toml")
     for out in ("result", "result.xlsx", "result.json"):
         assert relief("solve", "short.toml", "--out", out)[0] == 0
-    sheets = pd.read_excel("result.xlsx", sheet_name=None)
+    sheets = pd.read_excel("result.xlsx", sheet_name=None, engine="openpyxl")
     assert sheets["summary"]["format"][0] == 1
     for unmet in (sheets["unmet"], pd.read_csv("result/unmet.csv")):
         assert unmet["quantity"].sum() == pytest.approx(8_000)

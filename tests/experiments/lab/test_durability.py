@@ -15,6 +15,7 @@ from experiments.lab.settings import Settings
 from experiments.lab.store import Store
 from experiments.lab.student_screen import student_screen
 from tests.experiments.lab.people import SPLIT, Caller, move, rebuilt, seat
+from tests.experiments.waiting import has_ended, wait_until
 
 
 def test_after_a_kill_the_game_goes_on_with_every_move_and_seat(tmp_path):
@@ -42,8 +43,7 @@ def test_after_a_kill_the_game_goes_on_with_every_move_and_seat(tmp_path):
         first.process.kill()
 
     assert workers
-    for worker in psutil.wait_procs(workers, timeout=2)[1]:
-        assert worker.status() == psutil.STATUS_ZOMBIE  # A container may have nothing to reap it.
+    wait_until(lambda: all(map(has_ended, workers)))
     with launched(database) as second, closing(Caller(second.port, first.key)) as instructor:
         food, road, medical = students = [instructor.with_secret(each.secret) for each in students]
         assert screens() == before

@@ -2,7 +2,6 @@
 
 import subprocess
 import sys
-import time
 
 import pytest
 
@@ -40,12 +39,3 @@ def relief(*arguments):
 
 def python(*arguments, **options):
     return subprocess.Popen([sys.executable, *map(str, arguments)], **options)
-
-
-def wait_until(condition):
-    """The limit only keeps a fault from hanging the tests."""
-    for _ in range(2_400):
-        if found := condition():
-            return found
-        time.sleep(0.05)
-    pytest.fail("waited in vain")

@@ -12,7 +12,8 @@ import pytest
 
 from equilibrium import InputError
 from experiments.sweeps import Sweep, cluster, run_sweep
-from tests.experiments.sweeps.samples import MIXED, python, relief, wait_until, written
+from tests.experiments.sweeps.samples import MIXED, python, relief, written
+from tests.experiments.waiting import wait_until
 
 
 def test_a_cluster_gives_the_same_table_and_its_loss_costs_no_finished_run(tmp_path, monkeypatch, mixed):

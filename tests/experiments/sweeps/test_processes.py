@@ -3,12 +3,11 @@
 import os
 import subprocess
 
-import pytest
+import psutil
 
 from experiments.sweeps import Sweep, run_sweep, workers
-from tests.experiments.sweeps.samples import MIXED, python, wait_until, written
-
-psutil = pytest.importorskip("psutil")
+from tests.experiments.sweeps.samples import MIXED, python, written
+from tests.experiments.waiting import has_ended, wait_until
 
 PAUSING = """
 import sys
@@ -22,13 +21,6 @@ def pause(done, total):
 if __name__ == "__main__":
     run_sweep(sys.argv[1], sys.argv[2], workers=2, progress=pause)
 """
-
-
-def has_ended(process):
-    try:
-        return process.status() == psutil.STATUS_ZOMBIE
-    except psutil.NoSuchProcess:
-        return True
 
 
 def test_a_killed_sweep_leaves_no_workers_and_resumes_to_the_same_table(tmp_path, monkeypatch, mixed):
