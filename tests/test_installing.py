@@ -43,6 +43,7 @@ class Computer:
     def add(self, name, version):
         major, minor = version.split(".")
         path = self._tools / name
+        path.parent.mkdir(parents=True, exist_ok=True)
         path.write_text(PYTHON.format(version=version, major=major, minor=minor, real=sys.executable))
         path.chmod(0o755)
 
@@ -70,7 +71,7 @@ def test_an_old_python_is_named_and_does_not_spoil_the_retry(computer):
     assert "python3 is Python 3.9" in said
     assert not (computer.clone / ".venv").exists()
 
-    computer.add("python3.12", "3.12")
+    computer.add("../.pyenv/versions/3.12.1/bin/python", "3.12")
     assert "PYTHON=python3 is not one" in computer.install("PYTHON=python3")[1]
     status, said = computer.install()
     assert status == 0
