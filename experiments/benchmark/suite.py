@@ -3,14 +3,13 @@
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
-from importlib.util import find_spec
 
-from equilibrium import InputError
 from equilibrium.basics.errors import position
 from experiments.benchmark import timing
 from experiments.benchmark.families import Shape
 from experiments.benchmark.peers import PEERS
 from experiments.benchmark.timing import Timing, in_fresh_process
+from experiments.extras import require_extra
 
 _SHAPES: dict[str, Shape] = {
     "1e2": (4, 5, 5),
@@ -54,10 +53,7 @@ def run(cases: Sequence[str], seed: int) -> Iterator[Row]:
     for case in cases:
         position("case", case, CASES)
     needed = {PEERS[name][0] for case in cases for name in _SOLVES.get(case, [])}
-    if missing := sorted(module for module in needed if not find_spec(module)):
-        raise InputError(
-            f'The benchmark needs {", ".join(missing)}. In the clone, run: pip install ".[bench]"'
-        )
+    require_extra("bench", "The benchmark", *sorted(needed))
     for case in cases:
         our_seconds = None
         for contestant, measure in _contestants(case, seed).items():

@@ -4,6 +4,7 @@ import json
 import os
 import socket
 import subprocess
+import sys
 from concurrent.futures import Future
 from contextlib import ExitStack
 
@@ -11,7 +12,8 @@ import pytest
 
 from equilibrium import InputError
 from experiments.sweeps import Sweep, cluster, run_sweep
-from tests.experiments.sweeps.samples import MIXED, python, relief, wait_until, written
+from tests.experiments.sweeps.samples import MIXED, python, relief, written
+from tests.experiments.waiting import wait_until
 
 
 def test_a_cluster_gives_the_same_table_and_its_loss_costs_no_finished_run(tmp_path, monkeypatch, mixed):
@@ -87,7 +89,7 @@ def test_an_address_without_a_scheduler_is_explained(tmp_path, monkeypatch, caps
 
 
 def test_without_the_extra_the_message_says_how_to_install_it(tmp_path, monkeypatch, capsys):
-    monkeypatch.setattr(cluster, "find_spec", lambda _: None)
+    monkeypatch.setitem(sys.modules, "distributed", None)
     assert (
         relief(written(tmp_path, MIXED), "--out", tmp_path / "out", "--scheduler", "tcp://127.0.0.1:1") == 2
     )
