@@ -10,7 +10,7 @@ import mesa
 from abm.desks import CarrierDesk, OrganizationDesk
 from abm.rules.carriers import CarrierRule
 from abm.rules.organizations import OrganizationRule
-from equilibrium.basics.arrays import Array
+from equilibrium.toolkit import Array
 
 if TYPE_CHECKING:
     from abm.model import ReliefModel

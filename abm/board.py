@@ -7,7 +7,7 @@ import numpy as np
 
 from abm.totals import Totals
 from equilibrium import Market, Outcome
-from equilibrium.basics.arrays import Array, frozen
+from equilibrium.toolkit import Array, frozen
 
 
 class PriceList(NamedTuple):

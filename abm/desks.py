@@ -9,9 +9,7 @@ from abm.board import Board
 from abm.rules.caution import REVIEW_EVERY, Caution
 from abm.views import CarrierView, Menu, OptionView, OrganizationView
 from equilibrium import InputError, Market
-from equilibrium.basics.arrays import Array, Indices, frozen
-from equilibrium.basics.sizes import check_grid
-from equilibrium.kernels.filling import Filler
+from equilibrium.toolkit import Array, Filler, Indices, check_grid, frozen
 
 
 class OrganizationDesk:

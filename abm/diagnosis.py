@@ -9,7 +9,7 @@ from abm.rules.adaptive import Adaptive, AdaptivePrice
 from abm.rules.carriers import Anticipating
 from abm.rules.organizations import EulerShipments, InertialBestResponse, Logit, ProjectedGradient
 from equilibrium import Outcome
-from equilibrium.basics.arrays import Array
+from equilibrium.toolkit import Array
 
 _SHORTEST_VERDICT = 40
 _STILL_ROUNDS = 100

@@ -22,10 +22,7 @@ from abm.shock_text import parse_shock
 from abm.shocks import Entry, Exit, Shock
 from abm.trajectory import Trajectory
 from equilibrium import InputError, Market, Outcome, load
-from equilibrium.basics.arrays import Array
-from equilibrium.basics.errors import position
-from equilibrium.basics.settings import non_negative, positive, whole
-from equilibrium.checks.monotonicity import warn_unless_monotone
+from equilibrium.toolkit import Array, non_negative, position, positive, warn_unless_monotone, whole
 
 Seed = int | np.random.Generator | np.random.BitGenerator | np.random.SeedSequence | None
 
@@ -98,7 +95,7 @@ class ReliefModel(mesa.Model):
         self._outcome: Outcome | None = None
         self._shocks = self._read_shocks([shocks] if isinstance(shocks, str | Shock) else shocks, market)
         self._situation = shocking.opening(market, self._shocks)
-        self._coming = self._rehearse(self._shocks)
+        self._coming = shocking.unfold(self._situation, self._shocks)
         self._stages = [(0, self.market)]
         warn_unless_monotone(market)
 
@@ -154,7 +151,9 @@ class ReliefModel(mesa.Model):
             if isinstance(shock, Entry) and self._agent_of(shock) not in self.agents:
                 raise InputError(f"{shock.name} was removed from the model, so it cannot enter.")
         combined = sorted([*self._shocks, *added], key=lambda shock: shock.round)
-        self._coming = self._rehearse([shock for shock in combined if shock.round > self.round])
+        self._coming = shocking.unfold(
+            self._situation, [shock for shock in combined if shock.round > self.round]
+        )
         self._shocks = combined
 
     def record(self) -> None:
@@ -280,13 +279,6 @@ class ReliefModel(mesa.Model):
     def _read_shocks(self, shocks: Iterable[Shock | str], market: Market) -> list[Shock]:
         read = (parse_shock(shock, market) if isinstance(shock, str) else shock for shock in shocks)
         return shocking.in_order(read, earliest=self.round + 1)
-
-    def _rehearse(self, shocks: list[Shock]) -> dict[int, shocking.Situation]:
-        """Apply the shocks ahead of time, so that a bad one is refused before any round is played."""
-        coming, situation = {}, self._situation
-        for when, together in groupby(shocks, lambda shock: shock.round):
-            coming[when] = situation = shocking.after(situation, list(together))
-        return coming
 
 
 def _seed_from(given: Seed) -> int:

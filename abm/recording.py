@@ -8,7 +8,7 @@ import mesa
 import pandas as pd
 
 from equilibrium import InputError, Market
-from equilibrium.basics.arrays import Array, frozen
+from equilibrium.toolkit import Array, frozen
 
 Reporters = Mapping[Any, Any] | None
 

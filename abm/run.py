@@ -10,7 +10,7 @@ from abm.diagnosis import Watch, advice_on_speed, explain
 from abm.model import ReliefModel
 from abm.trajectory import Trajectory
 from equilibrium import InputError, Outcome
-from equilibrium.basics.settings import whole
+from equilibrium.toolkit import whole
 
 DEFAULT_ROUNDS = 30_000
 

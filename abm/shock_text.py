@@ -1,8 +1,8 @@
 """Shocks written as text, for the command line, sweep files and `mesa.batch_run`."""
 
-from abm.shocks import CapacityShock, DemandShock, Entry, Exit, Shock
+from abm.shocks import CapacityShock, DemandShock, Entry, Exit, Shock, after, in_order, opening
 from equilibrium import InputError, Market
-from equilibrium.basics.errors import unknown
+from equilibrium.toolkit import unknown
 
 _FORMS = {
     "capacity": "ROUND:capacity:CARRIER=AMOUNT",
@@ -41,3 +41,9 @@ def parse_shock(text: str, market: Market) -> Shock:
             f"Cannot read the shock {text!r}. Write {_FORMS[verb]}, with a plain number."
         ) from None
     return DemandShock(int(when), who, where, amount)
+
+
+def rehearse(texts: list[str], market: Market) -> None:
+    """Catch a misspelt shock. Whether it is feasible depends on the run, so a penalty sets that aside."""
+    shocks = in_order((parse_shock(text, market) for text in texts), earliest=1)
+    after(opening(market.replace(unmet_penalty=0), shocks), shocks)

@@ -3,13 +3,12 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import groupby
 
 import numpy as np
 
 from equilibrium import InfeasibleError, InputError, Market
-from equilibrium.basics.errors import position, unknown
-from equilibrium.basics.settings import non_negative, whole
-from equilibrium.checks.feasibility import require_feasible
+from equilibrium.toolkit import non_negative, position, require_feasible, unknown, whole
 
 Party = tuple[str, int]
 """("organization" or "carrier", index)"""
@@ -152,6 +151,21 @@ def after(situation: Situation, shocks: list[Shock]) -> Situation:
             raise InputError(f"In the shock at round {shock.round}: {error}") from None
     _require_feasible(situation, f"After round {shocks[0].round}'s shock ({'; '.join(map(str, shocks))}): ")
     return situation
+
+
+def unfold(situation: Situation, shocks: Iterable[Shock]) -> dict[int, Situation]:
+    """The situation after each round of shocks that are in order. A bad one is refused here."""
+    coming = {}
+    for when, together in groupby(shocks, lambda shock: shock.round):
+        coming[when] = situation = after(situation, list(together))
+    return coming
+
+
+def markets_after(market: Market, shocks: Iterable[Shock]) -> dict[int, Market]:
+    """Each market that comes into force, by its first round."""
+    shocks = in_order(shocks, earliest=1)
+    start = opening(market, shocks)
+    return {when: situation.market for when, situation in ({0: start} | unfold(start, shocks)).items()}
 
 
 def in_order(shocks: Iterable[Shock], earliest: int) -> list[Shock]:

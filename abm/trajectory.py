@@ -8,9 +8,7 @@ import numpy as np
 from abm.recording import Recorder
 from abm.shocks import Shock
 from equilibrium import InputError, Market, Outcome
-from equilibrium.basics.arrays import Array, Indices, frozen, look_up
-from equilibrium.basics.sizes import check_grid
-from equilibrium.basics.views import WithViews
+from equilibrium.toolkit import Array, Indices, WithViews, check_grid, frozen, look_up
 
 
 @dataclass(frozen=True, eq=False)

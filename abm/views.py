@@ -9,8 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from abm.totals import Totals
-from equilibrium.basics.arrays import Array, Indices, Mask
-from equilibrium.kernels.filling import Filler
+from equilibrium.toolkit import Array, Filler, Indices, Mask
 
 Rule = TypeVar("Rule")
 

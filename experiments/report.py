@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from equilibrium import Market, Outcome, Solution, Units
-from equilibrium.basics.errors import listing
+from equilibrium.toolkit import listing
 from experiments.terminal import MOST_ROWS, numbers, print_table, say
 from experiments.units import column_units, with_unit
 

@@ -8,8 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from equilibrium import InputError, Outcome, load
-from equilibrium.files.locations import check_folder_name
-from equilibrium.files.output import atomic, protect_input, write_tables
+from equilibrium.toolkit import atomic, check_folder_name, protect_input, write_tables
 from experiments.units import unit_fields
 
 if TYPE_CHECKING:

@@ -11,7 +11,7 @@ import numpy as np
 
 from abm.rules.pace import Pace
 from abm.views import CarrierView, OptionView, on_options
-from equilibrium.basics.arrays import Array, nonzero
+from equilibrium.toolkit import Array, nonzero
 
 _IDLE_SHARE = 0.1
 """An idle lane moves as if it carried this share of what it could."""

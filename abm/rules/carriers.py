@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Protocol
 
 from abm.views import CarrierView
-from equilibrium.basics.settings import positive
+from equilibrium.toolkit import positive
 
 
 class CarrierRule(Protocol):

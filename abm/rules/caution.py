@@ -8,8 +8,7 @@ Changing the steps can itself keep a market swinging, so every adaptation here d
 
 import numpy as np
 
-from equilibrium.basics.arrays import Array
-from equilibrium.kernels.groups import Groups
+from equilibrium.toolkit import Array, Groups
 
 REVIEW_EVERY = 25
 """Rounds between reviews of the inertia."""

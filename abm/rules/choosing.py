@@ -15,7 +15,7 @@ from abm.rules.organizations import (
     Replicator,
 )
 from equilibrium import InputError
-from equilibrium.basics.errors import position, unknown
+from equilibrium.toolkit import position, unknown
 
 RULES: dict[str, Callable[..., OrganizationRule]] = {
     "projected-gradient": ProjectedGradient,

@@ -10,8 +10,7 @@ from typing import Any, Protocol
 import numpy as np
 
 from abm.views import OptionView, on_options
-from equilibrium.basics.arrays import Array
-from equilibrium.basics.settings import positive
+from equilibrium.toolkit import Array, positive
 
 
 class OrganizationRule(Protocol):

@@ -9,7 +9,7 @@ from collections.abc import Mapping
 from math import inf, sqrt
 from typing import NamedTuple, TypeVar
 
-from equilibrium.basics.arrays import Array
+from equilibrium.toolkit import Array
 
 Position = TypeVar("Position", float, Array)
 

@@ -10,12 +10,9 @@ from matplotlib.figure import Figure
 from PIL import Image
 
 from abm import ReliefModel, Run
-from abm.run import DEFAULT_ROUNDS
+from abm.toolkit import DEFAULT_ROUNDS
 from equilibrium import InputError, Market, load
-from equilibrium.basics.errors import position
-from equilibrium.basics.settings import whole
-from equilibrium.files.locations import Location, as_path
-from equilibrium.files.output import atomic
+from equilibrium.toolkit import Location, as_path, atomic, position, whole
 from experiments.animation.film import Film, Progress, shoot
 from experiments.animation.movies import find_ffmpeg, write_gif, write_mp4
 from experiments.animation.page import embedded, page, write_page

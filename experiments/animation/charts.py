@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from matplotlib.patheffects import withStroke
 from matplotlib.ticker import MaxNLocator
 
-from equilibrium.basics.arrays import Array
+from equilibrium.toolkit import Array
 from experiments.animation.film import Film, Frame
 from experiments.animation.lettering import INK, MUTED, SMALLEST, fit, tick_label
 from experiments.animation.panel import Panel, add_axes, carrier_marker, scale_prices

@@ -13,7 +13,7 @@ import numpy as np
 
 from abm import ReliefModel, Run, simulate
 from equilibrium import InputError, Market, Outcome, solve
-from equilibrium.basics.arrays import Array, Indices, Mask, sums
+from equilibrium.toolkit import Array, Indices, Mask, sums
 from experiments.animation.groups import Groups, group
 from experiments.animation.schedule import choose_rounds, durations
 

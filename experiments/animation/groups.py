@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from equilibrium.basics.arrays import Array
+from equilibrium.toolkit import Array
 
 
 @dataclass(frozen=True)

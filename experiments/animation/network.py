@@ -8,7 +8,7 @@ from matplotlib.collections import PolyCollection
 from matplotlib.patches import Rectangle
 from matplotlib.text import Text
 
-from equilibrium.basics.arrays import Array
+from equilibrium.toolkit import Array
 from experiments.animation.film import Film, Frame
 from experiments.animation.gauge import Gauge
 from experiments.animation.lettering import FAINT, INK, LINE_SPACING, MUTED, fit

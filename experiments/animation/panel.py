@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
-from equilibrium.basics.arrays import Array
+from equilibrium.toolkit import Array
 from experiments.animation.film import Frame
 from experiments.animation.lettering import HEIGHT, WIDTH, tick_label
 from experiments.figures.style import COLOURS, MARKERS

@@ -6,10 +6,9 @@ from itertools import count
 import numpy as np
 
 from abm import Anticipating, ProjectedGradient
-from abm.rules.caution import REVIEW_EVERY, Caution
+from abm.toolkit import REVIEW_EVERY, Caution
 from equilibrium import Market
-from equilibrium.basics.arrays import Array
-from equilibrium.kernels.filling import fill
+from equilibrium.toolkit import Array, fill
 
 
 def bare_rounds(market: Market) -> Iterator[tuple[Array, Array]]:

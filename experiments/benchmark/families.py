@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from equilibrium import Term
-from equilibrium.basics.errors import position
+from equilibrium.toolkit import position
 
 FAMILIES = ("base", "tight", "sparse", "linear", "cross")
 HAULIERS = ("hauliers-linear", "hauliers-curved")

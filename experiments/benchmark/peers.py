@@ -8,7 +8,7 @@ import numpy as np
 from scipy import sparse
 
 from equilibrium import Market, Outcome
-from equilibrium.basics.arrays import Array
+from equilibrium.toolkit import Array
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
 
-from equilibrium.basics.errors import position
+from equilibrium.toolkit import position
 from experiments.benchmark import timing
 from experiments.benchmark.families import Shape
 from experiments.benchmark.peers import PEERS

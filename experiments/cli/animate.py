@@ -26,9 +26,9 @@ def animate(
 
     A run that does not converge is still written; it says why and exits 1.
     """
-    from abm.run import DEFAULT_ROUNDS
+    from abm.toolkit import DEFAULT_ROUNDS
     from equilibrium import load
-    from equilibrium.files.output import protect_input
+    from equilibrium.toolkit import protect_input
     from experiments.animation.animation import DEFAULT_FRAMES, animate_models, writing
 
     market = load(scenario)

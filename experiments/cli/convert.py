@@ -22,7 +22,7 @@ def convert(
 
     To start a market of your own, run "relief convert ebola-2 mine.xlsx" and edit the workbook.
     """
-    from equilibrium import files
+    import equilibrium
 
-    files.convert(scenario, out)
+    equilibrium.convert(scenario, out)
     typer.echo(f"Wrote {typer.format_filename(out)}")

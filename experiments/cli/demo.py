@@ -12,7 +12,7 @@ def demo(
     """Solve and simulate the four Ebola scenarios, with figures."""
     from abm import ReliefModel, simulate
     from equilibrium import load, solve
-    from equilibrium.market.ebola import BUILT_IN
+    from equilibrium.toolkit import BUILT_IN
     from experiments.figures.style import save_figure
     from experiments.figures.trajectory import plot_trajectory
     from experiments.report import print_demo

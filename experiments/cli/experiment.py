@@ -35,7 +35,7 @@ def experiment(
     cooperation          equilibrium, system optimum and a buyers' coalition
     all                  every study, and one self-contained report.html
     """
-    from equilibrium.basics.cores import available_cores
+    from equilibrium.toolkit import available_cores
     from experiments.studies import STUDY_NAMES, write_studies
     from experiments.studies.writing import REPORT
     from experiments.terminal import say

@@ -78,7 +78,8 @@ class SimulationOptions:
 
     def run(self, market: "Market", **recording: Any) -> "Run":
         """Simulate with a progress bar. `recording` is passed on to the model."""
-        from abm.run import DEFAULT_ROUNDS, simulate
+        from abm import simulate
+        from abm.toolkit import DEFAULT_ROUNDS
         from experiments.cli.messages import progress_bar
 
         rounds = DEFAULT_ROUNDS if self.rounds is None else self.rounds

@@ -14,7 +14,7 @@ from matplotlib.font_manager import FontProperties, findSystemFonts, fontManager
 from matplotlib.text import Text
 from matplotlib.ticker import LogFormatter, ScalarFormatter
 
-from equilibrium.basics.errors import listing
+from equilibrium.toolkit import listing
 
 # Tried before any other font: Matplotlib's own, then those that Windows, macOS and Linux supply.
 _PREFERRED = (

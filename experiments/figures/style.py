@@ -10,7 +10,7 @@ import matplotlib as mpl
 from matplotlib.figure import Figure
 from matplotlib.rcsetup import cycler
 
-from equilibrium.files.output import atomic
+from equilibrium.toolkit import atomic
 from experiments.figures.fonts import supply_fonts, without_font_notices
 
 COLOURS = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#000000", "#999999")

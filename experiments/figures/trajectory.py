@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 
 from abm import Trajectory
 from equilibrium import InputError, solve
-from equilibrium.basics.arrays import Array, look_up
+from equilibrium.toolkit import Array, look_up
 from experiments.figures.fonts import supply_fonts
 from experiments.figures.style import COLOURS, MARKERS, plain, styled
 from experiments.units import with_unit

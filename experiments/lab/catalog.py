@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from equilibrium import InputError, Market, load
-from equilibrium.market.ebola import BUILT_IN, ebola
+from equilibrium.toolkit import BUILT_IN, ebola
 from experiments.lab import limits
 from experiments.lab.documents import document_of, market_of, playable
 from experiments.lab.lessons import LESSONS, SCENARIOS

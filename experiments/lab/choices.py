@@ -3,7 +3,7 @@
 import numpy as np
 
 from equilibrium import Market
-from equilibrium.basics.arrays import Array, Mask
+from equilibrium.toolkit import Array, Mask
 
 
 def as_choices(market: Market, values: Array) -> Array:

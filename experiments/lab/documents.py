@@ -7,9 +7,7 @@ from pathlib import Path, PureWindowsPath
 from tempfile import TemporaryDirectory
 
 from equilibrium import InputError, Market, load, save
-from equilibrium.checks.feasibility import require_feasible
-from equilibrium.checks.monotonicity import warn_unless_monotone
-from equilibrium.files.locations import READABLE_SUFFIXES, table_of_file
+from equilibrium.toolkit import READABLE_SUFFIXES, require_feasible, table_of_file, warn_unless_monotone
 from experiments.lab import limits
 
 

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from typing import Any
 
 from equilibrium import Market
-from equilibrium.files.output import csv_bytes, write_workbook
+from equilibrium.toolkit import csv_bytes, write_workbook
 from experiments.lab.answers import equilibria
 from experiments.lab.choices import open_choices
 from experiments.lab.records import History, Seat, turn_of

@@ -5,8 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from equilibrium import Market, Outcome
-from equilibrium.basics.arrays import Array, Mask
-from equilibrium.kernels.filling import Filler
+from equilibrium.toolkit import Array, Filler, Mask
 from experiments.lab.choices import as_choices, open_choices
 
 _HALVING_MISS = 0.1

@@ -1,9 +1,9 @@
 """Shocks as the model takes them, and the markets that they lead to."""
 
 from collections.abc import Iterable
-from itertools import groupby
 
-from abm import CapacityShock, DemandShock, shocks
+from abm import CapacityShock, DemandShock
+from abm.toolkit import Shock, markets_after
 from equilibrium import Market
 from experiments.lab.settings import Change
 
@@ -11,7 +11,7 @@ Stages = dict[int, Market]
 """Each market that comes into force, by its first round, in order."""
 
 
-def as_shock(change: Change, model_round: int) -> shocks.Shock:
+def as_shock(change: Change, model_round: int) -> Shock:
     if change.carrier is not None:
         return CapacityShock(model_round, change.carrier, change.amount)
     return DemandShock(model_round, str(change.organization), str(change.destination), change.amount)
@@ -19,12 +19,7 @@ def as_shock(change: Change, model_round: int) -> shocks.Shock:
 
 def stages_of(market: Market, changes: Iterable[Change]) -> Stages:
     """Raises `InputError` if a name is unknown, or if demand could ever not be carried."""
-    situation, stages = shocks.opening(market, []), {0: market}
-    in_order = shocks.in_order((as_shock(change, change.round) for change in changes), earliest=1)
-    for round, together in groupby(in_order, lambda shock: shock.round):
-        situation = shocks.after(situation, list(together))
-        stages[round] = situation.market
-    return stages
+    return markets_after(market, [as_shock(change, change.round) for change in changes])
 
 
 def market_in(stages: Stages, round: int) -> Market:

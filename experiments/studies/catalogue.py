@@ -5,7 +5,7 @@ from typing import Any
 from pydantic import ValidationError
 
 from equilibrium import InputError
-from equilibrium.basics.errors import position, unknown
+from equilibrium.toolkit import position, unknown
 from experiments.studies import (
     continuous_limit,
     convergence,

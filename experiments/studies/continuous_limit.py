@@ -9,7 +9,7 @@ from scipy.stats import linregress
 
 from abm import ReliefModel
 from equilibrium import Market, load
-from equilibrium.basics.arrays import Array
+from equilibrium.toolkit import Array
 from experiments.studies.figures import continuous_limit as figures
 from experiments.studies.markets import Capacitated, in_thousands
 from experiments.studies.projected_system import integrate

@@ -10,8 +10,7 @@ from scipy.stats import linregress
 
 from abm import ReliefModel, simulate
 from equilibrium import load
-from equilibrium.basics.arrays import Array
-from equilibrium.market.ebola import BUILT_IN
+from equilibrium.toolkit import BUILT_IN, Array
 from experiments.studies import distance
 from experiments.studies.distance import EquilibriumSet
 from experiments.studies.figures import convergence as figures

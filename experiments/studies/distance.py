@@ -10,7 +10,7 @@ from scipy.optimize import nnls
 
 from abm import Trajectory
 from equilibrium import InputError, Market
-from equilibrium.basics.arrays import Array
+from equilibrium.toolkit import Array
 from experiments.studies.markets import certified, incidence
 
 DEFINITION = (

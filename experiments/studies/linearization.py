@@ -14,7 +14,7 @@ import numpy as np
 from scipy.linalg import null_space
 
 from abm import OrganizationView, ProjectedGradient, ReliefModel
-from equilibrium.basics.arrays import Array
+from equilibrium.toolkit import Array
 from experiments.studies.markets import incidence
 
 _NEGLIGIBLE = 1e-6

@@ -5,7 +5,7 @@ from typing import Literal
 import numpy as np
 
 from equilibrium import Market, Solution, Term, load, solve
-from equilibrium.basics.arrays import Array
+from equilibrium.toolkit import Array
 
 Capacitated = Literal["ebola-1", "ebola-2", "ebola-3"]
 RANDOM_SHAPE = (2, 4, 3)

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.optimize import LinearConstraint, linprog, minimize
 
 from equilibrium import Market, Outcome
-from equilibrium.basics.arrays import Array
+from equilibrium.toolkit import Array
 from experiments.studies.markets import incidence
 
 _LARGEST_GAP = 1e-6

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from equilibrium import Outcome, load
-from equilibrium.basics.arrays import Array
+from equilibrium.toolkit import Array
 from experiments.studies.figures import paper as figures
 from experiments.studies.markets import certified
 from experiments.studies.printed import PRINTED

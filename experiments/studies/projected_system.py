@@ -14,7 +14,7 @@ import numpy as np
 from scipy.integrate import solve_ivp
 
 from equilibrium import Market
-from equilibrium.basics.arrays import Array, Mask
+from equilibrium.toolkit import Array, Mask
 
 _ACCURACY = 1e-11
 _MOST_SWITCHES = 10_000

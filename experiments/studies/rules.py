@@ -9,7 +9,7 @@ from pydantic import Field
 from scipy.stats import linregress
 
 from abm import Anticipating, ReliefModel, simulate
-from abm.rules.choosing import RULES, TIMINGS
+from abm.toolkit import RULES, TIMINGS
 from equilibrium import load
 from experiments.studies import distance
 from experiments.studies.distance import EquilibriumSet

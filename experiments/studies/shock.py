@@ -8,7 +8,7 @@ from pydantic import Field
 
 from abm import CapacityShock, Entry, ReliefModel, Trajectory
 from equilibrium import load
-from equilibrium.basics.arrays import Array
+from equilibrium.toolkit import Array
 from experiments.studies.figures import shock as figures
 from experiments.studies.markets import certified
 from experiments.studies.study import Plot, Study, StudySettings, Tables

@@ -9,10 +9,9 @@ from pydantic import Field
 from scipy.optimize import brentq
 
 from abm import Anticipating, ProjectedGradient, ReliefModel, simulate
-from abm.rules.caution import REVIEW_EVERY
-from abm.rules.choosing import CARRIER_RULES
+from abm.toolkit import CARRIER_RULES, REVIEW_EVERY
 from equilibrium import Market, load
-from equilibrium.basics.arrays import Array
+from equilibrium.toolkit import Array
 from experiments.studies import distance
 from experiments.studies.distance import EquilibriumSet
 from experiments.studies.figures import stability as figures

@@ -12,11 +12,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 from pydantic import BaseModel, ConfigDict, Field
 
-from equilibrium.basics.errors import position
-from equilibrium.files.locations import Location, as_path
-from equilibrium.files.output import write_csv
-from equilibrium.files.output.guards import protect_scenario_folder
-from equilibrium.files.output.replacing import atomic_folder
+from equilibrium.toolkit import Location, as_path, atomic_folder, position, protect_scenario_folder, write_csv
 from experiments.figures.fonts import supply_fonts
 from experiments.figures.style import save_figure, styled
 

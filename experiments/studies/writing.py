@@ -7,10 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from equilibrium import InputError
-from equilibrium.basics.settings import whole
-from equilibrium.files.locations import Location, as_path
-from equilibrium.files.output import atomic
-from equilibrium.files.output.replacing import atomic_folder
+from equilibrium.toolkit import Location, as_path, atomic, atomic_folder, whole
 from experiments.processes import worker_pool
 from experiments.studies.catalogue import STUDY_NAMES, checked_settings, run_study, study_named
 from experiments.studies.report import report

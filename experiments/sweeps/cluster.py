@@ -9,7 +9,7 @@ from time import monotonic, sleep
 from typing import Any
 
 from equilibrium import InputError, Market
-from equilibrium.files.problems import quoted
+from equilibrium.toolkit import quoted
 from experiments.sweeps.one_run import DISTRIBUTION, Measurements, installed_version, measure, unmeasured
 from experiments.sweeps.sweep import Case
 from experiments.sweeps.workers import KILLED, Jobs, Results, as_finished

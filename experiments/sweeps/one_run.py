@@ -13,7 +13,7 @@ import scipy.linalg  # noqa: F401  SciPy has a BLAS of its own, which must be lo
 from threadpoolctl import ThreadpoolController
 
 from abm import Logit, ReliefModel, simulate
-from abm.run import DEFAULT_ROUNDS
+from abm.toolkit import DEFAULT_ROUNDS
 from equilibrium import InfeasibleError, InputError, Market, NotMonotoneWarning, Outcome, solve
 from experiments.sweeps.parameters import ARRAYS, Parameter
 from experiments.sweeps.sweep import Case

@@ -6,14 +6,9 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
-from abm import shocks as shocking
-from abm.rules.choosing import CARRIER_RULES, RULES, STARTS, TIMINGS
-from abm.shock_text import parse_shock
+from abm.toolkit import CARRIER_RULES, RULES, STARTS, TIMINGS, rehearse
 from equilibrium import InputError, Market
-from equilibrium.basics.errors import position, unknown
-from equilibrium.basics.settings import non_negative, positive, whole
-from equilibrium.files.problems import quoted
-from equilibrium.market.validation import AXES_OF
+from equilibrium.toolkit import AXES_OF, non_negative, position, positive, quoted, unknown, whole
 
 Check = Callable[[str, Any], Any]
 
@@ -103,7 +98,7 @@ class Parameter:
         """The value as a plain number, text or list of texts."""
         value = _CHECKS[self.name](self.key, value)
         if self.name == "shocks" and value:
-            _rehearse(value, market)
+            rehearse(value, market)
         return value
 
 
@@ -119,9 +114,3 @@ def _readings(text: str, axes: Sequence[Sequence[str]]) -> Iterator[tuple[int | 
             party = names.index(name) if name in names else None
             endings = _readings(text[end + 1 :], later) if end < len(text) else [(None,) * len(later)]
             yield from ((party, *rest) for rest in endings)
-
-
-def _rehearse(texts: list[str], market: Market) -> None:
-    """Catch a misspelt shock now. Whether it is feasible depends on the run, so a penalty sets that aside."""
-    shocks = shocking.in_order((parse_shock(text, market) for text in texts), earliest=1)
-    shocking.after(shocking.opening(market.replace(unmet_penalty=0), shocks), shocks)

@@ -8,10 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from equilibrium import InputError
-from equilibrium.basics.cores import available_cores
-from equilibrium.basics.settings import whole
-from equilibrium.files.locations import Location, as_path
-from equilibrium.files.output import atomic, csv_bytes, protect_input
+from equilibrium.toolkit import Location, as_path, atomic, available_cores, csv_bytes, protect_input, whole
 from experiments.extras import require_extra
 from experiments.processes import MOST_WORKERS
 from experiments.sweeps.cluster import run_on_cluster

@@ -10,10 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from equilibrium import InputError, Market, load
-from equilibrium.basics.errors import position
-from equilibrium.basics.settings import whole
-from equilibrium.files.locations import Location
-from equilibrium.files.problems import Problems, quoted
+from equilibrium.toolkit import Location, Problems, position, quoted, whole
 from experiments.sweeps.parameters import ARRAYS, Parameter
 
 MOST_RUNS = 1_000_000

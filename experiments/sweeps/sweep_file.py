@@ -7,12 +7,20 @@ from typing import Any
 import numpy as np
 
 from equilibrium import InputError
-from equilibrium.basics.errors import unknown
-from equilibrium.basics.settings import non_negative, positive, whole
-from equilibrium.files.encoding import detect_encodings
-from equilibrium.files.locations import Location, as_path, is_built_in
-from equilibrium.files.problems import Problems, quoted
-from equilibrium.files.raw import read_bytes, reading
+from equilibrium.toolkit import (
+    Location,
+    Problems,
+    as_path,
+    detect_encodings,
+    is_built_in,
+    non_negative,
+    positive,
+    quoted,
+    read_bytes,
+    reading,
+    unknown,
+    whole,
+)
 from experiments.sweeps.sweep import MOST_RUNS, Sweep, check_run_count
 
 FORMAT = 1

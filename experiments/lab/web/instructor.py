@@ -11,7 +11,7 @@ from starlette.requests import Request
 from starlette.responses import JSONResponse, Response
 from starlette.routing import Route
 
-from equilibrium.basics.errors import position
+from equilibrium.toolkit import position
 from experiments.lab import export, limits
 from experiments.lab.addresses import Address, own_url, room_addresses
 from experiments.lab.class_screen import class_screen, path

@@ -1,0 +1,74 @@
+"""What `abm` and `experiments` need of this package beyond its public names. It may change in any release."""
+
+from equilibrium.basics.arrays import Array, Indices, Mask, frozen, look_up, nonzero, sums
+from equilibrium.basics.cores import available_cores
+from equilibrium.basics.errors import listing, position, unknown
+from equilibrium.basics.settings import non_negative, positive, whole
+from equilibrium.basics.sizes import check_grid
+from equilibrium.basics.views import WithViews
+from equilibrium.checks.feasibility import require_feasible
+from equilibrium.checks.monotonicity import warn_unless_monotone
+from equilibrium.files.encoding import detect_encodings
+from equilibrium.files.locations import (
+    READABLE_SUFFIXES,
+    Location,
+    as_path,
+    check_folder_name,
+    is_built_in,
+    table_of_file,
+)
+from equilibrium.files.output import atomic, csv_bytes, protect_input, write_csv, write_tables, write_workbook
+from equilibrium.files.output.guards import protect_scenario_folder
+from equilibrium.files.output.replacing import atomic_folder
+from equilibrium.files.problems import Problems, quoted
+from equilibrium.files.raw import read_bytes, reading
+from equilibrium.kernels.filling import Filler, fill
+from equilibrium.kernels.groups import Groups
+from equilibrium.market.ebola import BUILT_IN, ebola
+from equilibrium.market.validation import AXES_OF
+
+__all__ = [
+    "AXES_OF",
+    "BUILT_IN",
+    "READABLE_SUFFIXES",
+    "Array",
+    "Filler",
+    "Groups",
+    "Indices",
+    "Location",
+    "Mask",
+    "Problems",
+    "WithViews",
+    "as_path",
+    "atomic",
+    "atomic_folder",
+    "available_cores",
+    "check_folder_name",
+    "check_grid",
+    "csv_bytes",
+    "detect_encodings",
+    "ebola",
+    "fill",
+    "frozen",
+    "is_built_in",
+    "listing",
+    "look_up",
+    "non_negative",
+    "nonzero",
+    "position",
+    "positive",
+    "protect_input",
+    "protect_scenario_folder",
+    "quoted",
+    "read_bytes",
+    "reading",
+    "require_feasible",
+    "sums",
+    "table_of_file",
+    "unknown",
+    "warn_unless_monotone",
+    "whole",
+    "write_csv",
+    "write_tables",
+    "write_workbook",
+]
