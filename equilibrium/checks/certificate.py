@@ -15,7 +15,7 @@ from equilibrium.checks.violations import survey, violations
 from equilibrium.kernels.compiling import COMPILED_FROM, INTERPRETED_UP_TO, compiled
 from equilibrium.market.problem import Problem
 
-_as_lists: WeakKeyDictionary[Problem, tuple[Any, ...]] = WeakKeyDictionary()
+_as_lists: WeakKeyDictionary[Problem, Any] = WeakKeyDictionary()
 
 
 @dataclass(frozen=True)
@@ -56,8 +56,8 @@ def measure(problem: Problem, quantities: Array, prices: Array, stray: float = 0
         if (fixed := _as_lists.get(problem)) is None:
             fixed = _as_lists[problem] = (*(each.tolist() for each in _fixed(problem)), volume)
         carried, charged, rows = quantities.tolist(), [*prices.tolist(), 0.0], len(prices) + 1
-        state = _costs(problem, quantities).tolist(), carried, charged, [0.0] * rows, [inf] * rows
-        gap, local, missed, overload = survey(*(*fixed, *state))
+        state: Any = _costs(problem, quantities).tolist(), carried, charged, [0.0] * rows, [inf] * rows
+        gap, local, missed, overload = survey(*fixed, *state)
         negative = max(-min(carried, default=0.0) / volume, -min(charged))
     else:
         if plain and count >= COMPILED_FROM and (loop := compiled(survey, "iirrrxrrrRR")):

@@ -22,7 +22,7 @@ def check_gradient(market: Market, cost: CustomCost, *, tol: float = 1e-5, seed:
     for _ in range(_POINTS):
         flows = even * rng.uniform(0.5, 1.5, even.shape)
         gradient = bound.own_gradient(flows)
-        for lane in rng.permutation(lanes)[:_LANES_A_POINT]:
+        for lane in rng.permutation(lanes)[:_LANES_A_POINT].tolist():
             step = np.zeros_like(flows)
             step[lane] = 1e-4 * flows[lane]
             above, below = bound.value(flows + step), bound.value(flows - step)

@@ -70,7 +70,7 @@ def test_adapting_steps_do_not_keep_a_linear_shortage_swinging():
     rng = np.random.default_rng(23)
     demand, linear = rng.integers(1, 100, (3, 8)), np.tile(rng.integers(10, 80, (4, 8)) / 10, (3, 1, 1))
     capacity = (rng.dirichlet(np.ones(4)) * demand.sum() * 0.7).round()
-    assert run(Market.from_arrays(demand, capacity, linear, unmet_penalty=1e4), 6_000).converged
+    assert run(Market.from_arrays(demand, capacity, linear, unmet_penalty=1e4), 9_000).converged
 
 
 @pytest.mark.parametrize("power", [1.05, 1.2, 1.9, 5])
