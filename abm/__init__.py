@@ -1,12 +1,12 @@
 """Mesa agents that find their way to the equilibrium. They never see the solver's answer."""
 
-from abm.agents import Carrier, Organization
+from abm.agents import Authority, Carrier, Organization
 from abm.model import ReliefModel
 from abm.rules.adaptive import Adaptive, AdaptivePrice
 from abm.rules.carriers import Anticipating, Tatonnement
 from abm.rules.organizations import InertialBestResponse, Logit, ProjectedGradient, Replicator
 from abm.run import Run, simulate
-from abm.shocks import CapacityShock, DemandShock, Entry, Exit
+from abm.shocks import CapacityShock, DemandShock, Entry, Exit, LimitShock, PenaltyShock
 from abm.trajectory import Trajectory
 from abm.views import CarrierView, OptionView, OrganizationView, on_options
 
@@ -14,6 +14,7 @@ __all__ = [
     "Adaptive",
     "AdaptivePrice",
     "Anticipating",
+    "Authority",
     "CapacityShock",
     "Carrier",
     "CarrierView",
@@ -21,10 +22,12 @@ __all__ = [
     "Entry",
     "Exit",
     "InertialBestResponse",
+    "LimitShock",
     "Logit",
     "OptionView",
     "Organization",
     "OrganizationView",
+    "PenaltyShock",
     "ProjectedGradient",
     "ReliefModel",
     "Replicator",

@@ -55,8 +55,11 @@ class Organization(mesa.Agent):
         self.index, self.rule, self.desk = index, rule, desk
 
 
-class Carrier(mesa.Agent):
-    """Sells its capacity at marginal cost plus a shadow price, which it raises when overbooked."""
+class PriceSetter(mesa.Agent):
+    """Rations something scarce by a shadow price, which it raises when overbooked and lowers when not."""
+
+    rule: CarrierRule
+    desk: CarrierDesk
 
     def adjust_shadow_price(self) -> None:
         view = self.desk.view(self.model.round)
@@ -65,6 +68,10 @@ class Carrier(mesa.Agent):
     @property
     def shadow_price(self) -> float:
         return self.desk.shadow_price
+
+
+class Carrier(PriceSetter):
+    """Sells its capacity at marginal cost plus the shadow price."""
 
     @property
     def capacity(self) -> float:
@@ -81,4 +88,29 @@ class Carrier(mesa.Agent):
     def __init__(self, model: "ReliefModel", index: int, rule: CarrierRule, desk: CarrierDesk) -> None:
         super().__init__(model)
         self.name = model.market.carriers[index]
+        self.index, self.rule, self.desk = index, rule, desk
+
+
+class Authority(PriceSetter):
+    """Prices one limit: a toll on a capacity, or a subsidy toward a minimum.
+
+    Its rule sees a minimum as a capacity on the negative of the load, so one rule serves both.
+    """
+
+    @property
+    def bound(self) -> float:
+        """Its capacity or its minimum."""
+        return float(self.model.market.shared.bound[self.index])
+
+    @property
+    def load(self) -> float:
+        return float(self.model.outcome.limit_loads[self.index])
+
+    @property
+    def revenue(self) -> float:
+        return float(self.model.outcome.limit_revenues[self.index])
+
+    def __init__(self, model: "ReliefModel", index: int, rule: CarrierRule, desk: CarrierDesk) -> None:
+        super().__init__(model)
+        self.name = model.market.limit_names[index]
         self.index, self.rule, self.desk = index, rule, desk

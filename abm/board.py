@@ -64,7 +64,7 @@ class Board:
         self.loads = self.current_loads()
         if not self._responses:
             wanted = problem.groups.spread(problem.amount > 0)
-            self._responses = problem.limits.squared().loads(self._sensitivity * wanted).tolist()
+            self._responses = problem.limits.responses(self._sensitivity * wanted).tolist()
         self.responses = self._responses
 
     def open_round(self) -> None:

@@ -39,7 +39,7 @@ class Watch:
 
     def observe(self, round: int, outcome: Outcome) -> str | None:
         """Take in a round. Returns a verdict if there is no point in going on."""
-        residual, highest = outcome.residual, max(outcome.shadow_prices.tolist())
+        residual, highest = outcome.residual, max(outcome.all_prices.tolist())
         if not (residual < _RUNAWAY and highest < _RUNAWAY):
             return "diverging"
         if round < self._first:
@@ -66,7 +66,7 @@ class Watch:
     def _state(self, outcome: Outcome) -> Array:
         scaled = (
             outcome.quantities / outcome.market.problem.volume,
-            outcome.shadow_prices / (self._price_scale or 1.0),
+            outcome.all_prices / (self._price_scale or 1.0),
         )
         return np.concatenate(scaled)
 

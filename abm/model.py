@@ -10,7 +10,7 @@ import mesa
 import numpy as np
 
 from abm import shocks as shocking
-from abm.agents import Carrier, Organization
+from abm.agents import Authority, Carrier, Organization
 from abm.board import Board
 from abm.desks import CarrierDesk, OrganizationDesk
 from abm.recording import Recorder, Reporters
@@ -38,6 +38,7 @@ class ReliefModel(mesa.Model):
     rng: the seed, or a NumPy generator to draw one from. Without it a new seed is drawn. Either way
         `random_seed` repeats the run. `seed` is the same, under the name that `mesa.batch_run` fills in.
     rule, carrier_rule: a name, a rule object, or a mapping from agents' names to either.
+        The agents who price the market's limits follow `carrier_rule` too.
         `rule="euler"` is the whole plain Euler scheme: its carriers, its timing and one step size.
         `rule="adaptive"` brings adaptive carriers with it.
     step, price_step: the step sizes of rules given by name.
@@ -105,12 +106,11 @@ class ReliefModel(mesa.Model):
             Organization(self, i, own, OrganizationDesk(board, i, self.rng.spawn(1)[0]))
             for i, own in enumerate(one_each("organization", rule, market.organizations, RULES, step))
         ]
-        self.carriers = [
-            Carrier(self, j, own, CarrierDesk(board, j, market.carriers[j], self.rng.spawn(1)[0]))
-            for j, own in enumerate(
-                one_each("carrier", carrier_rule, market.carriers, CARRIER_RULES, price_step)
-            )
-        ]
+        names, n = market.carriers + market.limit_names, len(market.carriers)
+        rules = one_each("carrier", carrier_rule, names, CARRIER_RULES, price_step)
+        desks = [CarrierDesk(board, row, name, self.rng.spawn(1)[0]) for row, name in enumerate(names)]
+        self.carriers = [Carrier(self, j, rules[j], desks[j]) for j in range(n)]
+        self.authorities = [Authority(self, row - n, rules[row], desks[row]) for row in range(n, len(names))]
         self._take_stock(at_random=start == "random")
         self.datacollector = Recorder(
             self._record_every, record_flows, model_reporters, agent_reporters, agenttype_reporters
@@ -140,6 +140,8 @@ class ReliefModel(mesa.Model):
             if self.timing == "alternating":
                 board.post_loads()
             carriers.do("adjust_shadow_price")
+            if self.authorities:
+                self.agents_by_type[Authority].do("adjust_shadow_price")
         self._outcome = None
         if self._record_every and self.round % self._record_every == 0:
             self.record()
@@ -216,6 +218,8 @@ class ReliefModel(mesa.Model):
 
     def deregister_agent(self, agent: Any) -> None:
         """A removed organization or carrier leaves the market in the next round, unless it is needed."""
+        if isinstance(agent, Authority):
+            raise InputError(f"The limit {agent.name} needs its agent. Lift it with a LimitShock instead.")
         if isinstance(agent, Organization | Carrier) and agent in self.agents:
             kind = "carrier" if isinstance(agent, Carrier) else "organization"
             moves = [
@@ -235,6 +239,10 @@ class ReliefModel(mesa.Model):
         """Also ends the run: the last outcome stands, and no shock is still to come."""
         self._shocks, self._coming = [shock for shock in self._shocks if shock.round <= self.round], {}
         self.running = False
+        for agent in filter(
+            self.agents.__contains__, (*self.organizations, *self.carriers, *self.authorities)
+        ):
+            super().deregister_agent(agent)
         super().remove_all_agents()
 
     def _agent_of(self, move: Entry | Exit) -> Organization | Carrier:
@@ -242,7 +250,7 @@ class ReliefModel(mesa.Model):
         return self.carriers[index] if kind == "carrier" else self.organizations[index]
 
     def _take_turns_at_random(self) -> None:
-        board, everyone = self._board, [*self.organizations, *self.carriers]
+        board, everyone = self._board, [*self.organizations, *self.carriers, *self.authorities]
         order = (everyone[index] for index in self.rng.permutation(len(everyone)))
         present = filter(self.agents.__contains__, order)
         for ships, agents in groupby(present, lambda agent: isinstance(agent, Organization)):
@@ -260,7 +268,7 @@ class ReliefModel(mesa.Model):
         board = self._board
         for organization in self.organizations:
             organization.desk.take_stock(self._situation.whole, self.rng if at_random else None)
-        for carrier in self.carriers:
+        for carrier in (*self.carriers, *self.authorities):
             carrier.desk.take_stock()
             if carrier not in self.agents:
                 carrier.desk.post(0.0)

@@ -13,6 +13,7 @@ from equilibrium.toolkit import Array, frozen
 Reporters = Mapping[Any, Any] | None
 
 _COLUMNS = ("round", "seed", "residual", "shadow_prices", "loads")
+OF_LIMITS = ("limit_prices", "limit_loads")
 _GRIDS = ("flows", "unmet")
 
 
@@ -24,7 +25,7 @@ class Recorder(mesa.DataCollector):
     def __init__(
         self, every: int, with_flows: bool, of_model: Reporters, of_agents: Reporters, of_types: Reporters
     ) -> None:
-        if taken := [name for name in of_model or () if name in (*_COLUMNS, *_GRIDS)]:
+        if taken := [name for name in of_model or () if name in (*_COLUMNS, *_GRIDS, *OF_LIMITS)]:
             raise InputError(f"The model already records {taken[0]!r}. Give your reporter another name.")
         of_model = {"round": "round"} | dict(of_model or {})
         super().__init__(of_model, dict(of_agents or {}) or None, dict(of_types or {}) or None)
@@ -44,6 +45,9 @@ class Recorder(mesa.DataCollector):
         columns["residual"].append(outcome.residual)
         columns["shadow_prices"].append(outcome.shadow_prices)
         columns["loads"].append(outcome.loads)
+        if outcome.market.limits:
+            columns.setdefault("limit_prices", []).append(outcome.limit_prices)
+            columns.setdefault("limit_loads", []).append(outcome.limit_loads)
         if self.bookings is not None:
             self.bookings.append((outcome.market, outcome.quantities))
 

@@ -83,7 +83,7 @@ def simulate(
     return Run.of_options(
         end.market,
         end.quantities,
-        end.shadow_prices,
+        end.all_prices,
         rounds=model.round,
         tol=model.tol,
         seed=model.random_seed,

@@ -1,12 +1,26 @@
 """Shocks written as text, for the command line, sweep files and `mesa.batch_run`."""
 
-from abm.shocks import CapacityShock, DemandShock, Entry, Exit, Shock, after, in_order, opening
+from abm.shocks import (
+    CapacityShock,
+    DemandShock,
+    Entry,
+    Exit,
+    LimitShock,
+    PenaltyShock,
+    Shock,
+    Situation,
+    absent_at_first,
+    applied,
+    in_order,
+)
 from equilibrium import InputError, Market
-from equilibrium.toolkit import unknown
+from equilibrium.toolkit import Key, unknown
 
 _FORMS = {
     "capacity": "ROUND:capacity:CARRIER=AMOUNT",
     "demand": "ROUND:demand:ORGANIZATION:DESTINATION=AMOUNT",
+    "limit": "ROUND:limit:NAME=AMOUNT",
+    "penalty": "ROUND:penalty:ORGANIZATION:DESTINATION=AMOUNT",
     "enter": "ROUND:enter:NAME",
     "leave": "ROUND:leave:NAME",
 }
@@ -31,11 +45,20 @@ def parse_shock(text: str, market: Market) -> Shock:
     ]
     try:
         amount = float(number.strip().lower().replace("unlimited", "inf"))
+        is_limit = names.strip() in market.limit_names and names.strip() not in market.carriers
+        if names and (verb == "limit" or (verb == "capacity" and is_limit)):
+            return LimitShock(int(when), names.strip(), amount)
+        if verb == "penalty" and names:
+            i, k = Key.read(f"unmet_penalty:{names}", market).parties
+            axes = (i, market.organizations), (k, market.destinations)
+            return PenaltyShock(int(when), amount, *(None if at is None else axis[at] for at, axis in axes))
         if verb == "capacity" and names:
             return CapacityShock(int(when), names.strip(), amount)
         who, where = max(
             splits, key=lambda split: (split[0] in market.organizations, split[1] in market.destinations)
         )
+    except InputError:
+        raise
     except ValueError:
         raise InputError(
             f"Cannot read the shock {text!r}. Write {_FORMS[verb]}, with a plain number."
@@ -44,6 +67,6 @@ def parse_shock(text: str, market: Market) -> Shock:
 
 
 def rehearse(texts: list[str], market: Market) -> None:
-    """Catch a misspelt shock. Whether it is feasible depends on the run, so a penalty sets that aside."""
+    """Catch a misspelt shock. Whether it is feasible depends on the run, and is left to that."""
     shocks = in_order((parse_shock(text, market) for text in texts), earliest=1)
-    after(opening(market.replace(unmet_penalty=0), shocks), shocks)
+    applied(Situation(market, absent_at_first(market, shocks)), shocks)

@@ -7,8 +7,8 @@ from itertools import groupby
 
 import numpy as np
 
-from equilibrium import InfeasibleError, InputError, Market
-from equilibrium.toolkit import non_negative, position, require_feasible, unknown, whole
+from equilibrium import InfeasibleError, InputError, Market, change
+from equilibrium.toolkit import Key, position, require_feasible, unknown, whole
 
 Party = tuple[str, int]
 """("organization" or "carrier", index)"""
@@ -32,7 +32,9 @@ class Situation:
         )
         sending = ~np.isin(network.organization, organizations)
         is_open = sending.repeat(network.lanes) & ~np.isin(network.carrier, carriers)
-        return self.whole.replace(network=replace(network, amount=network.amount * sending).keeping(is_open))
+        return self.whole.replace(
+            network=replace(network, amount=network.amount * sending).keeping(is_open), incomplete=True
+        )
 
 
 @dataclass(frozen=True)
@@ -45,10 +47,8 @@ class CapacityShock:
 
     def applied_to(self, situation: Situation) -> Situation:
         market = situation.whole
-        capacity = market.capacity.copy()
-        amount = np.inf if self.capacity == np.inf else non_negative("capacity", self.capacity)
-        capacity[position("carrier", self.carrier, market.carriers)] = amount
-        return replace(situation, whole=market.replace(capacity=capacity))
+        key = Key("capacity", "capacity", (position("carrier", self.carrier, market.carriers),))
+        return replace(situation, whole=change(market, {key: self.capacity}))
 
     def __str__(self) -> str:
         return (
@@ -69,12 +69,51 @@ class DemandShock:
         market = situation.whole
         i = position("organization", self.organization, market.organizations)
         k = position("destination", self.destination, market.destinations)
-        key, amount = i * len(market.destinations) + k, non_negative("amount", self.amount)
-        network = market.network.with_amounts(np.array([key]), np.array([amount]))
-        return replace(situation, whole=market.replace(network=network))
+        return replace(situation, whole=change(market, {Key("amount", "demand", (i, k)): self.amount}))
 
     def __str__(self) -> str:
         return f"{self.organization} to {self.destination}: demand {_amount(self.amount)}"
+
+
+@dataclass(frozen=True)
+class LimitShock:
+    """A limit's capacity or minimum becomes `bound`."""
+
+    round: int
+    limit: str
+    bound: float
+
+    def applied_to(self, situation: Situation) -> Situation:
+        key = Key("The bound", "limit", (position("limit", self.limit, situation.whole.limit_names),))
+        return replace(situation, whole=change(situation.whole, {key: self.bound}))
+
+    def __str__(self) -> str:
+        return f"{self.limit}: limit {'lifted' if self.bound == np.inf else _amount(self.bound)}"
+
+
+@dataclass(frozen=True)
+class PenaltyShock:
+    """The penalty for a unit of unmet demand becomes `penalty`, for every demand or for those named."""
+
+    round: int
+    penalty: float
+    organization: str | None = None
+    destination: str | None = None
+
+    def applied_to(self, situation: Situation) -> Situation:
+        market = situation.whole
+        named = (
+            ("organization", self.organization, market.organizations),
+            ("destination", self.destination, market.destinations),
+        )
+        parties = tuple(None if each[1] is None else position(*each) for each in named)
+        return replace(
+            situation, whole=change(market, {Key("The penalty", "unmet_penalty", parties): self.penalty})
+        )
+
+    def __str__(self) -> str:
+        whose = " to ".join(name for name in (self.organization, self.destination) if name is not None)
+        return f"{whose or 'All demands'}: penalty {_amount(self.penalty)}"
 
 
 @dataclass(frozen=True)
@@ -126,29 +165,37 @@ class Exit(_Move):
         return f"{self.name} leaves"
 
 
-Shock = CapacityShock | DemandShock | Entry | Exit
+Shock = CapacityShock | DemandShock | LimitShock | PenaltyShock | Entry | Exit
 
 
-def opening(market: Market, shocks: Iterable[Shock]) -> Situation:
-    """The situation before round 1, given shocks in order: whoever enters before leaving starts absent."""
+def absent_at_first(market: Market, shocks: Iterable[Shock]) -> frozenset[Party]:
+    """Given shocks in order, whoever enters before leaving."""
     first: dict[Party, Shock] = {}
     for shock in shocks:
         if isinstance(shock, Entry | Exit):
             first.setdefault(shock.party(market), shock)
-    situation = Situation(
-        market, frozenset(party for party, shock in first.items() if isinstance(shock, Entry))
-    )
+    return frozenset(party for party, shock in first.items() if isinstance(shock, Entry))
+
+
+def opening(market: Market, shocks: Iterable[Shock]) -> Situation:
+    """The situation before round 1."""
+    situation = Situation(market, absent_at_first(market, shocks))
     _require_feasible(situation, "Before anyone enters: " if situation.absent else "")
     return situation
 
 
-def after(situation: Situation, shocks: list[Shock]) -> Situation:
-    """The situation after one round's shocks, which must leave the demand deliverable."""
+def applied(situation: Situation, shocks: list[Shock]) -> Situation:
     for shock in shocks:
         try:
             situation = shock.applied_to(situation)
         except InputError as error:
             raise InputError(f"In the shock at round {shock.round}: {error}") from None
+    return situation
+
+
+def after(situation: Situation, shocks: list[Shock]) -> Situation:
+    """The situation after one round's shocks, which must leave the demand deliverable."""
+    situation = applied(situation, shocks)
     _require_feasible(situation, f"After round {shocks[0].round}'s shock ({'; '.join(map(str, shocks))}): ")
     return situation
 
@@ -172,7 +219,10 @@ def in_order(shocks: Iterable[Shock], earliest: int) -> list[Shock]:
     shocks = list(shocks)
     for shock in shocks:
         if not isinstance(shock, Shock):
-            raise InputError(f"{shock!r} is not a shock. Use CapacityShock, DemandShock, Entry or Exit.")
+            raise InputError(
+                f"{shock!r} is not a shock. Use CapacityShock, DemandShock, LimitShock, "
+                "PenaltyShock, Entry or Exit."
+            )
         whole("The round of a shock", shock.round, earliest)
     return sorted(shocks, key=lambda shock: shock.round)
 
@@ -181,7 +231,9 @@ def _require_feasible(situation: Situation, when: str) -> None:
     try:
         require_feasible(situation.market)
     except InfeasibleError as error:
-        raise InfeasibleError(when + str(error), error.demands, error.carriers, error.shortfall) from None
+        raise InfeasibleError(
+            when + str(error), error.demands, error.carriers, error.shortfall, error.limits
+        ) from None
 
 
 def _amount(value: float) -> str:

@@ -5,7 +5,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from abm.recording import Recorder
+from abm.recording import OF_LIMITS, Recorder
 from abm.shocks import Shock
 from equilibrium import InputError, Market, Outcome
 from equilibrium.toolkit import Array, Indices, WithViews, check_grid, frozen, look_up
@@ -27,6 +27,8 @@ class Trajectory(WithViews):
     unmet: Array | None = field(repr=False)
     stages: tuple[tuple[int, Market], ...]
     shocks: tuple[Shock, ...]
+    limit_prices: Array = field(default_factory=lambda: np.zeros((0, 0)), repr=False)
+    limit_loads: Array = field(default_factory=lambda: np.zeros((0, 0)), repr=False)
     _bookings: tuple[tuple[Market, Array], ...] | None = field(init=False, repr=False)
 
     _VIEWS: ClassVar = {
@@ -45,9 +47,13 @@ class Trajectory(WithViews):
             "shadow_prices": "shadow_prices",
             "loads": "loads",
         }
-        trajectory = object.__new__(cls)
+        trajectory, shape = (
+            object.__new__(cls),
+            (len(source.model_vars["round"]), len(stages[0][1].limit_names)),
+        )
         vars(trajectory).update(
             {name: frozen(np.array(source.model_vars[column])) for name, column in columns.items()},
+            **{name: frozen(np.reshape(source.model_vars.get(name, ()), shape)) for name in OF_LIMITS},
             stages=stages,
             shocks=shocks,
             _bookings=None if source.bookings is None else tuple(source.bookings),
@@ -67,7 +73,9 @@ class Trajectory(WithViews):
 
     def outcome(self, index: int) -> Outcome:
         """The record at a position along `rounds`, with its prices and accounts."""
-        return Outcome.of_options(*self._recorded()[index], self.shadow_prices[index])
+        market, quantities = self._recorded()[index]
+        prices = np.append(self.shadow_prices[index], self.limit_prices[index] if market.limits else ())
+        return Outcome.of_options(market, quantities, prices)
 
     def flows_on(self, keys: Indices) -> Array:
         """The flow in each record on some lanes, which are given by their options' keys."""

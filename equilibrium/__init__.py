@@ -6,18 +6,23 @@ from equilibrium.checks.certificate import Certificate
 from equilibrium.checks.gradient_check import check_gradient
 from equilibrium.checks.monotonicity import check_monotone
 from equilibrium.files import ScenarioWarning, convert, from_tables, load, save
+from equilibrium.market.changes import change
 from equilibrium.market.costs.custom import CustomCost
 from equilibrium.market.costs.terms import Term
 from equilibrium.market.market import Market
+from equilibrium.market.shared import Limit
 from equilibrium.results.outcome import Outcome, certify
 from equilibrium.results.solution import Solution
+from equilibrium.solvers.bottlenecks import Bottleneck, bottlenecks
 from equilibrium.solvers.driver import solve
 
 __all__ = [
+    "Bottleneck",
     "Certificate",
     "CustomCost",
     "InfeasibleError",
     "InputError",
+    "Limit",
     "Market",
     "NotMonotoneWarning",
     "Outcome",
@@ -25,7 +30,9 @@ __all__ = [
     "Solution",
     "Term",
     "Units",
+    "bottlenecks",
     "certify",
+    "change",
     "check_gradient",
     "check_monotone",
     "convert",

@@ -24,17 +24,20 @@ from equilibrium.files.problems import Problems, quoted
 from equilibrium.files.raw import read_bytes, reading
 from equilibrium.kernels.filling import Filler, fill
 from equilibrium.kernels.groups import Groups
+from equilibrium.market.changes import CHANGEABLE, Key
 from equilibrium.market.ebola import BUILT_IN, ebola
 from equilibrium.market.validation import AXES_OF
 
 __all__ = [
     "AXES_OF",
     "BUILT_IN",
+    "CHANGEABLE",
     "READABLE_SUFFIXES",
     "Array",
     "Filler",
     "Groups",
     "Indices",
+    "Key",
     "Location",
     "Mask",
     "Problems",

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from equilibrium import Market, Term
+from equilibrium import Limit, Market, Term, change
 from equilibrium.market.ebola import ebola
 
 
@@ -90,7 +90,98 @@ def cut_off_island(penalty):
     return Market.from_arrays([[100, 100]], [80, np.inf], linear, quadratic, unmet_penalty=penalty)
 
 
+def airport_slots():
+    airport = Limit("Liberia airport", 7_000, carrier="Carrier 1", destination="Liberia")
+    bulky = Limit("Liberia airport", carrier="Carrier 3", destination="Liberia", weight=1.25)
+    route = Limit("Sierra Leone route", 8_000, carrier="Carrier 2", destination="Sierra Leone")
+    return ebola("ebola-2").replace(limits=[airport, bulky, route])
+
+
+def priorities():
+    floor = Limit("Floor for Guinea", minimum=10_000, destination="Guinea")
+    market = shortage().replace(unmet_penalty=None, limits=[floor])
+    penalties = zip(market.destinations, (40, 50, 30), strict=True)
+    changes = {f"unmet_penalty:Organization 1:{place}": penalty for place, penalty in penalties}
+    return change(market, changes | {"unmet_quadratic:Organization 1": 0.002})
+
+
+def river_basin():
+    """The game of Krawczyk and Uryasev (2000). Output is freight, and its price of 3 the penalty."""
+    firms = [f"Organization {i}" for i in (1, 2, 3)]
+    weights = {"Station 1": (3.25, 1.25, 4.125), "Station 2": (2.2915, 1.5625, 2.8125)}
+    return Market.from_arrays(
+        [[100]] * 3,
+        [np.inf],
+        [[[0.10]], [[0.12]], [[0.15]]],
+        [[[0.01]], [[0.05]], [[0.01]]],
+        terms=[Term("organization", 0.01, organization=firm, with_carrier="Carrier 1") for firm in firms],
+        limits=[
+            Limit(name, 100, organization=firm, weight=weight)
+            for name in weights
+            for firm, weight in zip(firms, weights[name], strict=True)
+        ],
+        unmet_penalty=3,
+    )
+
+
+def with_limits(seed):
+    """A feasible market with overlapping limits, floors and penalties. One way to carry it sets the bounds."""
+    rng, market = np.random.default_rng([seed, 2]), random_market(seed, largest=4)
+    market = change(
+        market,
+        {
+            f"unmet_penalty:{place}": rng.uniform(10, 50)
+            for place in market.destinations
+            if rng.random() < 0.3
+        },
+    )
+    market = change(
+        market, {f"unmet_quadratic:{who}": 1e-3 for who in market.organizations if rng.random() < 0.2}
+    )
+    problem, options, rows = market.problem, market.options, []
+    plan = options.grid(problem.groups.in_proportion(rng.random(len(options)) ** 3, problem.amount))
+    for number in range(rng.integers(1, 6)):
+        lanes = rng.permutation(np.argwhere(market.open_lanes))[: rng.integers(1, 4)]
+        picks = [[at if rng.random() < 0.6 else None for at in lane] for lane in lanes]
+        weights = rng.choice([1, 1, 0.5, 1.25], len(picks))
+        load = sum(
+            weight * plan[tuple(slice(None) if at is None else at for at in pick)].sum()
+            for pick, weight in zip(picks, weights, strict=True)
+        )
+        slack = rng.choice([1, 1.1])
+        bound = {"minimum": load / slack} if rng.random() < 0.3 else {"capacity": load * slack}
+        for pick, weight in zip(picks, weights, strict=True):
+            who, carrier, place = (
+                None if at is None else names[at] for names, at in zip(market.names, pick, strict=True)
+            )
+            rows.append(
+                Limit(
+                    f"Limit {number}",
+                    organization=who,
+                    carrier=carrier,
+                    destination=place,
+                    weight=weight,
+                    **bound,
+                )
+            )
+    capacity = np.where(np.isinf(market.capacity), np.inf, plan.sum(axis=(0, 2)) * rng.choice([1, 1.2]))
+    return market.replace(capacity=capacity, limits=rows)
+
+
 # fmt: off
+LIMIT_ANSWERS = {
+    airport_slots: {
+        "flows": [4564.046, 845.529, 2809.758, 3487.191, 8000, 293.476, 1948.763, 1154.471, 6896.766],
+        "shadow_prices": [0, 0, 5.3002],
+        "limit_prices": [5.8116, 0.3411],
+    },
+    priorities: {
+        "unmet": [3244.045, 755.955, 4000, 0, 0, 0],
+        "shadow_prices": [29.5578, 31.0330, 35.3134],
+        "limit_prices": [6.1902],
+    },
+    river_basin: {"flows": [21.145, 16.028, 2.726], "limit_prices": [0.5744, 0]},
+}
 EBOLA_ANSWERS = {
     "ebola-1-uncapacitated": {
         "flows": [8977.2727, 795.4545, 9079.5455, 1022.7273, 9204.5455, 920.4545],

@@ -12,6 +12,7 @@ from equilibrium import load, solve
 SHARED = Path(__file__).parents[2] / "shared"
 LEAST_COSTS = {"dantzig": 153.675, "madagascar": 98_293, "cap41": 950_444.375}
 HARD = [path.stem for path in sorted(SHARED.glob("cases/hard/*.json"))]
+WITH_LIMITS = ["airport-slots", "priorities", "river-basin"]
 OTHERS = ["ebola-1-uncapacitated", "ebola-1", "ebola-2", "ebola-3", "routing", "crowded-airport", "shortage"]
 
 
@@ -32,12 +33,12 @@ def test_the_independent_checker_accepts_each_hard_case(name):
         )
 
 
-@pytest.mark.parametrize("name", [*LEAST_COSTS, *OTHERS])
+@pytest.mark.parametrize("name", [*LEAST_COSTS, *OTHERS, *WITH_LIMITS])
 def test_the_independent_checker_accepts_solver_and_agents(name):
     errors = runpy.run_path(str(SHARED / "check_result.py"))["errors"]
     path = SHARED / "cases" / f"{name}.json"
     scenario, market = json.loads(path.read_text(encoding="utf-8")), load(path)
-    rule = "adaptive" if name == "cap41" else "projected-gradient"
+    rule = "adaptive" if name in ("cap41", *WITH_LIMITS) else "projected-gradient"
     for outcome, tol in (
         (solve(market), 1e-9),
         (simulate(ReliefModel(market, rule=rule, record_every=0)), 1e-6),

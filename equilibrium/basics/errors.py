@@ -16,7 +16,7 @@ class InputError(ValueError):
 
 
 class InfeasibleError(InputError):
-    """Some demands together exceed the capacity of all the carriers that can serve them."""
+    """No flows meet all of some demands, carriers' capacities and limits."""
 
     def __init__(
         self,
@@ -24,11 +24,13 @@ class InfeasibleError(InputError):
         demands: Sequence[tuple[str, str]] = (),
         carriers: Sequence[str] = (),
         shortfall: float = 0.0,
+        limits: Sequence[str] = (),
     ) -> None:
         super().__init__(message)
         self.demands = tuple(demands)
         self.carriers = tuple(carriers)
         self.shortfall = shortfall
+        self.limits = tuple(limits)
 
 
 class NotMonotoneWarning(UserWarning):

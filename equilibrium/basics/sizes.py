@@ -13,6 +13,9 @@ MAX_PARTIES = 1_000_000
 MAX_GRID = 50_000_000
 """Cells in a view with an entry for every combination of parties, open or not."""
 
+MAX_OVERLAPPING = 5_000
+"""Carriers with a capacity, plus limits, in a market that has limits. Price ranges hold a square of them."""
+
 MAX_NUMBER = 1e30
 MAX_POWER = 10
 

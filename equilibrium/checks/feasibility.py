@@ -4,6 +4,7 @@ import numpy as np
 
 from equilibrium.basics.arrays import Array, Indices, Mask
 from equilibrium.basics.errors import InfeasibleError, listing
+from equilibrium.checks.conflicts import require_no_conflict
 from equilibrium.market.market import Market
 
 ROUNDING = 2e-13
@@ -14,13 +15,17 @@ _TRIAL_SPLITS = 12
 
 
 def require_feasible(market: Market) -> None:
+    """Raise `InfeasibleError` unless some flows meet the demands, the capacities and the limits."""
+    require_capacity(market)
+    require_no_conflict(market)
+
+
+def require_capacity(market: Market) -> None:
     """Raise `InfeasibleError` if some demands exceed the capacity of all the carriers open to them."""
-    if market.unmet_penalty is not None:
-        return
     network = market.network
-    wanted = network.amount > 0
+    wanted = (network.amount > 0) & ~market.may_go_unmet
     if (network.lanes[wanted] == len(market.carriers)).all():
-        stuck = wanted & _exceeds(network.amount.sum(), market.capacity.sum())
+        stuck = wanted & _exceeds(network.amount[wanted].sum(), market.capacity.sum())
     else:
         demand, room = np.arange(len(wanted)).repeat(network.lanes), market.capacity[network.carrier]
         wanted[demand[room == np.inf]] = False

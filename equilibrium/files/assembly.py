@@ -1,13 +1,13 @@
 """What checked tables mean: the arrays of a market."""
 
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 
 from equilibrium.basics.arrays import find, runs, sums
 from equilibrium.basics.sizes import check_lanes
 from equilibrium.files.names import BLANK
-from equilibrium.market.costs.terms import Term
 from equilibrium.market.fees import Fees
 from equilibrium.market.market import Market
 from equilibrium.market.network import Network, Shape
@@ -19,9 +19,7 @@ Coded = dict[str, np.ndarray]
 def assemble(
     names: tuple[Sequence[str], Sequence[str], Sequence[str]],
     tables: Mapping[str, Coded],
-    terms: Sequence[Term],
-    unmet_penalty: float | None,
-    name: str,
+    **others: Any,
 ) -> Market:
     shape = len(names[0]), len(names[1]), len(names[2])
     capacity = tables["carriers"]["capacity"]
@@ -32,9 +30,7 @@ def assemble(
         network=_network(shape, tables["demands"], tables["lanes"]),
         capacity=np.where(np.isnan(capacity), np.inf, capacity),
         fees=_fees(shape, tables["transactions"]),
-        terms=terms,
-        unmet_penalty=unmet_penalty,
-        name=name,
+        **others,
     )
 
 
@@ -63,8 +59,9 @@ def _network(shape: Shape, demands: Coded, lanes: Coded) -> Network:
     )
     check_lanes(len(keys))
     row, counts = row[first], np.bincount(keys // n, minlength=len(who))
+    penalties = demands["unmet_penalty"][order], demands["unmet_quadratic"][order]
     costs = lanes["linear"][row], np.nan_to_num(lanes["quadratic"][row])
-    return Network(shape, who, where, demands["amount"][order], counts, carrier[row], *costs)
+    return Network(shape, who, where, demands["amount"][order], counts, carrier[row], *costs, *penalties)
 
 
 def _fees(shape: Shape, rows: Coded) -> Fees:

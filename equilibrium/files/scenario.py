@@ -35,7 +35,15 @@ def scenario_of(market: Market) -> Scenario:
     payer, paid, fee = _fee_rows(fees)
     columns = {
         "carriers": [carriers, np.where(np.isinf(market.capacity), np.nan, market.capacity)],
-        "demands": [organizations[who], destinations[where], look_up(network.keys, network.amount, keys)],
+        "demands": [
+            organizations[who],
+            destinations[where],
+            look_up(network.keys, network.amount, keys),
+            *(
+                look_up(network.keys, each, keys, np.nan)
+                for each in (network.penalty, network.penalty_quadratic)
+            ),
+        ],
         "lanes": [
             organizations[i[lanes]],
             carriers[j[lanes]],
@@ -44,11 +52,12 @@ def scenario_of(market: Market) -> Scenario:
             quadratic,
         ],
         "transactions": [np.append(organizations, np.array([None]))[payer], carriers[paid], fee],
-        "terms": [
-            np.array([getattr(term, name) for term in market.terms], float if name in NUMBERS else object)
-            for name in FIELDS["terms"]
-        ],
     }
+    for table, rows in (("terms", market.terms), ("limits", market.limits)):
+        kinds = {name: float if name in NUMBERS else object for name in FIELDS[table]}
+        columns[table] = [
+            np.array([getattr(row, name) for row in rows], kind) for name, kind in kinds.items()
+        ]
     for table, (first, *_) in columns.items():
         if len(first) > MAX_ROWS:
             raise InputError(f"The table {table} would have {len(first):,} rows; the limit is {MAX_ROWS:,}.")
@@ -87,9 +96,11 @@ def _check_storable(market: Market) -> None:
             "The market has custom_costs, which are Python functions that no file can hold. "
             "Write them as terms, or save market.replace(custom_costs=())."
         )
-    kinds = ("name", "organization", "carrier", "destination", "unit", "unit")
+    if endless := [row.name for row in market.limits if row.capacity == np.inf]:
+        problems.add(f"Cannot save the limit {quoted(endless[0])}, which is unlimited. Leave it out.")
+    kinds = ("name", "organization", "carrier", "destination", "limit", "unit", "unit")
     units = ([unit] if unit else [] for unit in (market.units.quantity, market.units.money))
-    for kind, names in zip(kinds, ((market.name,), *market.names, *units), strict=True):
+    for kind, names in zip(kinds, ((market.name,), *market.names, market.limit_names, *units), strict=True):
         seen: dict[str, str] = {}
         for name in names:
             if not isinstance(name, str) or not name_key(name):

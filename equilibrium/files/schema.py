@@ -9,12 +9,14 @@ FORMAT = 2
 """The newest format that is read. A file is written in the oldest that can hold it."""
 
 SETTINGS = ("format", "name", "unmet_penalty", "quantity_unit", "money_unit")
-NEW_IN_FORMAT_2 = frozenset({"quantity_unit", "money_unit"})
+NEW_IN_FORMAT_2 = frozenset(
+    {"quantity_unit", "money_unit", "limits", "demands.unmet_penalty", "demands.unmet_quadratic"}
+)
 """Settings and tables by name, and fields as "table.field"."""
 
 FIELDS = {
     "carriers": ("name", "capacity"),
-    "demands": ("organization", "destination", "amount"),
+    "demands": ("organization", "destination", "amount", "unmet_penalty", "unmet_quadratic"),
     "lanes": ("organization", "carrier", "destination", "linear", "quadratic"),
     "transactions": ("organization", "carrier", "linear"),
     "terms": (
@@ -29,6 +31,7 @@ FIELDS = {
         "with_destination",
         "with_power",
     ),
+    "limits": ("name", "capacity", "minimum", "organization", "carrier", "destination", "weight"),
 }
 REQUIRED_FIELDS = {
     "carriers": ("name",),
@@ -36,6 +39,7 @@ REQUIRED_FIELDS = {
     "lanes": ("carrier", "destination", "linear"),
     "transactions": ("carrier", "linear"),
     "terms": ("paid_by", "coefficient"),
+    "limits": ("name",),
 }
 REQUIRED_TABLES = ("carriers", "demands", "lanes")
 TABLES = (*FIELDS, "settings")
@@ -59,6 +63,9 @@ MEASURES = {
     "linear": "price",
     "quadratic": "price",
     "unmet_penalty": "price",
+    "unmet_quadratic": "price",
+    "minimum": "quantity",
+    "weight": None,
     "coefficient": "money",
     "power": None,
     "with_power": None,
@@ -80,6 +87,7 @@ def keyword(text: str) -> str:
 _TABLE_OF = {spelling: table for table in TABLES for spelling in (table, table.removesuffix("s"))}
 _FIELD_OF = {table: {keyword(field): field for field in fields} for table, fields in FIELDS.items()}
 _FIELD_OF["carriers"]["carrier"] = "name"
+_FIELD_OF["limits"]["limit"] = "name"
 _FIELD_OF["settings"] = {keyword(setting): setting for setting in SETTINGS}
 
 
@@ -100,9 +108,9 @@ def split_unit(header: str) -> tuple[str, str]:
     return (match[1], " ".join(match[2].split())) if match else (header, "")
 
 
-def kind_of(field: str) -> str:
+def kind_of(table: str, field: str) -> str:
     """The kind of name that a field holds."""
-    return {"name": "carrier", "paid_by": "payer"}.get(field, field.removeprefix("with_"))
+    return {"name": table.removesuffix("s"), "paid_by": "payer"}.get(field, field.removeprefix("with_"))
 
 
 def is_note(text: str) -> bool:

@@ -1,6 +1,8 @@
 """Checking a scenario's cells, and turning them into clean tables and a market."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
@@ -20,6 +22,7 @@ from equilibrium.files.scenario import Scenario, Table
 from equilibrium.files.schema import DEFINED_IN, FIELDS, KEYS, NUMBERS, REQUIRED_FIELDS, kind_of
 from equilibrium.market.costs.terms import PAYERS, Term
 from equilibrium.market.market import Market
+from equilibrium.market.shared import Limit
 
 
 def validate(raw: RawScenario, problems: Problems) -> tuple[Scenario, Market]:
@@ -33,7 +36,7 @@ def validate(raw: RawScenario, problems: Problems) -> tuple[Scenario, Market]:
     for table in raw.tables:
         checker.read_names(table)
         checker.find_duplicates(table)
-    terms = checker.read_terms()
+    terms, limits = checker.read_rows("terms", Term), checker.read_rows("limits", Limit)
     name = checker.read_name()
     units = read_units(raw, checker.currencies, problems)
     problems.raise_any()
@@ -42,7 +45,15 @@ def validate(raw: RawScenario, problems: Problems) -> tuple[Scenario, Market]:
     note_unused(raw.tables, coded, checker.known, problems)
     organizations, carriers, destinations = (checker.known[kind] for kind in DEFINED_IN)
     try:
-        market = assemble((organizations, carriers, destinations), coded, terms, checker.penalty, name)
+        market = assemble(
+            (organizations, carriers, destinations),
+            coded,
+            terms=terms,
+            limits=limits,
+            unmet_penalty=checker.penalty,
+            name=name,
+            units=units,
+        )
     except InputError as error:
         raise InputError(*(f"{raw.where}: {problem}" for problem in error.problems)) from None
     notes = {key: names.typed_text(note.columns[key][0], note) or None for key, note in raw.notes.items()}
@@ -50,7 +61,7 @@ def validate(raw: RawScenario, problems: Problems) -> tuple[Scenario, Market]:
     if checker.idle_places:
         settings["format"] = 2
     scenario = Scenario(settings, {table: checker.spelled_out(table) for table in FIELDS})
-    return scenario, market.replace(units=units) if units != market.units else market
+    return scenario, market
 
 
 @dataclass
@@ -74,6 +85,8 @@ class _Checker:
             table = self.raw.tables.get(name)
             if table and column in table.columns and table.rows:
                 self.known[kind] = names.define(table, column)
+        if (table := self.raw.tables.get("limits")) and "name" in table.columns:
+            self.known["limit"] = names.define(table, "name")
         try:
             check_size(*(len(self.known.get(kind, ())) for kind in DEFINED_IN))
         except InputError as error:
@@ -83,7 +96,7 @@ class _Checker:
 
     def _choices(self, table: str, name: str) -> tuple[str, ...]:
         extra = self.idle_places if (table, name) == ("lanes", "destination") else ()
-        return self.known.get(kind_of(name), ()) + extra
+        return self.known.get(kind_of(table, name), ()) + extra
 
     def read_numbers(self) -> None:
         tables = self.raw.tables
@@ -105,7 +118,7 @@ class _Checker:
     def read_names(self, table: str) -> None:
         raw = self.raw.tables[table]
         for name in raw.columns:
-            kind = kind_of(name)
+            kind = kind_of(table, name)
             if name in NUMBERS or kind not in self.known:
                 continue
             advice = ""
@@ -160,10 +173,11 @@ class _Checker:
         needed = (name for name in fields if name in given or name in REQUIRED_FIELDS[table])
         return all(name in self.coded[table] for name in needed)
 
-    def read_terms(self) -> list[Term]:
-        if "terms" not in self.raw.tables or not self._is_readable("terms", FIELDS["terms"]):
+    def read_rows(self, table: str, build: Callable[..., Any]) -> list[Any]:
+        """Each row as an object that checks itself."""
+        if table not in self.raw.tables or not self._is_readable(table, FIELDS[table]):
             return []
-        raw, coded, terms = self.raw.tables["terms"], self.completed("terms"), []
+        raw, coded, built = self.raw.tables[table], self.completed(table), []
         for row in range(len(raw.rows)):
             cells = {name: column[row].item() for name, column in coded.items()}
             numbers = {
@@ -172,11 +186,11 @@ class _Checker:
             codes = {name: code for name, code in cells.items() if name not in NUMBERS and code != BLANK}
             if FAULTY in codes.values() or np.inf in numbers.values():
                 continue
-            if "paid_by" in codes and "coefficient" in numbers:
-                given = numbers | {name: self.known[kind_of(name)][code] for name, code in codes.items()}
+            given = numbers | {name: self._choices(table, name)[code] for name, code in codes.items()}
+            if given.keys() >= {*REQUIRED_FIELDS[table]}:
                 with self.problems.gathering(f"{raw.row(row)}, "):
-                    terms.append(Term(**given))
-        return terms
+                    built.append(build(**given))
+        return built
 
     def read_name(self) -> str:
         if setting := self.raw.settings.get("name"):

@@ -18,6 +18,7 @@ _NAME_FIELDS = frozenset(field for fields in FIELDS.values() for field in fields
 
 
 def write_scenario(scenario: Scenario, path: Path) -> None:
+    scenario = _without_unused(scenario)
     scenario = Scenario(
         {"format": _oldest_format(scenario), **scenario.settings},
         {**scenario.tables, "transactions": _vouching(scenario.tables)},
@@ -37,6 +38,20 @@ def write_scenario(scenario: Scenario, path: Path) -> None:
             else:
                 (dump_json if suffix == ".json" else dump_toml)(stream, scenario.settings, scenario.tables)
         _check_loadable(temporary, path)
+
+
+def _without_unused(scenario: Scenario) -> Scenario:
+    """Leave out the tables and columns of format 2 that hold nothing: a reader of format 1 refuses them."""
+    tables = {
+        name: {
+            field: column
+            for field, column in table.items()
+            if f"{name}.{field}" not in NEW_IN_FORMAT_2 or not np.isnan(column).all()
+        }
+        for name, table in scenario.tables.items()
+        if name not in NEW_IN_FORMAT_2 or row_count(table)
+    }
+    return Scenario(scenario.settings, tables)
 
 
 def _oldest_format(scenario: Scenario) -> int:

@@ -86,6 +86,17 @@ class Limits:
             else replace(self, shared=self.shared.with_weights(self.shared.weight**2))
         )
 
+    def responses(self, sensitivity: Array) -> Array:
+        """The most that each load could move for a unit of its price, with every other price moving too."""
+        if self.shared is None:
+            return self.loads(sensitivity)
+        return self.squared().loads(sensitivity * self._depth)
+
+    @cached_property
+    def _depth(self) -> Array:
+        """How many bounds each option is under."""
+        return self.matrix.with_weights(np.ones(len(self.matrix.row))).by_option(self.finite * 1.0)
+
     def absolute(self) -> "Limits":
         if self.shared is None:
             return self

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from equilibrium.basics.arrays import Array, Mask, frozen
 from equilibrium.basics.errors import InputError
-from equilibrium.basics.sizes import MAX_NUMBER, check_size
+from equilibrium.basics.sizes import MAX_NUMBER, MAX_OVERLAPPING, check_size
 from equilibrium.basics.units import Units
 from equilibrium.basics.views import WithViews
 from equilibrium.market.costs.custom import CustomCost, FunctionCost
@@ -23,10 +23,19 @@ from equilibrium.market.limits import Limits
 from equilibrium.market.network import Network
 from equilibrium.market.options import Options
 from equilibrium.market.problem import Problem
+from equilibrium.market.shared import Limit, SharedLimits
 from equilibrium.market.validation import KINDS, checked_grid, checked_names, numbers, out_of_range
 
 _OF_NETWORK = ("demand", "linear", "quadratic", "open_lanes")
-_OPTIONAL = {"terms": (), "custom_costs": (), "unmet_penalty": None, "name": "market", "units": Units()}
+_OPTIONAL = {
+    "terms": (),
+    "custom_costs": (),
+    "unmet_penalty": None,
+    "name": "market",
+    "units": Units(),
+    "limits": (),
+    "incomplete": False,
+}
 _STORED = (*KINDS, "network", "capacity", "fees", *_OPTIONAL)
 
 
@@ -36,7 +45,8 @@ class Market(WithViews):
 
     It stores its open lanes alone. `demand`, `linear`, `quadratic`, `transaction` and `open_lanes` are
     grids built when first read, with 0 on a closed lane. Whether capacity suffices is checked when
-    the market is solved or simulated, so that a short market can still be saved and mended.
+    the market is solved or simulated, so that a short market can still be saved and mended. It is
+    `incomplete` while some parties are away during a run, and only then may a limit match no lane.
     """
 
     organizations: tuple[str, ...]
@@ -53,6 +63,8 @@ class Market(WithViews):
     unmet_penalty: float | None
     name: str
     units: Units
+    limits: tuple[Limit, ...]
+    incomplete: bool
     network: Network = field(init=False)
     fees: Fees = field(init=False)
 
@@ -82,6 +94,7 @@ class Market(WithViews):
         unmet_penalty: float | None = None,
         name: str = "market",
         units: Units | None = None,
+        limits: Sequence[Limit] = (),
     ) -> "Market":
         """Build a market from copies of the arrays.
 
@@ -116,6 +129,7 @@ class Market(WithViews):
             unmet_penalty=unmet_penalty,
             name=name,
             units=units or Units(),
+            limits=limits,
         )
 
     def __init__(self, **given: Any) -> None:
@@ -146,7 +160,7 @@ class Market(WithViews):
                 store["unmet_penalty"] = float(penalty)
             else:
                 problems.append(f"unmet_penalty must be a number from 0 to {MAX_NUMBER:g}, not {penalty!r}.")
-        for name, kind in (("terms", Term), ("custom_costs", CustomCost)):
+        for name, kind in (("terms", Term), ("custom_costs", CustomCost), ("limits", Limit)):
             store[name] = tuple(given[name]) if isinstance(given[name], Iterable) else (given[name],)
             if not all(isinstance(each, kind) for each in store[name]):
                 problems.append(f"{name} must hold {kind.__name__} objects.")
@@ -156,6 +170,13 @@ class Market(WithViews):
             raise InputError(*problems)
         if self.terms or self.custom_costs:
             _ = self.problem  # Binding them to the options checks their names.
+        if self.limits and not self.incomplete:
+            self.shared.require_lanes()
+        if self.limits and (count := len(self.shared) + np.isfinite(self.capacity).sum()) > MAX_OVERLAPPING:
+            raise InputError(
+                f"The market has {count:,} limits and carriers with a capacity; with a limits table, "
+                f"the most is {MAX_OVERLAPPING:,}."
+            )
 
     @property
     def names(self) -> tuple[tuple[str, ...], tuple[str, ...], tuple[str, ...]]:
@@ -172,24 +193,46 @@ class Market(WithViews):
         """The number of open lanes."""
         return len(self.network.carrier)
 
+    @property
+    def limit_names(self) -> tuple[str, ...]:
+        """The name of each limit, in the order of a result's `limit_prices`."""
+        return self.shared.names if self.limits else ()
+
+    @cached_property
+    def may_go_unmet(self) -> Mask:
+        """For each demand of the `network`, whether some penalty lets it go undelivered."""
+        return self.network.has_penalty | (self.unmet_penalty is not None)
+
     @cached_property
     def options(self) -> Options:
-        return Options.of(self.network, np.full(len(self.network.amount), self.unmet_penalty is not None))
+        return Options.of(self.network, self.may_go_unmet)
+
+    @cached_property
+    def shared(self) -> SharedLimits:
+        return SharedLimits.of(self.limits, self.names, self.options)
 
     @cached_property
     def problem(self) -> Problem:
-        network, options = self.network, self.options
+        network, options, optional = self.network, self.options, self.may_go_unmet
         couplings: list[Coupling] = [TermCosts(self.terms, self.names, options)] if self.terms else []
         couplings += [FunctionCost(cost, self.names, options) for cost in self.custom_costs]
-        fees = self.fees.on_lanes(network)
+        penalty = np.nan_to_num(network.penalty[optional], nan=self.unmet_penalty or 0.0)
+        rising = np.nan_to_num(network.penalty_quadratic[optional])
         costs = Costs(
             options.joined(network.linear, 0.0),
             options.joined(network.quadratic, 0.0),
-            frozen(options.joined(fees, self.unmet_penalty or 0.0)),
+            frozen(options.joined(self.fees.on_lanes(network), penalty)),
             tuple(couplings),
+            options.joined(np.zeros(self.lane_count), rising) if rising.any() else None,
         )
-        stranded = 0.0 if self.unmet_penalty is not None else float(network.amount[network.lanes == 0].sum())
         limits = Limits(self.capacity, len(self.carriers), options.carrier)
+        if self.limits:
+            sign, weights = self.shared.sign, self.shared.weights
+            signed = weights.with_weights(sign[weights.row] * weights.weight)
+            limits = Limits(
+                np.append(self.capacity, sign * self.shared.bound), limits.carriers, limits.under, signed
+            )
+        stranded = float(network.amount[(network.lanes == 0) & ~optional].sum())
         return Problem(options.groups, options.amount, costs, limits, stranded)
 
     @cached_property
@@ -211,7 +254,14 @@ class Market(WithViews):
         if resized or "transaction" in changes:
             del kept["fees"]
             kept |= {} if "transaction" in changes else {"transaction": self.transaction}
-        return type(self)(**kept | changes)
+        market = type(self)(**kept | changes)
+        if "network" in kept or not self.network.has_penalty.any():
+            return market
+        if market.shape[::2] != self.shape[::2]:
+            raise InputError(
+                "Demands with penalties of their own cannot be renumbered. Use from_tables instead."
+            )
+        return market.replace(network=market.network.with_penalties_of(self.network))
 
     def _stored(self) -> dict[str, Any]:
         return {name: getattr(self, name) for name in _STORED}

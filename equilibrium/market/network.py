@@ -1,7 +1,7 @@
 """The demands and the open lanes, as lists. A closed lane is not stored."""
 
 from dataclasses import dataclass, fields, replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -9,14 +9,15 @@ from equilibrium.basics.arrays import Array, Indices, Mask, find, frozen, look_u
 from equilibrium.basics.sizes import check_grid, check_lanes
 
 Shape = tuple[int, int, int]
-_PER_DEMAND = ("organization", "destination", "amount", "lanes")
+_PER_DEMAND = ("organization", "destination", "amount", "lanes", "penalty", "penalty_quadratic")
 
 
 @dataclass(frozen=True, eq=False)
 class Network:
     """Demands in order of organization and destination, and each one's `lanes` in order of carrier.
 
-    The first four arrays have an entry for each demand, and the others for each lane.
+    `carrier`, `linear` and `quadratic` have an entry for each lane, and the others for each demand.
+    A demand's own penalties are NaN where it has none.
     """
 
     shape: Shape
@@ -27,6 +28,8 @@ class Network:
     carrier: Indices
     linear: Array
     quadratic: Array
+    penalty: Array
+    penalty_quadratic: Array
 
     @classmethod
     def from_grids(
@@ -52,15 +55,21 @@ class Network:
             costs = [np.broadcast_to(grid, shape)[i, carrier, k] for grid in (linear, quadratic)]
         organization, destination = np.divmod(np.arange(m * o), o or 1)
         amount = np.broadcast_to(demand, (m, o)).flatten()
-        return cls(shape, organization, destination, amount, lanes, carrier, *costs)
+        return cls(
+            shape, organization, destination, amount, lanes, carrier, *costs, *np.full((2, m * o), np.nan)
+        )
 
     def __post_init__(self) -> None:
         # A demand of nothing with no lane is the same as none.
-        needed = (self.amount != 0) | (self.lanes > 0)
+        needed = (self.amount != 0) | (self.lanes > 0) | self.has_penalty
         for name in _PER_DEMAND if not needed.all() else ():
             object.__setattr__(self, name, getattr(self, name)[needed])
         for array in self._arrays():
             frozen(array)
+
+    @property
+    def has_penalty(self) -> Mask:
+        return ~(np.isnan(self.penalty) & np.isnan(self.penalty_quadratic))
 
     @cached_property
     def keys(self) -> Indices:
@@ -93,7 +102,17 @@ class Network:
         lanes = np.zeros(len(every), np.intp)
         lanes[np.searchsorted(every, self.keys)] = self.lanes
         organization, destination = np.divmod(every, self.shape[2])
-        return replace(self, organization=organization, destination=destination, amount=amount, lanes=lanes)
+        grown = self.carrier, self.linear, self.quadratic, *self._penalties_at(every)
+        return Network(self.shape, organization, destination, amount, lanes, *grown)
+
+    def with_penalties_of(self, other: "Network") -> "Network":
+        penalty, penalty_quadratic = other._penalties_at(self.keys)
+        return replace(self, penalty=penalty, penalty_quadratic=penalty_quadratic)
+
+    def _penalties_at(self, keys: Indices) -> tuple[Array, Array]:
+        return look_up(self.keys, self.penalty, keys, np.nan), look_up(
+            self.keys, self.penalty_quadratic, keys, np.nan
+        )
 
     def keeping(self, lanes: Mask) -> "Network":
         """With the other lanes closed."""
@@ -110,7 +129,9 @@ class Network:
         return [getattr(self, each.name) for each in fields(self)[1:]]
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Network) and all(map(np.array_equal, self._arrays(), other._arrays()))
+        return isinstance(other, Network) and all(
+            map(partial(np.array_equal, equal_nan=True), self._arrays(), other._arrays())
+        )
 
     def __reduce__(self) -> tuple[object, ...]:
         return Network, (self.shape, *self._arrays())

@@ -1,18 +1,35 @@
 """Whose each option is, and how an array over options appears as a grid."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from equilibrium.basics.arrays import Array, Indices, Mask, find, look_up, runs
+from equilibrium.basics.errors import InputError, unknown
 from equilibrium.basics.sizes import check_grid
 from equilibrium.kernels.groups import Groups
 from equilibrium.kernels.matrix import Matrix
 from equilibrium.market.network import Network, Shape
 
+AXES = ("organization", "carrier", "destination")
 ALL = -1
 """In place of a party's position, matches every one."""
+
+
+class Selector:
+    """Turns an organization's, a carrier's and a destination's name into positions, and None into ALL."""
+
+    def __init__(self, names: Sequence[Sequence[str]]) -> None:
+        self._names = names
+        self._positions = [{None: ALL, **{name: at for at, name in enumerate(axis)}} for axis in names]
+
+    def __call__(self, selected: Sequence[str | None], within: object) -> list[int]:
+        for kind, name, positions, axis in zip(AXES, selected, self._positions, self._names, strict=True):
+            if name not in positions:
+                raise InputError(f"In {within}: {unknown(kind, name, axis)}")
+        return [positions[name] for positions, name in zip(self._positions, selected, strict=True)]
 
 
 @dataclass(frozen=True, eq=False)
@@ -114,9 +131,11 @@ class Options:
 
         Takes time in proportion to the lanes and the matches, however many selectors there are.
         """
+        if not len(selectors):
+            return Matrix((0, len(self)), np.zeros(0, np.intp), np.zeros(0, np.intp), np.zeros(0))
         lanes, named = np.flatnonzero(self.is_lane), selectors != ALL
         parties, strides = self.parties(lanes), np.array([self.shape[1] * self.shape[2], self.shape[2], 1])
-        rows, options = [np.zeros(0, np.intp)], [np.zeros(0, np.intp)]
+        rows, options = [], []
         for pattern in np.unique(named, axis=0):
             alike = np.flatnonzero((named == pattern).all(axis=1))
             wanted = selectors[alike] @ (strides * pattern)

@@ -56,11 +56,16 @@ def out_of_range(
 ) -> Iterator[str]:
     """A sentence for each kind of number that is negative, too large or missing."""
 
+    def of_demand(demand: int) -> list[int]:
+        return [network.organization[demand], network.destination[demand]]
+
     def of_lane(lane: int) -> list[int]:
         return [positions[lane] for positions in network.lane_parties]
 
     checks: list[tuple[str, Array, Callable[[int], Sequence[int]]]] = [
-        ("demand", network.amount, lambda at: (network.organization[at], network.destination[at])),
+        ("demand", network.amount, of_demand),
+        ("unmet_penalty", np.nan_to_num(network.penalty, posinf=np.inf), of_demand),
+        ("unmet_quadratic", np.nan_to_num(network.penalty_quadratic, posinf=np.inf), of_demand),
         ("capacity", np.where(capacity == np.inf, 0.0, capacity), lambda at: (at,)),
         ("linear", network.linear, of_lane),
         ("quadratic", network.quadratic, of_lane),
@@ -71,7 +76,7 @@ def out_of_range(
         if not (values.min(initial=0.0) >= 0 and values.max(initial=0.0) <= MAX_NUMBER):
             at = int(np.argmin((values >= 0) & (values <= MAX_NUMBER)))
             where = ", ".join(
-                names[axis][each] for axis, each in zip(AXES_OF[name], parties(at), strict=True)
+                names[axis][each] for axis, each in zip(AXES_OF.get(name, (0, 2)), parties(at), strict=True)
             )
             reason = ", which makes the cost concave" if name == "quadratic" and values[at] < 0 else ""
             yield f"{name} for {where} is {values[at]:g}{reason}. It must be from 0 to {MAX_NUMBER:g}."

@@ -14,8 +14,7 @@ from equilibrium.checks.certificate import Certificate, measure
 from equilibrium.checks.violations import violations
 from equilibrium.market.costs.interface import ByPayer
 from equilibrium.market.market import Market
-
-RESULT_FORMAT = 1
+from equilibrium.market.options import ALL
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,19 +23,25 @@ class Outcome(WithViews):
 
     It is given by read-only flows (m, n, o), shadow prices (n,) and unmet demand (m, o). One that a
     solver or a model made holds `quantities`, one for each of the market's options, and builds those
-    grids only if they are read.
+    grids only if they are read. A market with limits adds `limit_prices`, in the order of its
+    `limit_names`; `all_prices` is the carriers' shadow prices followed by those.
     """
 
     market: Market
     flows: Array = field(repr=False)
     shadow_prices: Array
     unmet: Array = field(repr=False)
+    limit_prices: Array = field(default_factory=lambda: np.zeros(0), kw_only=True, repr=False)
     quantities: Array = field(init=False, repr=False)
+    all_prices: Array = field(init=False, repr=False)
 
     _VIEWS: ClassVar = {
         "flows": lambda self: frozen(self.market.options.grid(self.quantities)),
         "unmet": lambda self: frozen(self.market.options.unmet_grid(self.quantities)),
         "quantities": lambda self: frozen(self.market.options.from_grids(*self._grids())),
+        "shadow_prices": lambda self: self.all_prices[: len(self.market.carriers)],
+        "limit_prices": lambda self: self.all_prices[len(self.market.carriers) :],
+        "all_prices": lambda self: frozen(np.append(self.shadow_prices, self.limit_prices)),
     }
     _from_grids: ClassVar = False
 
@@ -44,18 +49,23 @@ class Outcome(WithViews):
     def of_options(cls, market: Market, quantities: Array, prices: Array, **more: Any) -> Self:
         """Takes over the arrays: a quantity for each option, and a price for each limit."""
         outcome = object.__new__(cls)
-        vars(outcome).update(more, market=market, quantities=frozen(quantities), shadow_prices=frozen(prices))
+        vars(outcome).update(more, market=market, quantities=frozen(quantities), all_prices=frozen(prices))
         return outcome
 
     def __post_init__(self) -> None:
-        for name in ("flows", "shadow_prices", "unmet"):
+        for name in ("flows", "shadow_prices", "unmet", "limit_prices"):
             array = np.asarray(getattr(self, name), dtype=float)
             vars(self)[name] = frozen(array.copy()) if array.flags.writeable else array
         vars(self)["_from_grids"] = True
 
     def _grids(self) -> tuple[Array, Array]:
         m, n, o = self.market.shape
-        shapes = {"flows": (m, n, o), "shadow_prices": (n,), "unmet": (m, o)}
+        shapes = {
+            "flows": (m, n, o),
+            "shadow_prices": (n,),
+            "unmet": (m, o),
+            "limit_prices": (len(self.market.limit_names),),
+        }
         for name, shape in shapes.items():
             if name != "unmet" or not self.market.options.all_lanes:
                 _shaped(name, getattr(self, name), shape)
@@ -68,7 +78,7 @@ class Outcome(WithViews):
             stray = np.abs(self.flows[~self.market.open_lanes]).sum()
             if not options.all_lanes:
                 stray += np.abs(self.unmet[options.unmet_grid(np.ones(len(options))) == 0]).sum()
-        return measure(self.market.problem, quantities, self.shadow_prices, stray)
+        return measure(self.market.problem, quantities, self.all_prices, stray)
 
     @cached_property
     def residual(self) -> float:
@@ -77,17 +87,21 @@ class Outcome(WithViews):
 
     @cached_property
     def furthest_off(self) -> str:
-        """The demand or carrier that is furthest from its equilibrium conditions, and how."""
+        """The demand, carrier or limit that is furthest from equilibrium, and how."""
         market, options = self.market, self.market.options
-        found = np.nan_to_num(violations(market.problem, self.quantities, self.shadow_prices), nan=np.inf)
+        found = np.nan_to_num(violations(market.problem, self.quantities, self.all_prices), nan=np.inf)
         at = int(found.max(axis=0).argmax())
         gap, local, missed = found[:, at]
         if at < options.groups.count:
             name = f"{market.organizations[options.sender[at]]} to {market.destinations[options.place[at]]}"
             fault = "is not met" if missed >= max(gap, local) else "uses an option that is not its cheapest"
         else:
-            name = market.carriers[at - options.groups.count]
-            fault = "is over capacity" if missed > 0 else "has a shadow price though it is not full"
+            row = at - options.groups.count
+            name, is_floor = (market.carriers + market.limit_names)[row], market.problem.limits.bound[row] < 0
+            broken, idle = (
+                ("is below its minimum", "exceeded") if is_floor else ("is over capacity", "not full")
+            )
+            fault = broken if missed > 0 else f"has a shadow price though it is {idle}"
         return f"{name}, which {fault}"
 
     @cached_property
@@ -97,7 +111,7 @@ class Outcome(WithViews):
 
     @cached_property
     def prices(self) -> Array:
-        """The carrier's marginal cost plus its shadow price (m, n, o); NaN on closed lanes."""
+        """The carrier's marginal cost plus the shadow prices of its own limits (m, n, o); NaN on closed lanes."""
         return frozen(self.market.options.grid(self._prices, np.nan, "prices"))
 
     @cached_property
@@ -112,8 +126,39 @@ class Outcome(WithViews):
 
     @cached_property
     def total_costs(self) -> Array:
-        """Each organization's payment, its own costs and its penalty for unmet demand (m,)."""
-        return frozen(self.payments + self._spending.organization)
+        """Each organization's payment, tolls, own costs and penalty for unmet demand (m,)."""
+        return frozen(self.payments + self.tolls + self._spending.organization)
+
+    @cached_property
+    def tolls(self) -> Array:
+        """What each organization pays to authorities, less the subsidies that it gets (m,)."""
+        return frozen(self._by_organization(self._tolls * self.quantities))
+
+    @cached_property
+    def penalties(self) -> Array:
+        """What each organization's unmet demand costs it (m,)."""
+        options, costs = self.market.options, self.market.problem.costs
+        return frozen(costs.fees(self.quantities * ~options.is_lane, options))
+
+    @cached_property
+    def carrier_costs(self) -> Array:
+        """What each carrier spends on its freight (n,)."""
+        return frozen(self._spending.carrier)
+
+    @property
+    def system_cost(self) -> float:
+        """The carriers' costs, the organizations' own and the penalties. Payments and tolls cancel."""
+        return float(self._spending.carrier.sum() + self._spending.organization.sum())
+
+    @cached_property
+    def limit_loads(self) -> Array:
+        """Each limit's weighted load."""
+        return frozen(self.market.shared.weights.by_row(self.quantities))
+
+    @cached_property
+    def limit_revenues(self) -> Array:
+        """What each limit's price collects; negative for a minimum's subsidy."""
+        return frozen(self.market.shared.sign * self.limit_prices * self.limit_loads + 0.0)
 
     @cached_property
     def profits(self) -> Array:
@@ -123,7 +168,13 @@ class Outcome(WithViews):
     @cached_property
     def _prices(self) -> Array:
         problem = self.market.problem
-        return problem.costs.marginals(self.quantities).carrier + problem.limits.charges(self.shadow_prices)
+        own = np.append(self.shadow_prices, self.limit_prices * (self.market.shared.owner != ALL))
+        return problem.costs.marginals(self.quantities).carrier + problem.limits.charges(own)
+
+    @cached_property
+    def _tolls(self) -> Array:
+        shared = self.market.shared
+        return shared.weights.by_option(shared.sign * self.limit_prices * (shared.owner == ALL))
 
     @cached_property
     def _spending(self) -> ByPayer:
@@ -137,11 +188,11 @@ class Outcome(WithViews):
         return sums(options.sender, options.groups.total(values), len(self.market.organizations))
 
     def tables(self) -> dict[str, dict[str, Any]]:
-        """The flows, carriers, organizations and unmet tables, as columns that `pandas.DataFrame` takes."""
+        """Flows, carriers, organizations, unmet and any limits, as columns that `pandas.DataFrame` takes."""
         organizations, carriers, destinations = (np.array(names, dtype=object) for names in self.market.names)
         options = self.market.options
         lanes, short = options.listed_lanes, ~options.is_lane & (self.quantities != 0)
-        return {
+        tables: dict[str, dict[str, Any]] = {
             "flows": {
                 "organization": organizations[options.organization[lanes]],
                 "carrier": carriers[options.carrier[lanes]],
@@ -166,13 +217,29 @@ class Outcome(WithViews):
                 "quantity": self.quantities[short],
             },
         }
+        if self.market.limits:
+            shared = self.market.shared
+            tables["flows"]["toll"], tables["organizations"]["tolls"] = self._tolls[lanes], self.tolls
+            tables["limits"] = {
+                "name": np.array(shared.names, dtype=object),
+                "kind": np.where(shared.is_minimum, "minimum", "capacity").astype(object),
+                "bound": np.where(np.isinf(shared.bound), np.nan, shared.bound),
+                "load": self.limit_loads,
+                "shadow_price": self.limit_prices,
+                "revenue": self.limit_revenues,
+            }
+        return tables
 
     def summary(self) -> dict[str, Any]:
         """The single values that head a result."""
-        return {"format": RESULT_FORMAT, "scenario": self.market.name, "residual": self.residual}
+        return {
+            "format": 2 if self.market.limits else 1,
+            "scenario": self.market.name,
+            "residual": self.residual,
+        }
 
     def to_dict(self) -> dict[str, Any]:
-        """The result in format 1, ready for strict JSON: a number that is not finite becomes None."""
+        """The result, ready for strict JSON: a number that is not finite becomes None."""
         document = {name: _strict(value) for name, value in self.summary().items()}
         for name, columns in self.tables().items():
             rows = zip(*(map(_strict, column.tolist()) for column in columns.values()), strict=True)
@@ -181,16 +248,25 @@ class Outcome(WithViews):
 
 
 def certify(
-    market: Market, flows: ArrayLike, shadow_prices: ArrayLike, unmet: ArrayLike | None = None
+    market: Market,
+    flows: ArrayLike,
+    shadow_prices: ArrayLike,
+    unmet: ArrayLike | None = None,
+    limit_prices: ArrayLike = (),
 ) -> Certificate:
     """Check flows (m, n, o), shadow prices (n,) and unmet demand (m, o) from any source.
 
-    If `unmet` is left out of a market with an `unmet_penalty`, it is whatever the flows do not deliver.
+    If `unmet` is left out, it is whatever the flows do not deliver of the demands that have a penalty.
+    A market with limits needs their prices too.
     """
     grid = _shaped("flows", flows, market.shape)
     with np.errstate(all="ignore"):
         short = np.maximum(market.demand - grid.sum(axis=1), 0) if unmet is None else np.asarray(unmet, float)
-    return Outcome(market, grid, np.asarray(shadow_prices, float), short).certificate
+    if unmet is None:
+        short = np.where(market.options.unmet_grid(np.ones(len(market.options))) > 0, short, 0.0)
+    return Outcome(
+        market, grid, np.asarray(shadow_prices, float), short, limit_prices=np.asarray(limit_prices, float)
+    ).certificate
 
 
 def _shaped(name: str, values: ArrayLike, shape: tuple[int, ...]) -> Array:

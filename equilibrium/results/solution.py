@@ -14,7 +14,8 @@ class Solution(Outcome):
     """An outcome, with how it was found and why the solver stopped.
 
     `shadow_price_range` (n, 2) holds each carrier's least and greatest equilibrium shadow price,
-    with infinity where there is no greatest. `tied_demands` names, as (organization, destination),
+    with infinity where there is no greatest, and `limit_price_range` the same for limits.
+    `tied_demands` names, as (organization, destination),
     demands that other equilibria split differently, and `tied_shortfalls` those of them that other
     equilibria leave more or less short. Each is empty only if there is no such demand, but may not list all.
     """
@@ -24,6 +25,7 @@ class Solution(Outcome):
     iterations: int
     tol: float
     stopped_because: str
+    limit_price_range: Array = field(default_factory=lambda: np.zeros((0, 2)), repr=False)
     tied_demands: tuple[tuple[str, str], ...] = field(default=(), repr=False)
     tied_shortfalls: tuple[tuple[str, str], ...] = field(default=(), repr=False)
 
@@ -55,13 +57,16 @@ class Solution(Outcome):
 
     def tables(self) -> dict[str, dict[str, Any]]:
         tables = super().tables()
-        least, greatest = self.shadow_price_range.T
-        tables["carriers"]["least_shadow_price"] = least
-        tables["carriers"]["greatest_shadow_price"] = np.where(np.isinf(greatest), np.nan, greatest)
+        for table, ranges in (("carriers", self.shadow_price_range), ("limits", self.limit_price_range)):
+            if table in tables:
+                tables[table]["least_shadow_price"] = ranges[:, 0]
+                tables[table]["greatest_shadow_price"] = np.where(
+                    np.isinf(ranges[:, 1]), np.nan, ranges[:, 1]
+                )
         return tables
 
     def to_dict(self) -> dict[str, Any]:
         document = super().to_dict()
-        for row in document["carriers"]:
+        for row in document["carriers"] + document.get("limits", []):
             row["shadow_price_range"] = [row.pop("least_shadow_price"), row.pop("greatest_shadow_price")]
         return document

@@ -1,6 +1,6 @@
 """Check a market, choose a method, and turn what it finds into a certified solution."""
 
-from contextlib import nullcontext
+from contextlib import AbstractContextManager, nullcontext
 from functools import partial
 
 import numpy as np
@@ -8,7 +8,8 @@ import numpy as np
 from equilibrium.basics.arrays import Mask, frozen
 from equilibrium.basics.errors import InputError, unknown
 from equilibrium.basics.settings import positive, whole
-from equilibrium.checks.feasibility import require_feasible
+from equilibrium.checks.conflicts import require_no_conflict
+from equilibrium.checks.feasibility import require_capacity
 from equilibrium.checks.monotonicity import warn_unless_monotone
 from equilibrium.kernels.threads import one_blas_thread
 from equilibrium.market.market import Market
@@ -19,7 +20,7 @@ from equilibrium.solvers.exact import exactly
 from equilibrium.solvers.extragradient import extragradient
 from equilibrium.solvers.newton import has_many_small_limits, newton
 from equilibrium.solvers.paper import modified_projection
-from equilibrium.solvers.point import Point, Progress, silently
+from equilibrium.solvers.point import Attempt, Point, Progress, silently
 from equilibrium.solvers.response import FEW_LIMITS
 from equilibrium.solvers.settling import Answer, settle
 
@@ -28,6 +29,8 @@ PAPER_STEP = 0.1
 _EXACT_METHODS = {"extragradient": extragradient, "newton": newton}
 _ITERATION_LIMITS = {"extragradient": 100_000, "newton": 10_000, "paper": 1_000_000}
 _NEWTON_FROM_LANES = 1_000
+_TRIAL_FROM_LANES = 5_000
+_TRIAL_ITERATIONS = 300
 
 
 def solve(
@@ -59,9 +62,16 @@ def solve(
         raise InputError("step is for the paper method only; the other methods choose their own steps.")
     if start is not None and method == "paper":
         raise InputError("The paper method has a fixed start, so it takes no earlier solution.")
-    require_feasible(market)
+    require_capacity(market)
+    problem, report, spent = market.problem, progress or silently, 0
+    warm = None if start is None else _warm(market, start)
+    if market.limits and method == "newton" and len(market.options) >= _TRIAL_FROM_LANES:
+        # An equilibrium shows that the limits can be met, and takes less time than a linear program.
+        trial = run_exactly(problem, warm, tol, min(limit, _TRIAL_ITERATIONS))
+        warm, spent = (trial.point, trial.iterations) if trial.residual <= tol else (warm, 0)
+    if not spent:
+        require_no_conflict(market)
     warn_unless_monotone(market)
-    problem, report = market.problem, progress or silently
 
     if method == "paper":
         found = modified_projection(
@@ -71,14 +81,14 @@ def solve(
         exact = _chosen(market, "auto")
         _, ranges, undecided = _settled(problem, exact, None, 1e-9, _ITERATION_LIMITS[exact], silently)
     else:
-        warm = None if start is None else _warm(market, start)
         found, ranges, undecided = _settled(problem, method, warm, tol, limit, report)
     return Solution.of_options(
         market,
         *found.point,
-        shadow_price_range=frozen(ranges),
+        shadow_price_range=frozen(ranges)[: len(market.carriers)],
+        limit_price_range=ranges[len(market.carriers) :],
         method=method,
-        iterations=found.iterations,
+        iterations=spent + found.iterations,
         tol=tol,
         stopped_because=found.stopped_because,
         tied_demands=() if undecided is None else _demands_of(market, undecided),
@@ -107,11 +117,23 @@ def _settled(
     problem: Problem, method: str, start: Point | None, tol: float, limit: int, progress: Progress
 ) -> Answer:
     """Run an exact method, then lower its prices and share out its ties, as far as the residual allows."""
-    if len(problem.limits) > FEW_LIMITS:
-        import scipy.linalg  # noqa: F401  It will be needed, and must be loaded before its threads are limited.
     run = partial(exactly, _EXACT_METHODS[method], problem, tol=tol, limit=limit)
-    with one_blas_thread() if _is_large(problem) else nullcontext():
+    with _threads(problem):
         return settle(problem, run(start, progress=progress), partial(run, progress=silently), tol)
+
+
+def run_exactly(problem: Problem, start: Point | None, tol: float = 1e-9, limit: int = 10_000) -> Attempt:
+    """Any equilibrium of a problem, by the quickest method and with nothing checked first."""
+    with _threads(problem):
+        return exactly(
+            newton if problem.costs.per_lane else extragradient, problem, start, tol, limit, silently
+        )
+
+
+def _threads(problem: Problem) -> AbstractContextManager[object]:
+    if len(problem.limits) > FEW_LIMITS or problem.limits.shared is not None:
+        import scipy.linalg  # noqa: F401  It will be needed, and must be loaded before its threads are limited.
+    return one_blas_thread() if _is_large(problem) else nullcontext()
 
 
 def _is_large(problem: Problem) -> bool:
@@ -129,9 +151,11 @@ def _warm(market: Market, start: Outcome) -> Point:
     """An earlier outcome, adapted to this market's demands, lanes and limits."""
     if not isinstance(start, Outcome) or start.market.shape != market.shape:
         raise InputError(f"start must be an earlier solution of a market of shape {market.shape}.")
-    if not (np.isfinite(start.quantities).all() and np.isfinite(start.shadow_prices).all()):
+    if not (np.isfinite(start.quantities).all() and np.isfinite(start.all_prices).all()):
         raise InputError("start holds flows or shadow prices that are not finite.")
     problem = market.problem
     weights = np.maximum(market.options.taken_from(start.market.options, start.quantities), 0.0)
-    prices = np.maximum(start.shadow_prices, 0.0) * problem.limits.finite
+    earlier = dict(zip(start.market.limit_names, start.limit_prices, strict=True))
+    prices = np.append(start.shadow_prices, [earlier.get(name, 0.0) for name in market.limit_names])
+    prices = np.maximum(prices, 0.0) * problem.limits.finite
     return Point(problem.groups.in_proportion(weights, problem.amount), prices)

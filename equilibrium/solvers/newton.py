@@ -50,6 +50,8 @@ def newton(problem: Problem, start: Point | None, tol: float, limit: int, progre
         if sweeps >= limit:
             reason = f"it reached the limit of {limit:,} iterations"
             break
+        if ran_out and interior_at is None and problem.limits.shared is not None:
+            interior_at = attempt + 1
         # Too little inertia makes the dual so nearly kinked that Newton's steps zigzag.
         inertia = max(inertia * (30 if ran_out else 0.1), _LEAST_INERTIA * problem.typical_cost)
         radius = 10 * inertia

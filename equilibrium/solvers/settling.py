@@ -8,6 +8,7 @@ import numpy as np
 from equilibrium.basics.arrays import Array, Mask
 from equilibrium.market.problem import Problem
 from equilibrium.solvers.point import EXACT, Attempt, Point
+from equilibrium.solvers.price_polytope import least_prices
 from equilibrium.solvers.price_range import price_range
 from equilibrium.solvers.ties import even_handed
 
@@ -28,8 +29,8 @@ def settle(problem: Problem, found: Attempt, solve_from: Callable[[Point], Attem
         return Answer(found, np.column_stack([found.point.prices] * 2))
     allowed, candidate = max(tol, found.residual), found
     for left in reversed(range(_REFINEMENTS + 1)):
-        ranges = price_range(problem, candidate.point)
-        lowered = _at(problem, candidate, Point(candidate.point.quantities, ranges[:, 0].copy()))
+        prices, ranges = _least(problem, candidate.point)
+        lowered = _at(problem, candidate, Point(candidate.point.quantities, prices))
         found = lowered if lowered.residual <= allowed else found
         if lowered.residual <= max(candidate.residual, min(tol, 10 * EXACT)) or allowed > tol or not left:
             break
@@ -44,6 +45,13 @@ def settle(problem: Problem, found: Attempt, solve_from: Callable[[Point], Attem
     quantities, undecided = even_handed(problem, found.point)
     shared_out = _at(problem, found, Point(quantities, found.point.prices))
     return Answer(shared_out if shared_out.residual <= allowed else found, ranges, undecided)
+
+
+def _least(problem: Problem, point: Point) -> tuple[Array, Array]:
+    if problem.limits.shared is not None:
+        return least_prices(problem, point)
+    ranges = price_range(problem, point)
+    return ranges[:, 0].copy(), ranges
 
 
 def _at(problem: Problem, attempt: Attempt, point: Point) -> Attempt:

@@ -204,4 +204,4 @@ def _links(outcome: Outcome, columns: tuple[Groups, Groups, Groups]) -> tuple[Ar
             nodes, -1
         )
 
-    return between(organizations, options.organization).T, between(destinations, options.destination)
+    return between(organizations, options.organization), between(destinations, options.destination)

@@ -4,10 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from equilibrium import Term
+from equilibrium import Limit, Term
 from equilibrium.toolkit import position
 
-FAMILIES = ("base", "tight", "sparse", "linear", "cross")
+FAMILIES = ("base", "tight", "sparse", "linear", "cross", "limits")
 HAULIERS = ("hauliers-linear", "hauliers-curved")
 Shape = tuple[int, int, int]
 
@@ -15,6 +15,7 @@ Shape = tuple[int, int, int]
 def arrays(family: str, shape: Shape, seed: int) -> dict[str, Any]:
     """base: 10% spare capacity. tight: none. sparse: about 90% of lanes closed. linear: no
     quadratic costs. cross: congestion on each carrier's load, a rival's effect and crowded destinations.
+    limits: 100 limits that overlap the carriers and each other.
     """
     if family in HAULIERS:
         return hauliers(shape, 2 * seed + HAULIERS.index(family))
@@ -39,6 +40,8 @@ def arrays(family: str, shape: Shape, seed: int) -> dict[str, Any]:
         # Capacity follows the loads of an even split, so that the market is always feasible.
         even = (is_open * (demand / is_open.sum(axis=1))[:, None]).sum(axis=(0, 2))
         market |= {"open_lanes": is_open, "capacity": 1.1 * even}
+    if family == "limits":
+        market["limits"] = _limits(rng, demand, market["capacity"])
     if family == "cross":
         market["terms"] = _cross_effects(rng, n, o, float(demand.sum()))
     return market
@@ -61,6 +64,28 @@ def hauliers(shape: Shape, seed: int) -> dict[str, Any]:
         "quadratic": 10 ** rng.uniform(-3, -1, shape) if seed % 2 else 0.0,
         "open_lanes": np.broadcast_to(serves, shape),
     }
+
+
+def _limits(rng: np.random.Generator, demand: np.ndarray, capacity: np.ndarray) -> list[Limit]:
+    """Airports, routes, quotas and floors, each 2% looser than a split in proportion to capacity needs."""
+    (m, o), n, share = demand.shape, len(capacity), capacity / capacity.sum()
+    rows = []
+    for number in range(100):
+        kind, i, k = ("Airport", "Route", "Quota", "Floor")[number % 4], rng.integers(m), rng.integers(o)
+        where = (
+            {"organization": f"Organization {i + 1}"}
+            if kind == "Quota"
+            else {"destination": f"Destination {k + 1}"}
+        )
+        carriers = rng.choice(n, 1 if kind == "Route" else n // 2, replace=False)
+        weights = rng.uniform(0.5, 1.5, len(carriers))
+        load = (demand[i] if kind == "Quota" else demand[:, k]).sum() * (weights @ share[carriers])
+        bound = {"minimum": load / 1.02} if kind == "Floor" else {"capacity": load * 1.02}
+        for j, weight in zip(carriers, weights, strict=True):
+            rows.append(
+                Limit(f"{kind} {number}", carrier=f"Carrier {j + 1}", weight=weight, **where, **bound)
+            )
+    return rows
 
 
 def _cross_effects(rng: np.random.Generator, n: int, o: int, volume: float) -> list[Term]:

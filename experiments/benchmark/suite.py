@@ -30,6 +30,7 @@ _SOLVES = {
     "sparse-1e6": ["PIQP"],
     "linear-1e5": ["HiGHS simplex", "HiGHS interior", "PIQP"],
     "cross-1e5": [],
+    "limits-1e5": ["PIQP"],
     "hauliers-linear-1000": ["PIQP", "HiGHS simplex"],
     "hauliers-curved-1000": ["PIQP"],
     "hauliers-linear-5000": ["PIQP", "HiGHS simplex"],

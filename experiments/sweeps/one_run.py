@@ -14,8 +14,8 @@ from threadpoolctl import ThreadpoolController
 
 from abm import Logit, ReliefModel, simulate
 from abm.toolkit import DEFAULT_ROUNDS
-from equilibrium import InfeasibleError, InputError, Market, NotMonotoneWarning, Outcome, solve
-from experiments.sweeps.parameters import ARRAYS, Parameter
+from equilibrium import InfeasibleError, InputError, Market, NotMonotoneWarning, Outcome, change, solve
+from experiments.sweeps.parameters import Parameter
 from experiments.sweeps.sweep import Case
 
 Measurements = dict[str, Any]
@@ -23,8 +23,9 @@ Measurements = dict[str, Any]
 DISTRIBUTION = "relief-market"
 _TOTALS = ("total_cost", "total_payment", "total_profit", "total_unmet", "max_shadow_price")
 _OF_CARRIERS = {"load": "loads", "shadow_price": "shadow_prices", "profit": "profits"}
+_OF_LIMITS = {"limit_load": "limit_loads", "limit_price": "limit_prices"}
 _OF_ORGANIZATIONS = {"payment": "payments", "total_cost": "total_costs"}
-_FROM_SOLVER = ("total_cost", "max_shadow_price", "shadow_price")
+_FROM_SOLVER = ("total_cost", "max_shadow_price", "shadow_price", "limit_price")
 _BEHAVIOUR = ("step", "price_step", "timing", "noise", "delay", "start", "shocks", "tol")
 _ONE_AT_A_TIME = threading.Lock()
 
@@ -82,7 +83,9 @@ _thread_pools = cache(ThreadpoolController)
 
 def _simulate_and_solve(case: Case) -> Measurements:
     common = {each.name: value for each, value in case.settings.items() if not each.named_parties}
-    market = _changed(case.market, case.settings)
+    market = change(
+        case.market, {each: value for each, value in case.settings.items() if each.changes_market}
+    )
     behaviour = {name: common[name] for name in _BEHAVIOUR if name in common}
     behaviour |= _rules(market, case.settings, common)
     model = ReliefModel(market, case.seed, record_every=0, **behaviour)
@@ -98,25 +101,6 @@ def _simulate_and_solve(case: Case) -> Measurements:
     else:
         message += " The solver confirmed no equilibrium, so its columns are blank."
     return found | {"message": message}
-
-
-def _changed(market: Market, settings: dict[Parameter, Any]) -> Market:
-    """Values are set first, the more specific last, and then scaled."""
-    changes: dict[str, Any] = {}
-    for parameter in sorted(
-        settings, key=lambda each: (each.name not in ARRAYS, each.named_parties, each.key)
-    ):
-        name, value = parameter.name.removesuffix("_scale"), settings[parameter]
-        if name == "unmet_penalty":
-            changes[name] = value
-        elif name in ARRAYS:
-            array = changes.setdefault(name, getattr(market, name).copy())
-            part = tuple(slice(None) if party is None else party for party in parameter.parties)
-            if parameter.name == name:
-                array[part] = np.inf if value == "unlimited" else value
-            else:
-                array[part] = array[part] * value if value else 0.0  # Unlimited times 0 is 0.
-    return market.replace(**changes) if changes else market
 
 
 def _rules(market: Market, settings: dict[Parameter, Any], common: dict[str, Any]) -> dict[str, Any]:
@@ -160,6 +144,10 @@ def _accounts(outcome: Outcome, details: tuple[str, ...]) -> dict[str, float]:
 def _detailed(market: Market, details: tuple[str, ...]) -> Iterator[tuple[str, str, int]]:
     """Each party's own columns, with the array of an outcome and the place in it that fills them."""
     wanted = set(details)
-    for names, measures in ((market.carriers, _OF_CARRIERS), (market.organizations, _OF_ORGANIZATIONS)):
+    for names, measures in (
+        (market.carriers, _OF_CARRIERS),
+        (market.organizations, _OF_ORGANIZATIONS),
+        (market.limit_names, _OF_LIMITS),
+    ):
         for measure, array in measures.items():
             yield from ((f"{measure}:{name}", array, at) for at, name in enumerate(names) if name in wanted)

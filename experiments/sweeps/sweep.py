@@ -10,9 +10,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from equilibrium import InputError, Market, load
-from equilibrium.toolkit import Location, Problems, position, quoted, whole
-from experiments.sweeps.parameters import ARRAYS, Parameter
+from equilibrium.toolkit import AXES_OF, Location, Problems, position, quoted, whole
+from experiments.sweeps.parameters import Parameter
 
+_MOST_CELLS_IN_FORMAT_1 = 20_000_000
 MOST_RUNS = 1_000_000
 MOST_DETAILS = 30
 """Up to this many carriers and organizations get their own columns without being asked for."""
@@ -100,13 +101,8 @@ class Sweep:
 
     def _definition(self) -> dict[str, Any]:
         """All that decides the table. Stored results hold a copy, so this is part of their format."""
-        market = self.market
-        content = [market.names, market.unmet_penalty, [astuple(term) for term in market.terms]]
-        digest = hashlib.sha256(json.dumps(content).encode())
-        for name in (*ARRAYS, "open_lanes"):
-            digest.update(getattr(market, name).astype("<f8"))
         return {
-            "scenario": digest.hexdigest(),
+            "scenario": _fingerprint(self.market),
             "grid": [[parameter.key, values] for parameter, values in self._grid.items()],
             "fixed": {parameter.key: value for parameter, value in self._fixed.items()},
             "replications": self.replications,
@@ -115,7 +111,7 @@ class Sweep:
         }
 
     def _new_parameter(self, key: str) -> Parameter:
-        new = Parameter.read(key, self.market)
+        new = Parameter.of(key, self.market)
         if any((new.name, new.parties) == (old.name, old.parties) for old in (*self._fixed, *self._grid)):
             raise InputError(f"{quoted(key)} is given twice. Keep one.")
         return new
@@ -132,13 +128,40 @@ class Sweep:
         return checked
 
     def _checked_details(self, details: Any) -> tuple[str, ...]:
-        everyone = list(dict.fromkeys(self.market.carriers + self.market.organizations))
+        everyone = list(
+            dict.fromkeys(self.market.carriers + self.market.organizations + self.market.limit_names)
+        )
         if details is None:
             return tuple(everyone) if len(everyone) <= MOST_DETAILS else ()
         if not isinstance(details, list | tuple):
             raise InputError("details must be a list of the names of carriers and organizations.")
         places = {position("carrier or organization", name, everyone) for name in details}
         return tuple(everyone[place] for place in sorted(places))
+
+
+def _fingerprint(market: Market) -> str:
+    """Stores of format 1 hold this for the grids, so a market that they could hold is still read that way."""
+    network, fees = market.network, market.fees
+    content: list[Any] = [market.names, market.unmet_penalty, [astuple(term) for term in market.terms]]
+    if math.prod(market.shape) <= _MOST_CELLS_IN_FORMAT_1:
+        arrays = [getattr(market, name) for name in AXES_OF]
+    else:
+        arrays = [
+            network.keys,
+            network.amount,
+            network.lanes,
+            network.carrier,
+            network.linear,
+            network.quadratic,
+        ]
+        arrays += [market.capacity, fees.on_lanes(network)]
+    if market.limits or network.has_penalty.any():
+        content.append([astuple(row) for row in market.limits])
+        arrays += [np.nan_to_num(each, nan=-1) for each in (network.penalty, network.penalty_quadratic)]
+    digest = hashlib.sha256(json.dumps(content).encode())
+    for array in arrays:
+        digest.update(array.astype("<f8"))
+    return digest.hexdigest()
 
 
 def check_run_count(runs: int) -> None:

@@ -33,7 +33,7 @@ def set_aside(scenario: RawScenario, problems: Problems) -> None:
         kept = tables[table] = rows.raw.without(rows.left_out)
         for field in () if defines else rows.keys:
             keys = keys_in(kept, field) if rows.left_out else set(rows.keys[field].values()) - {""}
-            used[kind_of(field)] |= keys
+            used[kind_of(table, field)] |= keys
             vouched |= remarks.in_unmarked_rows(rows, field)
 
 

@@ -25,7 +25,7 @@ class Verdicts:
         self.keys = {
             field: {cell: cell_key(cell, raw) for cell in set(cells)}
             for field, cells in raw.columns.items()
-            if kind_of(field) in DEFINED_IN
+            if kind_of(self.table, field) in DEFINED_IN
         }
         self.left_out: dict[int, tuple[str, str]] = {}
         self.doubted: dict[int, tuple[str, str]] = {}
@@ -39,7 +39,7 @@ class Verdicts:
         return self.keys[field][cell] if field in self.keys else cell_key(cell, self.raw)
 
     def is_real(self, field: str, key: str) -> bool:
-        return key in self._elsewhere.get(kind_of(field), ())
+        return key in self._elsewhere.get(kind_of(self.table, field), ())
 
     def numbers(self, index: int) -> list[bool]:
         """For each filled cell that should hold a number, whether it does."""
@@ -63,7 +63,7 @@ class Verdicts:
             if what:
                 alike[what, index in self.left_out].append((index, field))
         for (what, is_left_out), ((first, field), *others) in alike.items():
-            kind, text = kind_of(field), quoted(text_of(self.raw.columns[field][first]))
+            kind, text = kind_of(self.table, field), quoted(text_of(self.raw.columns[field][first]))
             article = "an" if kind == "organization" else "a"
             verdict = f"was kept as {article} {kind}, but may be {what}. If so, delete the row."
             if is_left_out:

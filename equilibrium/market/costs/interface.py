@@ -44,6 +44,7 @@ class Costs:
     """Carriers pay linear·q + quadratic·q², organizations fee·q, and both their couplings.
 
     The fee is the transaction cost of a lane, or the penalty for leaving a unit undelivered.
+    A penalty that rises with the shortfall adds fee_quadratic·q².
     Methods that take a `part` take the quantities of that part alone. Couplings need all of them.
     """
 
@@ -51,6 +52,7 @@ class Costs:
     quadratic: Array
     fee: Array
     couplings: tuple[Coupling, ...] = ()
+    fee_quadratic: Array | None = None
 
     @property
     def per_lane(self) -> bool:
@@ -59,21 +61,29 @@ class Costs:
 
     def totals(self, quantities: Array, options: Options) -> ByPayer:
         """What each carrier (n,) and each organization (m,) spends, payments between them aside."""
-        m, n, _ = options.shape
+        n = options.shape[1]
         total = ByPayer(
             sums(options.carrier, (self.linear + self.quadratic * quantities) * quantities, n + 1)[:n],
-            sums(options.sender, options.groups.total(self.fee * quantities), m),
+            self.fees(quantities, options),
         )
         for coupling in self.couplings:
             total = total.plus(coupling.totals(quantities))
         return total
+
+    def fees(self, quantities: Array, options: Options) -> Array:
+        """What each organization (m,) spends on fees."""
+        fee = self.fee if self.fee_quadratic is None else self.fee + self.fee_quadratic * quantities
+        return sums(options.sender, options.groups.total(fee * quantities), options.shape[0])
 
     def marginals(self, quantities: Array, part: Part = EVERY) -> ByPayer:
         """Each party's derivative of its own cost. The carriers' part is a new array."""
         carrier = self.quadratic[part] * quantities
         carrier += carrier
         carrier += self.linear[part]
-        marginal = ByPayer(carrier, self.fee[part])
+        fee = self.fee[part]
+        marginal = ByPayer(
+            carrier, fee if self.fee_quadratic is None else fee + 2 * self.fee_quadratic[part] * quantities
+        )
         for coupling in self.couplings:
             marginal = marginal.plus(coupling.marginals(quantities))
         return marginal
@@ -86,7 +96,8 @@ class Costs:
 
     def own_slopes(self, part: Part = EVERY) -> Array:
         """How fast each option's marginal cost rises with its own flow, couplings aside. A new array."""
-        return 2 * self.quadratic[part]
+        quadratic = self.quadratic[part]
+        return 2 * (quadratic if self.fee_quadratic is None else quadratic + self.fee_quadratic[part])
 
     def slopes(self, quantities: Array, moving: Mask | None = None, part: Part = EVERY) -> Array:
         """Row sums of the absolute Jacobian of `marginal`, over the options that are `moving` (all).
@@ -100,7 +111,8 @@ class Costs:
 
     def only(self, keep: Mask) -> "Costs":
         couplings = tuple(_Restricted(coupling, keep) for coupling in self.couplings)
-        return Costs(self.linear[keep], self.quadratic[keep], self.fee[keep], couplings)
+        rising = None if self.fee_quadratic is None else self.fee_quadratic[keep]
+        return Costs(self.linear[keep], self.quadratic[keep], self.fee[keep], couplings, rising)
 
 
 @dataclass(frozen=True, eq=False)

@@ -11,9 +11,8 @@ from equilibrium.basics.errors import InputError, unknown
 from equilibrium.basics.sizes import MAX_NUMBER, MAX_POWER
 from equilibrium.kernels.matrix import Matrix
 from equilibrium.market.costs.interface import ByPayer
-from equilibrium.market.options import ALL, Options
+from equilibrium.market.options import ALL, Options, Selector
 
-AXES = ("organization", "carrier", "destination")
 PAYERS = ("organization", "carrier")
 
 
@@ -98,16 +97,9 @@ class TermCosts:
     def __init__(self, terms: Sequence[Term], names: Sequence[Sequence[str]], options: Options) -> None:
         self.terms = tuple(terms)
         self._shape = options.shape
-        lookups = [{None: ALL, **{name: index for index, name in enumerate(axis)}} for axis in names]
-
-        def locate(term: Term, selected: tuple[str | None, ...]) -> list[int]:
-            for kind, name, lookup, axis in zip(AXES, selected, lookups, names, strict=True):
-                if name not in lookup:
-                    raise InputError(f"In {term}: {unknown(kind, name, axis)}")
-            return [lookup[name] for lookup, name in zip(lookups, selected, strict=True)]
-
-        x = np.array([locate(term, term.x_names) for term in terms])
-        y = np.array([locate(term, term.y_names) for term in terms])
+        select = Selector(names)
+        x = np.array([select(term.x_names, term) for term in terms])
+        y = np.array([select(term.y_names, term) for term in terms])
         self._coefficient = np.array([term.coefficient for term in terms])
         self._p = np.array([term.power for term in terms])
         self._q = np.array([term.with_power for term in terms], dtype=float)
