@@ -125,7 +125,7 @@ def river_basin():
 
 
 def with_limits(seed):
-    """A feasible market with overlapping limits, floors and penalties. One way to carry it sets the bounds."""
+    """A feasible market with overlapping limits, floors and penalties. One plan sets the bounds."""
     rng, market = np.random.default_rng([seed, 2]), random_market(seed, largest=4)
     market = change(
         market,

@@ -111,7 +111,7 @@ class Outcome(WithViews):
 
     @cached_property
     def prices(self) -> Array:
-        """The carrier's marginal cost plus the shadow prices of its own limits (m, n, o); NaN on closed lanes."""
+        """The carrier's marginal cost plus its own shadow prices (m, n, o); NaN on closed lanes."""
         return frozen(self.market.options.grid(self._prices, np.nan, "prices"))
 
     @cached_property

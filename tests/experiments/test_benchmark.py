@@ -25,7 +25,7 @@ def test_the_bare_loop_makes_the_same_moves_as_the_agents():
     for _ in range(60):
         model.step()
         flows, prices = next(rounds)
-        assert_allclose(model.flows, flows, atol=1e-7)
+        assert_allclose(model.outcome.quantities, flows, atol=1e-7)
         assert_allclose(model.shadow_prices, prices, atol=1e-10)
 
 
@@ -34,6 +34,10 @@ def test_the_command_reports_certified_answers_and_ratios(capsys):
         main(["benchmark", "base-1e3", "--json"])
     ours, peer = json.loads(capsys.readouterr().out)
     assert stopped.value.code == 0
-    assert max(ours["timing"]["residual"], peer["timing"]["residual"]) < 1e-8
+    program = Program.of(Market.from_arrays(**arrays("base", (10, 10, 10), seed=0)))
+    theirs = program.outcome(*PEERS["PIQP"][1](program)).certificate
+    # An interior point leaves a trace on idle lanes, which only the local part sees.
+    assert max(ours["timing"]["residual"], theirs.gap, theirs.demand, theirs.overload) < 1e-8
+    assert peer["timing"]["residual"] == pytest.approx(theirs.residual)
     assert peer["ratio"] == peer["timing"]["seconds"] / ours["timing"]["seconds"]
     assert ours["timing"]["megabytes"] > 10

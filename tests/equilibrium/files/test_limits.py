@@ -14,14 +14,14 @@ from tests.equilibrium.files.samples import FORMATS, only_problem, problems, sam
 @pytest.mark.parametrize("form", ["csv", "json"])
 def test_a_small_file_that_names_a_huge_market(tmp_path, form):
     tables = {
-        "carriers": [["name"], *([f"C{n}"] for n in range(1000))],
-        "demands": [["organization", "destination", "amount"], *([f"O{n}", f"D{n}", 1] for n in range(1000))],
-        "lanes": [["carrier", "destination", "linear"], ["C0", "D0", 1]],
+        "carriers": [["name"], *([f"C{n}"] for n in range(5000))],
+        "demands": [["organization", "destination", "amount"], *([f"O{n}", "D", 1] for n in range(5000))],
+        "lanes": [["carrier", "destination", "linear"], *([f"C{n}", "D", 1] for n in range(5000))],
     }
     path = write(tmp_path, form, tables)
     tracemalloc.start()
     try:
-        assert "1,000,000,000 possible lanes" in only_problem(path)
+        assert "25,000,000 open lanes" in only_problem(path)
         assert tracemalloc.get_traced_memory()[1] < 10_000_000
     finally:
         tracemalloc.stop()
