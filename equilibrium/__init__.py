@@ -11,14 +11,17 @@ from equilibrium.market.costs.custom import CustomCost
 from equilibrium.market.costs.terms import Term
 from equilibrium.market.market import Market
 from equilibrium.market.shared import Limit
+from equilibrium.results.comparison import Comparison
 from equilibrium.results.outcome import Outcome, certify
 from equilibrium.results.solution import Solution
 from equilibrium.solvers.bottlenecks import Bottleneck, bottlenecks
+from equilibrium.solvers.comparing import compare
 from equilibrium.solvers.driver import solve
 
 __all__ = [
     "Bottleneck",
     "Certificate",
+    "Comparison",
     "CustomCost",
     "InfeasibleError",
     "InputError",
@@ -35,6 +38,7 @@ __all__ = [
     "change",
     "check_gradient",
     "check_monotone",
+    "compare",
     "convert",
     "from_tables",
     "load",

@@ -27,6 +27,9 @@ from equilibrium.kernels.groups import Groups
 from equilibrium.market.changes import CHANGEABLE, Key
 from equilibrium.market.ebola import BUILT_IN, ebola
 from equilibrium.market.validation import AXES_OF
+from equilibrium.results.gains import Gain
+from equilibrium.results.ledger import ledger, totals
+from equilibrium.solvers.bottlenecks import priced_by_penalty
 
 __all__ = [
     "AXES_OF",
@@ -35,6 +38,7 @@ __all__ = [
     "READABLE_SUFFIXES",
     "Array",
     "Filler",
+    "Gain",
     "Groups",
     "Indices",
     "Key",
@@ -54,12 +58,14 @@ __all__ = [
     "fill",
     "frozen",
     "is_built_in",
+    "ledger",
     "listing",
     "look_up",
     "non_negative",
     "nonzero",
     "position",
     "positive",
+    "priced_by_penalty",
     "protect_input",
     "protect_scenario_folder",
     "quoted",
@@ -68,6 +74,7 @@ __all__ = [
     "require_feasible",
     "sums",
     "table_of_file",
+    "totals",
     "unknown",
     "warn_unless_monotone",
     "whole",

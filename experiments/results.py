@@ -7,14 +7,18 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from equilibrium import InputError, Outcome, load
-from equilibrium.toolkit import atomic, check_folder_name, protect_input, write_tables
+from equilibrium import Comparison, InputError, Outcome, Solution, load
+from equilibrium.toolkit import atomic, check_folder_name, ledger, protect_input, totals, write_tables
+from experiments.reports.page import PAGE_SUFFIXES, write_page
+from experiments.reports.report import written
 from experiments.units import unit_fields
 
 if TYPE_CHECKING:
     from abm import Run, Trajectory
 
-_RESULT_FILES = (".xlsx", ".json")
+Changes = Mapping[str, Any] | None
+
+_RESULT_FILES = (".html", ".xlsx", ".json")
 _RUN_DOCUMENT = "result.json"
 _RUN_FIGURES = ("trajectory.png", "trajectory.pdf")
 
@@ -22,7 +26,7 @@ _RUN_FIGURES = ("trajectory.png", "trajectory.pdf")
 def check_result_path(scenario: str, out: Path) -> None:
     """Refuse, before any work is done, a path that would cost the user a scenario."""
     protect_input(scenario, out)
-    if out.suffix.lower() not in _RESULT_FILES:
+    if out.suffix.lower() not in (*_RESULT_FILES, *PAGE_SUFFIXES):
         check_folder_name(out, _RESULT_FILES)
     if out.suffix.lower() == ".json" and out.is_file():
         try:
@@ -33,34 +37,36 @@ def check_result_path(scenario: str, out: Path) -> None:
 
 
 def check_run_folder(scenario: str, out: Path) -> None:
-    if out.is_file() or out.suffix.lower() in (".xlsx", ".json", ".csv", ".toml", ".png", ".pdf"):
+    if out.is_file() or out.suffix.lower() in (*_RESULT_FILES, ".csv", ".toml", ".png", ".pdf"):
         raise InputError(f"--out takes a folder for several files, and {out} names a file.")
     protect_input(scenario, out)
     check_result_path(scenario, out / _RUN_DOCUMENT)
 
 
-def result_document(outcome: Outcome) -> dict[str, Any]:
-    """The result as JSON holds it, with the market's units if it has any."""
-    return outcome.to_dict() | unit_fields(outcome.market.units)
+def result_document(result: Outcome | Comparison, changes: Changes = None) -> dict[str, Any]:
+    """The result as JSON holds it, with the market's units and what --set changed, if there are any."""
+    return result.to_dict() | _units(result) | ({"set": dict(changes)} if changes else {})
 
 
-def write_result(outcome: Outcome, out: Path) -> None:
-    """Write one JSON document, a workbook or a folder of CSV files, by the path's ending."""
-    if out.suffix.lower() == ".json":
-        _write_json(result_document(outcome), out)
+def write_result(result: Solution | Comparison, out: Path, changes: Changes = None) -> None:
+    """Write a web page, one JSON document, a workbook or a folder of CSV files, by the path's ending."""
+    if out.suffix.lower() in PAGE_SUFFIXES:
+        write_page(result, out, changes)
+    elif out.suffix.lower() == ".json":
+        _write_json(result_document(result, changes), out)
     else:
-        write_tables(out, _result_tables(outcome))
+        write_tables(out, _result_tables(result, changes))
 
 
-def write_run(run: "Run", folder: Path, settings: Mapping[str, Any]) -> None:
+def write_run(run: "Run", folder: Path, settings: Mapping[str, Any], changes: Changes = None) -> None:
     """Write the last round's result, the recorded rounds and the figure."""
     from experiments.figures.style import save_figure
     from experiments.figures.trajectory import plot_trajectory
 
-    write_tables(folder, _result_tables(run) | trajectory_tables(run.trajectory))
+    write_tables(folder, _result_tables(run, changes) | trajectory_tables(run.trajectory))
     if not run.trajectory.has_flows:
         (folder / "flows_by_round.csv").unlink(missing_ok=True)  # It would belong to an earlier run.
-    _write_json(result_document(run) | {"settings": dict(settings)}, folder / _RUN_DOCUMENT)
+    _write_json(result_document(run, changes) | {"settings": dict(settings)}, folder / _RUN_DOCUMENT)
     figure = plot_trajectory(run.trajectory)
     for name in _RUN_FIGURES:
         save_figure(figure, folder / name)
@@ -97,9 +103,21 @@ def trajectory_tables(trajectory: "Trajectory") -> dict[str, dict[str, Any]]:
     return tables
 
 
-def _result_tables(outcome: Outcome) -> dict[str, dict[str, Any]]:
-    summary = outcome.summary() | unit_fields(outcome.market.units)
-    return {"summary": {name: [value] for name, value in summary.items()}} | outcome.tables()
+def _result_tables(result: Outcome | Comparison, changes: Changes) -> dict[str, dict[str, Any]]:
+    summary = result.summary() | _units(result) | ({"set": written(changes)} if changes else {})
+    tables = {"summary": _one_row(summary)} | result.tables()
+    if isinstance(result, Comparison):
+        return tables
+    with np.errstate(all="ignore"):  # A run that diverged has no finite sums.
+        return tables | {"totals": _one_row(totals(result)), "need_met": ledger(result)["destinations"]}
+
+
+def _one_row(values: Mapping[str, Any]) -> dict[str, Any]:
+    return {name: [value] for name, value in values.items()}
+
+
+def _units(result: Outcome | Comparison) -> dict[str, str]:
+    return unit_fields(result.units if isinstance(result, Comparison) else result.market.units)
 
 
 def _write_json(document: dict[str, Any], path: Path) -> None:

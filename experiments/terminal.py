@@ -21,6 +21,14 @@ def say(text: str = "", style: str = "") -> None:
     console.print(_text(text, console, style), width=min(console.width, 100))
 
 
+def say_item(text: str) -> None:
+    """One item of a list, with its later lines indented."""
+    console = Console()
+    for number, line in enumerate(_text(text, console).wrap(console, max(min(console.width, 100) - 2, 10))):
+        line.rstrip()
+        console.print("  " if number else "- ", line, sep="")
+
+
 def _text(text: str, console: Console, style: str = "") -> Text:
     """Letters that the stream cannot carry are escaped before the layout, so that columns stay aligned."""
     return Text(printable(text).encode(console.encoding, "backslashreplace").decode(console.encoding), style)
@@ -37,7 +45,7 @@ def numbers(values: Any) -> list[str]:
 
 
 def print_table(
-    names: Mapping[str, Sequence[str]], figures: Mapping[str, Sequence[str]], rows: int = 0
+    names: Mapping[str, Sequence[str]], figures: Mapping[str, Sequence[str]], rows: int = 0, title: str = ""
 ) -> None:
     """Name columns on the left and figures on the right. `rows` is the full count, if some were left out.
 
@@ -58,6 +66,8 @@ def print_table(
     # A figure must never be cut short, so a narrow terminal wraps the line instead.
     console.width = max(console.width, _width(names, figures)) if console.is_terminal else 500
     console.print()
+    if title:
+        console.print(_text(title, console, "bold"))
     console.print(table)
     if rows > table.row_count:
         say(f"... and {rows - table.row_count:,} more. --json and --out give them all.")

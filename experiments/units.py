@@ -11,9 +11,10 @@ def with_unit(label: str, unit: str) -> str:
 def column_units(units: Units) -> dict[str, str]:
     """The unit of each column of numbers in a result's tables."""
     return (
-        dict.fromkeys(("quantity", "load"), units.quantity)
-        | dict.fromkeys(("price", "shadow_price"), units.price)
-        | dict.fromkeys(("payment", "total_cost", "profit"), units.money)
+        dict.fromkeys(("quantity", "load", "capacity", "need", "delivered", "unmet"), units.quantity)
+        | dict.fromkeys(("price", "shadow_price", "toll"), units.price)
+        | dict.fromkeys(("payment", "total_cost", "profit", "tolls", "revenue"), units.money)
+        | dict.fromkeys(("carrier_cost", "own_cost", "penalties", "system_cost"), units.money)
     )
 
 

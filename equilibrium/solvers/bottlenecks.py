@@ -74,7 +74,9 @@ def _taken_up(solution: Solution, row: int, price: float) -> float:
 def priced_by_penalty(solution: Solution) -> list[str]:
     """The carriers and limits whose shadow prices would change if the penalties for unmet demand did."""
     market, before = solution.market, solution.all_prices
-    if not (solution.converged and solution.shortfalls.any() and before.any()):
+    # A floor's subsidy makes up what the penalty lacks, even where nothing then goes short.
+    subsidized = market.may_go_unmet.any() and solution.limit_prices[market.shared.is_minimum].any()
+    if not (solution.converged and (solution.shortfalls.any() or subsidized) and before.any()):
         return []
     raised = change(market, {"unmet_penalty_scale": 1 + 1e-4, "unmet_quadratic_scale": 1 + 1e-4})
     moved = np.abs(solve(raised, start=solution).all_prices - before) > 1e-7 * before

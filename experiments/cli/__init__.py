@@ -6,6 +6,7 @@ import typer
 
 from experiments.cli.animate import animate
 from experiments.cli.benchmark import benchmark
+from experiments.cli.compare import compare
 from experiments.cli.convert import convert
 from experiments.cli.demo import demo
 from experiments.cli.experiment import experiment
@@ -30,6 +31,7 @@ app = typer.Typer(
 app.command()(demo)
 app.command()(solve)
 app.command()(simulate)
+app.command()(compare)
 app.command()(convert)
 app.command()(experiment)
 app.command()(animate)

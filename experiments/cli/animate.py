@@ -26,18 +26,16 @@ def animate(
 
     A run that does not converge is still written; it says why and exits 1.
     """
-    from abm.toolkit import DEFAULT_ROUNDS
     from equilibrium import load
     from equilibrium.toolkit import protect_input
     from experiments.animation.animation import DEFAULT_FRAMES, animate_models, writing
 
-    market = load(scenario)
+    plan = options.plan(load(scenario))
     protect_input(scenario, out)
     frames = DEFAULT_FRAMES if frames is None else frames
-    rounds = DEFAULT_ROUNDS if options.rounds is None else options.rounds
-    new_model = partial(options.model, market, record_every=0)
+    new_model = partial(plan.model, record_every=0)
     with writing(out) as write, _bar_for_each_step() as progress:
-        animation = animate_models(new_model, view, frames, rounds, progress)
+        animation = animate_models(new_model, view, frames, plan.rounds, progress)
         write(animation, progress)
     run = animation.run
     note(f"{run.stopped_because} The residual is {run.residual:.1e} after {run.rounds:,} rounds.")

@@ -15,7 +15,7 @@ def demo(
     from equilibrium.toolkit import BUILT_IN
     from experiments.figures.style import save_figure
     from experiments.figures.trajectory import plot_trajectory
-    from experiments.report import print_demo
+    from experiments.reports.printing import print_demo
 
     results = [(solve(market), simulate(ReliefModel(market, rng=0))) for market in map(load, BUILT_IN)]
     print_demo(results)

@@ -22,12 +22,47 @@ Scenario = Annotated[
 ]
 AsJson = Annotated[bool, Option("--json", help="Print the whole result as one JSON document.")]
 Tolerance = Annotated[float, Option(metavar="T", help="The residual that counts as an equilibrium.")]
+MaxIterations = Annotated[int | None, Option(metavar="N", help="Give up after this many iterations.")]
+Changes = Annotated[
+    list[str] | None,
+    Option(
+        "--set",
+        metavar="NAME=VALUE",
+        help="Change a number, by its name in a sweep; may be repeated. For example "
+        '"capacity:Carrier 3=5000", "demand_scale:Guinea=1.2", "limit:Airport=300" or "unmet_penalty=1000".',
+    ),
+]
+
+
+@dataclass(frozen=True)
+class Plan:
+    """A run that is ready to start. `behaviour` is for the model, and `settings` for the record."""
+
+    market: "Market"
+    behaviour: dict[str, Any]
+    rounds: int
+    changes: dict[str, Any]
+    settings: dict[str, Any]
+
+    def model(self, **recording: Any) -> "ReliefModel":
+        from abm import ReliefModel
+
+        return ReliefModel(self.market, seed=self.settings["seed"], **self.behaviour, **recording)
+
+    def run(self, **recording: Any) -> "Run":
+        """Simulate with a progress bar. `recording` is passed on to the model."""
+        from abm import simulate
+        from experiments.cli.messages import progress_bar
+
+        with progress_bar("Round", self.rounds) as update:
+            return simulate(self.model(**recording), self.rounds, progress=update)
 
 
 @dataclass
 class SimulationOptions:
     """How the agents behave, and for how long."""
 
+    set: Changes = None
     rule: Annotated[
         str,
         Option(
@@ -70,21 +105,18 @@ class SimulationOptions:
     tol: Tolerance = 1e-6
     seed: Annotated[int, Option(metavar="S", help="One seed gives one trajectory.")] = 0
 
-    def model(self, market: "Market", **recording: Any) -> "ReliefModel":
-        from abm import ReliefModel
+    def plan(self, market: "Market") -> Plan:
+        """--set overrides the option of the same name, but its shocks are added to those of --shock."""
+        from experiments.cli.changes import by_name, read_changes
+        from experiments.sweeps.parameters import applied
 
-        settings = {name: value for name, value in vars(self).items() if name not in ("shock", "rounds")}
-        return ReliefModel(market, shocks=self.shock or (), **settings, **recording)
-
-    def run(self, market: "Market", **recording: Any) -> "Run":
-        """Simulate with a progress bar. `recording` is passed on to the model."""
-        from abm import simulate
-        from abm.toolkit import DEFAULT_ROUNDS
-        from experiments.cli.messages import progress_bar
-
-        rounds = DEFAULT_ROUNDS if self.rounds is None else self.rounds
-        with progress_bar("Round", rounds) as update:
-            return simulate(self.model(market, **recording), rounds, progress=update)
+        changes = read_changes(self.set, market, agents=True)
+        flags = {name: value for name, value in vars(self).items() if value is not None}
+        market, behaviour, rounds = applied(market, changes, flags)
+        behaviour["shocks"] = [*(self.shock or ()), *behaviour.get("shocks", ())]
+        named = by_name(changes)
+        settings = {name: named.get(name, value) for name, value in vars(self).items()}
+        return Plan(market, behaviour, rounds, named, settings)
 
 
 def with_simulation_options(command: Callable[..., None]) -> Callable[..., None]:

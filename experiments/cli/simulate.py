@@ -29,25 +29,26 @@ def simulate(
     A run that cycles, diverges or runs out of rounds says so, suggests what to change and exits 1.
     """
     from equilibrium import load, solve
-    from experiments.report import print_run
+    from experiments.reports.outcome import run_report
+    from experiments.reports.printing import print_report
     from experiments.results import check_run_folder, result_document, write_run
 
-    market = load(scenario)
+    plan = options.plan(load(scenario))
     if out is not None:
         check_run_folder(scenario, out)
     if record_flows is None:
-        record_flows = market.lane_count <= _FLOWS_BY_DEFAULT_UP_TO
-    run = options.run(market, record_every=record_every if out else 0, record_flows=record_flows)
+        record_flows = plan.market.lane_count <= _FLOWS_BY_DEFAULT_UP_TO
+    run = plan.run(record_every=record_every if out else 0, record_flows=record_flows)
     if as_json:
-        print(json.dumps(result_document(run), allow_nan=False))
+        print(json.dumps(result_document(run, plan.changes), allow_nan=False))
         if not run.converged:
             note(run.stopped_because)
         elif run.advice:
             note(run.advice)
     else:
-        print_run(run, solve(run.market))
+        print_report(run_report(run, solve(run.market), plan.changes))
     if out is not None:
-        write_run(run, out, settings=vars(options))
+        write_run(run, out, plan.settings, plan.changes)
         note(f"Wrote CSV files and figures to {out}")
         if not record_flows:
             note("Each lane's flow is given for the last round only; --record-flows keeps every round's.")

@@ -7,11 +7,12 @@ from typing import Annotated
 from typer import Exit, Option
 
 from experiments.cli.messages import note, progress_bar
-from experiments.cli.options import AsJson, Scenario, Tolerance
+from experiments.cli.options import AsJson, Changes, MaxIterations, Scenario, Tolerance
 
 
 def solve(
     scenario: Scenario,
+    changes: Changes = None,
     method: Annotated[
         str,
         Option(
@@ -22,24 +23,28 @@ def solve(
         float | None, Option(metavar="A", help="The paper method's fixed step.  [default: 0.1]")
     ] = None,
     tol: Tolerance = 1e-9,
-    max_iterations: Annotated[
-        int | None, Option(metavar="N", help="Give up after this many iterations.")
-    ] = None,
+    max_iterations: MaxIterations = None,
     as_json: AsJson = False,
     out: Annotated[
         Path | None,
-        Option(metavar="PATH", help="Also write the result: .xlsx, .json, or a folder for CSV files."),
+        Option(metavar="PATH", help="Also write the result: .html, .xlsx, .json, or a folder for CSV files."),
     ] = None,
 ) -> None:
     """Compute the equilibrium and certify it.
 
     Reports flows, prices, costs and profits at the least shadow prices, and each price's range.
+    Says how much of the need is met, and which capacity is worth enlarging first.
     """
     import equilibrium
-    from experiments.report import print_solution, solution_notes
+    from experiments.cli.changes import by_name, read_changes
+    from experiments.reports.cautions import solution_notes
+    from experiments.reports.outcome import solution_report
+    from experiments.reports.printing import print_report
     from experiments.results import check_result_path, result_document, write_result
 
     market = equilibrium.load(scenario)
+    changed = by_name(read_changes(changes, market))
+    market = equilibrium.change(market, changed)
     if out is not None:
         check_result_path(scenario, out)
     with progress_bar("Iteration") as update:
@@ -47,12 +52,12 @@ def solve(
             market, method, tol, step=step, max_iterations=max_iterations, progress=update
         )
     if as_json:
-        print(json.dumps(result_document(solution), allow_nan=False))
+        print(json.dumps(result_document(solution, changed), allow_nan=False))
         for line in solution_notes(solution):
             note(line)
     else:
-        print_solution(solution)
+        print_report(solution_report(solution, changed))
     if out is not None:
-        write_result(solution, out)
+        write_result(solution, out, changed)
         note(f"Wrote {out}")
     raise Exit(0 if solution.converged else 1)

@@ -12,10 +12,9 @@ import numpy as np
 import scipy.linalg  # noqa: F401  SciPy has a BLAS of its own, which must be loaded before it can be limited.
 from threadpoolctl import ThreadpoolController
 
-from abm import Logit, ReliefModel, simulate
-from abm.toolkit import DEFAULT_ROUNDS
-from equilibrium import InfeasibleError, InputError, Market, NotMonotoneWarning, Outcome, change, solve
-from experiments.sweeps.parameters import Parameter
+from abm import ReliefModel, simulate
+from equilibrium import InfeasibleError, InputError, Market, NotMonotoneWarning, Outcome, solve
+from experiments.sweeps.parameters import applied
 from experiments.sweeps.sweep import Case
 
 Measurements = dict[str, Any]
@@ -26,7 +25,6 @@ _OF_CARRIERS = {"load": "loads", "shadow_price": "shadow_prices", "profit": "pro
 _OF_LIMITS = {"limit_load": "limit_loads", "limit_price": "limit_prices"}
 _OF_ORGANIZATIONS = {"payment": "payments", "total_cost": "total_costs"}
 _FROM_SOLVER = ("total_cost", "max_shadow_price", "shadow_price", "limit_price")
-_BEHAVIOUR = ("step", "price_step", "timing", "noise", "delay", "start", "shocks", "tol")
 _ONE_AT_A_TIME = threading.Lock()
 
 
@@ -82,14 +80,9 @@ _thread_pools = cache(ThreadpoolController)
 
 
 def _simulate_and_solve(case: Case) -> Measurements:
-    common = {each.name: value for each, value in case.settings.items() if not each.named_parties}
-    market = change(
-        case.market, {each: value for each, value in case.settings.items() if each.changes_market}
-    )
-    behaviour = {name: common[name] for name in _BEHAVIOUR if name in common}
-    behaviour |= _rules(market, case.settings, common)
+    market, behaviour, rounds = applied(case.market, case.settings)
     model = ReliefModel(market, case.seed, record_every=0, **behaviour)
-    run = simulate(model, common.get("rounds", DEFAULT_ROUNDS))
+    run = simulate(model, rounds)
     found = {"status": run.verdict, "rounds_played": run.rounds, "residual": run.residual}
     found |= _accounts(run, case.details)
     message = "" if run.converged else run.stopped_because
@@ -101,35 +94,6 @@ def _simulate_and_solve(case: Case) -> Measurements:
     else:
         message += " The solver confirmed no equilibrium, so its columns are blank."
     return found | {"message": message}
-
-
-def _rules(market: Market, settings: dict[Parameter, Any], common: dict[str, Any]) -> dict[str, Any]:
-    """The model's arguments that choose rules: one name for all, or a rule for each agent."""
-    rules: dict[str, Any] = {}
-    for name, agents in (("rule", market.organizations), ("carrier_rule", market.carriers)):
-        own = {
-            agents[party]: value
-            for each, value in settings.items()
-            if each.name == name and (party := each.parties[0]) is not None
-        }
-        if own:
-            rules[name] = (dict.fromkeys(agents, common[name]) if name in common else {}) | own
-        elif name in common:
-            rules[name] = common[name]
-    if "temperature" not in common or "rule" not in rules:
-        return rules
-    given = (
-        rules["rule"]
-        if isinstance(rules["rule"], dict)
-        else dict.fromkeys(market.organizations, rules["rule"])
-    )
-    if logit := [agent for agent, rule in given.items() if rule == "logit"]:
-        rules["rule"] = given | dict.fromkeys(
-            logit, Logit(common.get("step", Logit.step), common["temperature"])
-        )
-        if len(logit) == len(market.organizations):
-            rules["step"] = None  # It has gone into the rule.
-    return rules
 
 
 def _accounts(outcome: Outcome, details: tuple[str, ...]) -> dict[str, float]:

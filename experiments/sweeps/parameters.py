@@ -1,11 +1,12 @@
 """What a sweep can vary: each parameter's name, whom it applies to, and the values that it takes."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from typing import Any
 
-from abm.toolkit import CARRIER_RULES, RULES, STARTS, TIMINGS, rehearse
-from equilibrium import InputError, Market
+from abm import Logit
+from abm.toolkit import CARRIER_RULES, DEFAULT_ROUNDS, RULES, STARTS, TIMINGS, rehearse
+from equilibrium import InputError, Market, change
 from equilibrium.toolkit import CHANGEABLE, Key, non_negative, position, positive, whole
 
 Check = Callable[[str, Any], Any]
@@ -36,6 +37,7 @@ _CHECKS: dict[str, Check] = {
     "rounds": whole,
     "tol": positive,
 }
+_BEHAVIOUR = ("step", "price_step", "timing", "noise", "delay", "start", "shocks", "tol")
 _AXES: dict[str, tuple[int, ...]] = {
     **CHANGEABLE,
     **dict.fromkeys(_CHECKS, ()),
@@ -66,3 +68,44 @@ class Parameter(Key):
         if self.name == "shocks" and value:
             rehearse(value, market)
         return value
+
+
+def applied(
+    market: Market, settings: dict[Parameter, Any], defaults: Mapping[str, Any] | None = None
+) -> tuple[Market, dict[str, Any], int]:
+    """The changed market, the model's arguments and the most rounds. Settings override `defaults`."""
+    common = {**(defaults or {})} | {
+        each.name: value for each, value in settings.items() if not each.named_parties
+    }
+    market = change(market, {each: value for each, value in settings.items() if each.changes_market})
+    behaviour = {name: common[name] for name in _BEHAVIOUR if name in common}
+    return market, behaviour | _rules(market, settings, common), common.get("rounds", DEFAULT_ROUNDS)
+
+
+def _rules(market: Market, settings: dict[Parameter, Any], common: dict[str, Any]) -> dict[str, Any]:
+    """The model's arguments that choose rules: one name for all, or a rule for each agent."""
+    rules: dict[str, Any] = {}
+    for name, agents in (("rule", market.organizations), ("carrier_rule", market.carriers)):
+        own = {
+            agents[party]: value
+            for each, value in settings.items()
+            if each.name == name and (party := each.parties[0]) is not None
+        }
+        if own:
+            rules[name] = (dict.fromkeys(agents, common[name]) if name in common else {}) | own
+        elif name in common:
+            rules[name] = common[name]
+    if "temperature" not in common or "rule" not in rules:
+        return rules
+    given = (
+        rules["rule"]
+        if isinstance(rules["rule"], dict)
+        else dict.fromkeys(market.organizations, rules["rule"])
+    )
+    if logit := [agent for agent, rule in given.items() if rule == "logit"]:
+        rules["rule"] = given | dict.fromkeys(
+            logit, Logit(common.get("step", Logit.step), common["temperature"])
+        )
+        if len(logit) == len(market.organizations):
+            rules["step"] = None  # It has gone into the rule.
+    return rules

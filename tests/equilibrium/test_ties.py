@@ -5,7 +5,7 @@ from scipy.optimize import linprog
 
 from equilibrium import Market, Term, load, solve
 from experiments.benchmark.peers import Program
-from experiments.report import solution_notes
+from experiments.reports.cautions import solution_notes
 from tests.families import ties
 
 each_method = pytest.mark.parametrize("method", ["extragradient", "newton"])

@@ -11,7 +11,8 @@ from equilibrium import Units, load, solve
 from experiments.animation import animate
 from experiments.figures import plot_trajectory
 from experiments.lab.catalog import outline
-from experiments.report import print_solution
+from experiments.reports.outcome import solution_report
+from experiments.reports.printing import print_report
 from tests.markets import shortage
 
 MARKET = shortage().replace(units=Units("t", "USD"))
@@ -42,7 +43,7 @@ def test_reports_give_each_column_its_unit(relief, command, beside):
 def test_units_are_text_and_go_beneath_their_headings_on_a_narrow_terminal(capsys, monkeypatch):
     for name, value in {"FORCE_COLOR": "1", "TERM": "xterm", "COLUMNS": "80"}.items():
         monkeypatch.setenv(name, value)
-    print_solution(solve(load("ebola-2").replace(units=Units("[/t]", "USD"))))
+    print_report(solution_report(solve(load("ebola-2").replace(units=Units("[/t]", "USD")))))
     lines = capsys.readouterr().out.splitlines()
     at = next(number for number, line in enumerate(lines) if "Shadow price" in line)
     assert ("(USD/[/t])" in lines[at], "(USD/[/t])" in lines[at + 1]) == (False, True)

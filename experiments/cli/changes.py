@@ -1,0 +1,55 @@
+"""Reading --set NAME=VALUE. The names and their checks are those of sweeps."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from typing import Any
+
+from equilibrium import InputError, Market
+from equilibrium.toolkit import CHANGEABLE, Key, Problems
+
+
+def read_changes(texts: Sequence[str] | None, market: Market, agents: bool = False) -> dict[Any, Any]:
+    """Each key with its checked value. Only a command with `agents` may set how they behave."""
+    changes: dict[Key, Any] = {}
+    problems = Problems()
+    for text in texts or ():
+        with problems.gathering("--set: "):
+            key, value = _read(text, market, agents)
+            if any((key.name, key.parties) == (old.name, old.parties) for old in changes):
+                raise InputError(f"{key.key!r} is given twice. Keep one.")
+            changes[key] = value
+    problems.raise_any()
+    return changes
+
+
+def by_name(changes: dict[Key, Any]) -> dict[str, Any]:
+    return {key.key: value for key, value in changes.items()}
+
+
+def _read(text: str, market: Market, agents: bool) -> tuple[Key, Any]:
+    # A party's name may hold an equals sign, and so does a shock.
+    split = text.partition if text.lstrip().startswith("shocks") else text.rpartition
+    name, equals, value = (part.strip() for part in split("="))
+    if not (name and equals and value):
+        raise InputError(
+            f'cannot read {text!r}. Write NAME=VALUE in quotes, as in "capacity:Carrier 3=5000".'
+        )
+    if name == "seed":
+        raise InputError("the seed has an option of its own, --seed, on simulate and animate.")
+    if not agents and name.partition(":")[0].strip() in (*CHANGEABLE, "minimum", "minimum_scale"):
+        key = Key.read(name, market)
+        return key, key.number(_typed(value))
+
+    from experiments.sweeps.parameters import Parameter  # It loads Mesa, which solve does without.
+
+    parameter = Parameter.of(name, market)
+    if not agents:
+        raise InputError(f"{parameter.name} is a setting of the agents, so it is for simulate and animate.")
+    return parameter, parameter.checked(_typed(value), market)
+
+
+def _typed(text: str) -> int | float | str:
+    for kind in (int, float):
+        with suppress(ValueError):
+            return kind(text)
+    return text

@@ -1,0 +1,87 @@
+"""What a reader must know beside the numbers: what is unconfirmed, not unique or cut off."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from equilibrium import Market, Solution
+from equilibrium.toolkit import listing
+
+if TYPE_CHECKING:
+    from abm import Run
+
+
+def solution_notes(solution: Solution) -> list[str]:
+    notes = _stranded(solution.market)
+    if not solution.converged:
+        notes.append(
+            f"The residual, {solution.residual:.1e}, is above the tolerance of {solution.tol:g}. "
+            f"The solver stopped because {solution.stopped_because}. Furthest off is {solution.furthest_off}."
+        )
+    if solution.method == "paper" and _loose(solution):
+        notes.append(
+            f"{_not_unique(solution)} These are the ones that the paper's method stopped at, not the least."
+        )
+    elif solution.converged and _loose(solution):
+        notes.append(
+            f"{_not_unique(solution)} {_shown(solution)}, and payments and profits follow from them."
+        )
+    if ties := _ties(solution):
+        fair = "shares of need that go unmet" if solution.tied_shortfalls else "shares of each demand"
+        chosen = f"The split shown is the even-handed one: the {fair} are as equal as the ties allow."
+        stopped = "The split shown is the one that the paper's method stopped at."
+        notes.append(f"{ties} {stopped if solution.method == 'paper' else chosen}")
+    return notes
+
+
+def run_notes(run: "Run", solution: Solution) -> list[str]:
+    notes = _stranded(run.market)
+    if not run.converged:
+        notes.append(run.stopped_because)
+    elif solution.converged and _loose(solution):
+        notes.append(f"{_not_unique(solution)} Where the agents settle depends on their path.")
+    if run.converged and (ties := _ties(solution)):
+        notes.append(f"{ties} The split that the agents reach depends on their path.")
+    return [*notes, run.advice] if run.advice else notes
+
+
+def _ties(solution: Solution) -> str:
+    demands = solution.tied_shortfalls or solution.tied_demands
+    what = "who goes short" if solution.tied_shortfalls else "who uses which carrier"
+    named = listing([f"{who} to {where}" for who, where in demands], 4)
+    return (
+        named
+        and f"Costs are tied, so the market does not decide {what}: other equilibria differ for {named}."
+    )
+
+
+def _stranded(market: Market) -> list[str]:
+    """With an unmet penalty, a misspelt destination would otherwise pass as a shortage."""
+    network = market.network
+    cut_off = zip(
+        network.organization[network.lanes == 0], network.destination[network.lanes == 0], strict=True
+    )
+    demands = [f"{market.organizations[i]} to {market.destinations[k]}" for i, k in cut_off]
+    return [f"No lane is open for {listing(demands)}, so all of that is unmet."] if demands else []
+
+
+def _loose(solution: Solution) -> list[str]:
+    least, greatest = np.vstack([solution.shadow_price_range, solution.limit_price_range]).T
+    names = solution.market.carriers + solution.market.limit_names
+    return [names[at] for at in np.flatnonzero(least != greatest)]
+
+
+def _not_unique(solution: Solution) -> str:
+    if np.isinf(solution.shadow_price_range[:, 1]).all() and not solution.market.limits:
+        return (
+            "The shadow prices are not unique: every carrier is full, so adding the same amount to all "
+            "of them gives another equilibrium with the same flows."
+        )
+    loose = listing(_loose(solution))
+    return f"The shadow prices of {loose} are not unique: a range of values supports the same flows."
+
+
+def _shown(solution: Solution) -> str:
+    if solution.market.limits:
+        return "Those shown have the least sum of bound times price"
+    return "The least are shown"

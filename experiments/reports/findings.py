@@ -1,0 +1,120 @@
+"""What an equilibrium means, in plain sentences."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from equilibrium import Bottleneck, Market, Outcome, Solution, bottlenecks
+from equilibrium.toolkit import ledger, listing, priced_by_penalty, totals
+from experiments.reports.wording import amount, percent
+
+_RANKED_UP_TO_LANES = 20_000
+"""Each bottleneck takes two more solves, so a larger market gets only its first."""
+
+
+def findings(outcome: Outcome, solution: Solution) -> list[str]:
+    """For an equilibrium, which may be the agents'. What a change would bring comes from `solution`."""
+    found = [need_met(outcome), _money(outcome), *_tolls(outcome)]
+    if solution.converged:
+        found += [*penalty_prices(solution), *_worth_enlarging(solution)]
+    return found
+
+
+def need_met(outcome: Outcome) -> str:
+    total, unit = totals(outcome), outcome.market.units.quantity or "units"
+    if not total["need"]:
+        return "Nothing is needed, so nothing is carried."
+    if total["share_met"] >= 1 - 1e-9:
+        return f"All of the need is met: {amount(total['need'], unit)}."
+    return (
+        f"{percent(total['share_met'])} of the need is met: {amount(total['delivered'])} of "
+        f"{amount(total['need'], unit)}. {worst_served(outcome)}"
+    ).strip()
+
+
+def worst_served(outcome: Outcome) -> str:
+    tables, worst = ledger(outcome), []
+    for kind in ("destination", "organization"):
+        names, shares = (tables[f"{kind}s"][column] for column in ("name", "share_met"))
+        if len(names) > 1 and (shares < 1 - 1e-9).any():
+            least = np.nanmin(shares)
+            lowest = names[shares <= least + 1e-9].tolist()
+            verb = " is" if len(lowest) == 1 else "s are"
+            worst.append(f"The worst-served {kind}{verb} {listing(lowest, 3)}, at {percent(least)}.")
+    return " ".join(worst)
+
+
+def _money(outcome: Outcome) -> str:
+    total, unit = totals(outcome), outcome.market.units.money
+    paid, spent = amount(total["payment"], unit), amount(total["carrier_cost"], unit)
+    text = f"Organizations pay carriers {paid}, for freight that costs the carriers {spent}."
+    if total["profit"] <= 1e-9 * total["payment"]:
+        return text
+    text += f" The difference, {amount(total['profit'], unit)}, is the carriers' profit."
+    owned = outcome.market.shared.owner >= 0
+    rent = outcome.shadow_prices @ outcome.loads + outcome.limit_revenues[owned].sum()
+    if rent >= total["profit"] * (1 - 1e-6):
+        return text + " It comes from the premium on scarce capacity, the shadow price."
+    if rent > 1e-6 * total["profit"]:
+        text += f" Of that, {amount(rent, unit)} is the premium on scarce capacity, the shadow price."
+    return text
+
+
+def _tolls(outcome: Outcome) -> Iterator[str]:
+    shared, unit = outcome.market.shared, outcome.market.units.money
+    revenues = outcome.limit_revenues * (shared.owner < 0)
+    for sign, sentence in (
+        (1, "Organizations also pay {} in tolls, which ration {}."),
+        (-1, "It takes {} in subsidies to reach {}."),
+    ):
+        if (chosen := sign * revenues > 0).any():
+            names = [shared.names[at] for at in np.flatnonzero(chosen)]
+            yield sentence.format(amount(sign * revenues[chosen].sum(), unit), listing(names, 4))
+
+
+def penalty_prices(solution: Solution) -> Iterator[str]:
+    if names := priced_by_penalty(solution):
+        subject = "price of {} comes" if len(names) == 1 else "prices of {} come"
+        yield (
+            f"The shadow {subject.format(listing(names, 4))} from the penalty that the scenario sets for "
+            "unmet need, and not from a freight rate. Another penalty would give other prices, payments "
+            "and savings."
+        )
+
+
+def _worth_enlarging(solution: Solution) -> Iterator[str]:
+    market = solution.market
+    found = bottlenecks(solution, 3 if market.lane_count <= _RANKED_UP_TO_LANES else 1)
+    capacities = [each for each in found if each.kind != "minimum"]
+    if capacities:
+        first, *rest = capacities
+        yield f"Enlarge {first.name} first. One more unit {_saves(first, market)}"
+        yield from (f"Next is {each.name}. One more unit {_saves(each, market)}" for each in rest)
+    elif solution.shadow_prices.any() or solution.limit_prices[~market.shared.is_minimum].any():
+        yield "Enlarging one capacity alone saves nothing, because another binds at the same point."
+    else:
+        yield "More capacity would save nothing: no capacity has a shadow price."
+    for floor in found[len(capacities) :]:
+        yield f"The minimum {floor.name} has a cost. Lowering it by one unit {_saves(floor, market)}"
+    if found and (market.terms or market.custom_costs):
+        yield (
+            "These savings are what the market would pay for the unit. Where one party's freight changes "
+            "another's costs, the whole system may save more or less."
+        )
+
+
+def _saves(bottleneck: Bottleneck, market: Market) -> str:
+    units = market.units
+    # A limit counts weighted freight, so its unit need not be the market's.
+    weighted = any(row.weight != 1 for row in market.limits if row.name == bottleneck.name)
+    unit = "units" if weighted else units.quantity or "units"
+    holds, ends = bottleneck.holds_for, bottleneck.worth_up_to
+    saving = amount(bottleneck.saving, units.money)
+    if not np.isfinite([holds, ends]).all():
+        return f"saves {saving}. For how many units that holds could not be confirmed."
+    if holds >= ends * (1 - 1e-6):
+        return f"saves {saving}. That holds for {amount(ends, unit)}, and more saves nothing."
+    return (
+        f"saves {saving}. That rate holds, within 1%, for {amount(holds, unit)}. It then falls, "
+        f"and reaches nothing at {amount(ends, unit)}."
+    )

@@ -1,0 +1,113 @@
+"""The report of one market, as the solver or the agents left it."""
+
+from collections.abc import Iterator, Mapping
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from equilibrium import Outcome, Solution
+from equilibrium.toolkit import Array, ledger, totals
+from experiments.reports.cautions import run_notes, solution_notes
+from experiments.reports.columns import SYSTEM_COST, cells, heading, total_rows
+from experiments.reports.findings import findings
+from experiments.reports.report import Report, Table, written
+from experiments.terminal import MOST_ROWS, numbers
+
+if TYPE_CHECKING:
+    from abm import Run
+
+Changes = Mapping[str, Any] | None
+
+
+def solution_report(solution: Solution, changes: Changes = None, most: int = MOST_ROWS) -> Report:
+    """Each table shows at `most` so many rows."""
+    found = "equilibrium" if solution.converged else "NOT an equilibrium"
+    beside = {}
+    if solution.converged or solution.method == "paper":
+        ranges = {"carriers": solution.shadow_price_range, "limits": solution.limit_price_range}
+        beside = {table: {"Valid prices": _spans(each[:most])} for table, each in ranges.items()}
+    return Report(
+        solution.market.name,
+        f"{found}, residual {solution.residual:.1e} ({solution.method}, {solution.iterations:,} iterations)",
+        solution.converged,
+        f"With {written(changes)}" if changes else "",
+        {"Findings": findings(solution, solution)} if solution.converged else {},
+        solution_notes(solution),
+        list(_tables(solution, beside, most)),
+    )
+
+
+def run_report(run: "Run", solution: Solution, changes: Changes = None) -> Report:
+    """`solution` is the solver's answer for the market as the run left it."""
+    found = "equilibrium" if run.converged else f"NOT an equilibrium ({run.verdict})"
+    prices = {"carriers": solution.shadow_prices, "limits": solution.limit_prices}
+    beside = {table: {"Solver's least": numbers(each[:MOST_ROWS])} for table, each in prices.items()}
+    with np.errstate(all="ignore"):  # A run that diverged has no finite sums.
+        tables = list(_tables(run, beside if solution.converged else {}, MOST_ROWS))
+    return Report(
+        run.market.name,
+        f"{found} after {run.rounds:,} rounds, residual {run.residual:.1e}",
+        run.converged,
+        f"With {written(changes)}" if changes else "",
+        {"Findings": findings(run, solution)} if run.converged else {},
+        run_notes(run, solution),
+        tables,
+    )
+
+
+def _spans(ranges: Array) -> list[str]:
+    ends = numbers(ranges.ravel())
+    return [
+        "unique" if unique else f"{least} " + ("or more" if greatest == "inf" else f"to {greatest}")
+        for unique, least, greatest in zip(ranges[:, 0] == ranges[:, 1], ends[::2], ends[1::2], strict=True)
+    ]
+
+
+def _tables(outcome: Outcome, beside: Mapping[str, dict[str, list[str]]], most: int) -> Iterator[Table]:
+    """From the finest detail to the totals. `beside` adds columns of prices to carriers and limits."""
+    units, listed, summed = outcome.market.units, outcome.tables(), ledger(outcome)
+
+    def table(title: str, columns: dict[str, Any], *keys: str, note: str = "", **labels: str) -> Table:
+        names, figures = {}, {}
+        for key in keys or columns:
+            label = labels.get(key, title.removesuffix("s") if key == "name" else "")
+            if columns[key].dtype == object:
+                names[heading(key, units, label)] = columns[key][:most].tolist()
+            else:
+                figures[heading(key, units, label)] = cells(key, columns[key][:most])
+        for label, column in beside.get(title.lower(), {}).items():
+            figures[heading("price", units, label)] = column
+        return Table(title, names, figures, len(columns[key]), note)
+
+    flows, note = listed["flows"], ""
+    used = np.flatnonzero(flows["quantity"])
+    if (idle := len(flows["quantity"]) - len(used)) and len(used) + idle > MOST_ROWS:
+        note = f"{idle:,} open lanes carry nothing."
+    if len(used) > most:
+        used, note = _largest_first(flows["quantity"])[: len(used)], f"The largest are shown. {note}".strip()
+    yield table("Flows", _rows(flows, used) if note else flows, note=note)
+
+    yield table("Carriers", summed["carriers"], "name", "load", "capacity", "shadow_price")
+    if outcome.market.limits:
+        yield table("Limits", summed["limits"], "name", "kind", "load", "bound", "shadow_price", "revenue")
+    accounts = "name", "payment", "carrier_cost", "profit"
+    yield table("Carriers' accounts", summed["carriers"], *accounts, name="Carrier", payment="Is paid")
+
+    organizations, short = summed["organizations"], len(listed["unmet"]["quantity"]) > 0
+    costs = [key for key in ("tolls", "penalties") if organizations[key].any()]
+    yield table("Organizations", organizations, "name", "share_met", "payment", *costs, "total_cost")
+    if short:
+        places, unmet = summed["destinations"], listed["unmet"]
+        yield table("Destinations", _rows(places, np.argsort(places["share_met"], kind="stable")))
+        yield table("Unmet demand", _rows(unmet, _largest_first(unmet["quantity"])), quantity="Unmet demand")
+
+    rows = total_rows([totals(outcome)], units)
+    yield Table("Totals", {"Total": list(rows)}, {"": [row[0] for row in rows.values()]}, note=SYSTEM_COST)
+
+
+def _largest_first(values: Array) -> Any:
+    return np.argsort(-np.abs(values), kind="stable")
+
+
+def _rows(columns: dict[str, Any], chosen: Any) -> dict[str, Any]:
+    return {key: column[chosen] for key, column in columns.items()}

@@ -1,0 +1,71 @@
+"""A report as one web page, with no script and nothing to fetch."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from equilibrium import Comparison, InputError, Solution
+from equilibrium.toolkit import Array, Location, as_path, atomic, ledger
+from experiments.printable import printable
+from experiments.reports.comparison import comparison_report, side_by_side
+from experiments.reports.network import COLOURS, network
+from experiments.reports.outcome import solution_report
+from experiments.reports.wording import percent
+
+PAGE_SUFFIXES = (".html", ".htm")
+_MOST_ROWS = 100
+_MOST_BARS = 12
+
+
+def write_page(
+    result: Solution | Comparison, path: Location, changes: Mapping[str, Any] | None = None
+) -> None:
+    """Write findings, the network, a chart of need met and the tables, as one .html file.
+
+    changes: what was changed in a solution's market, to be named under the title.
+    """
+    from jinja2 import Environment, FileSystemLoader, StrictUndefined
+
+    if not isinstance(result, Solution | Comparison):
+        raise InputError("write_page takes what solve or compare returns.")
+    if as_path(path).suffix.lower() not in PAGE_SUFFIXES:
+        raise InputError(f"A page's name must end in .html, and {path} does not.")
+    kinds = "destinations", "organizations"
+    if isinstance(result, Comparison):
+        report, series, solutions = comparison_report(result, _MOST_ROWS), result.names, result.solutions
+        shares = [side_by_side(result, kind, "share_met") for kind in kinds]
+    else:
+        report, series = solution_report(result, changes, _MOST_ROWS), ("",)
+        solutions, tables = {"": result} if result.converged else {}, ledger(result)
+        shares = [(tables[kind]["name"].tolist(), tables[kind]["share_met"][:, None]) for kind in kinds]
+    full_scale = max((each.market.network.amount.sum() for each in solutions.values()), default=0.0)
+
+    templates = Environment(
+        loader=FileSystemLoader(Path(__file__).with_name("templates")),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    page = templates.get_template("page.html").render(
+        report=report,
+        series=series,
+        colours=COLOURS,
+        charts=[_chart(kind, *each) for kind, each in zip(kinds, shares, strict=True)] if solutions else [],
+        networks={name: network(each, full_scale) for name, each in solutions.items()},
+    )
+    with atomic(path) as temporary:
+        temporary.write_text(printable(page), encoding="utf-8", errors="backslashreplace")
+
+
+def _chart(kind: str, parties: Sequence[str], shares: Array) -> dict[str, Any]:
+    """The worst-served parties, each with a bar's length and label for each scenario."""
+    needy = np.flatnonzero(~np.isnan(shares).all(axis=1))
+    worst = needy[np.argsort(np.nanmin(shares[needy], axis=1), kind="stable")][:_MOST_BARS]
+    bars = {
+        parties[at]: [(round(100 * np.nan_to_num(share), 1), percent(share)) for share in shares[at]]
+        for at in worst
+    }
+    return {"kind": kind, "bars": bars, "parties": len(needy)}

@@ -1,0 +1,63 @@
+"""Reports in the terminal."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from experiments.reports.report import Report
+from experiments.terminal import numbers, print_table, say, say_item
+
+if TYPE_CHECKING:
+    from abm import Run
+    from equilibrium import Solution
+
+
+def print_report(report: Report) -> None:
+    """The findings come last, where they stay on the screen."""
+    say(f"{report.title}: {report.status}", "bold")
+    if report.changes:
+        say(report.changes)
+    for table in report.tables:
+        print_table(table.names, table.figures, table.rows, table.title if table.needs_title else "")
+        if table.note:
+            say(table.note)
+    for heading, sentences in report.findings.items():
+        say(f"\n{heading}", "bold")
+        for sentence in sentences:
+            say_item(sentence)
+    for sentence in report.cautions:
+        say(f"\n{sentence}")
+
+
+def print_demo(results: Sequence[tuple["Solution", "Run"]]) -> None:
+    say("The Ebola case study: the solver's equilibrium, and agents who never see it", "bold")
+    solutions, runs = zip(*results, strict=True)
+    names = {"Scenario": [solution.market.name for solution in solutions]}
+    print_table(
+        names,
+        {
+            "Least shadow prices": [
+                ", ".join(f"{price:.2f}" for price in each.shadow_prices) for each in solutions
+            ],
+            "Total cost": numbers([solution.total_costs.sum() for solution in solutions]),
+            "Residual": [f"{solution.residual:.1e}" for solution in solutions],
+        },
+    )
+    print_table(
+        names,
+        {
+            "Agents' shadow prices": [
+                ", ".join(f"{price:.2f}" for price in run.shadow_prices) for run in runs
+            ],
+            "Rounds": [f"{run.rounds:,}" for run in runs],
+            "Flows off by": [f"{np.abs(run.flows - solution.flows).max():.2f}" for solution, run in results],
+            "Residual": [f"{run.residual:.1e}" for run in runs],
+        },
+    )
+    say("\nThe residual is the largest violation of an equilibrium condition, free of units.")
+    if loose := [solution.market.name for solution in solutions if not solution.unique_prices.all()]:
+        say(
+            f"In {' and '.join(loose)} the shadow prices are not unique: every carrier is full, "
+            "so adding the same amount to all of them gives another equilibrium."
+        )

@@ -1,0 +1,38 @@
+"""A report's content, before it is laid out for a terminal or a page."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+
+@dataclass(frozen=True)
+class Table:
+    """Columns of text by heading. `rows` is the full count, of which the columns may hold the first few."""
+
+    title: str
+    names: Mapping[str, Sequence[str]]
+    figures: Mapping[str, Sequence[str]]
+    rows: int = 0
+    note: str = ""
+    needs_title: bool = False
+
+
+@dataclass(frozen=True)
+class Report:
+    """`findings` holds sentences under headings. `confirmed` is whether all of it is an equilibrium."""
+
+    title: str
+    status: str
+    confirmed: bool
+    changes: str
+    findings: Mapping[str, Sequence[str]]
+    cautions: Sequence[str]
+    tables: Sequence[Table]
+
+
+def written(changes: Mapping[str, Any]) -> str:
+    """Changes as they are typed after --set."""
+    return "; ".join(
+        f"{key}={value:.15g}" if isinstance(value, float) else f"{key}={value}"
+        for key, value in changes.items()
+    )
