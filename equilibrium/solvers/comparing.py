@@ -37,7 +37,7 @@ def compare(
         first, baseline = next(iter(named.items()))
         market = _market(baseline)
         checked = {key: Key.read(key, market).number(value) for key, value in changes.items()}
-        named[_unused(f"{first}, changed", named)] = change(market, checked)
+        named[_unused(f"{first} (changed)", named)] = change(market, checked)
     if len(named) < 2:
         raise InputError("A comparison needs two scenarios, or one scenario and a change to it.")
     units = Units(*(_common_unit(named, kind) for kind in ("quantity", "money")))

@@ -5,12 +5,12 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from equilibrium import Comparison, Solution, Units
-from equilibrium.toolkit import Array, Gain, ledger, listing, totals
+from equilibrium.toolkit import Array, Gain, ledger, totals
 from experiments.reports.cautions import solution_notes
 from experiments.reports.columns import SYSTEM_COST, cells, heading, total_rows
 from experiments.reports.findings import need_met, penalty_prices, worst_served
 from experiments.reports.report import Report, Table, written
-from experiments.reports.wording import amount, percent, points
+from experiments.reports.wording import amount, joined, percent, points
 from experiments.terminal import MOST_ROWS
 
 _SIDE_BY_SIDE = (
@@ -53,7 +53,7 @@ def comparison_report(comparison: Comparison, most: int = MOST_ROWS) -> Report:
         comparison.converged,
         f"Changes to {first}: {written(comparison.changes)}" if comparison.changes else "",
         found,
-        [f"In {' and in '.join(names)}: {sentence}" for sentence, names in cautions.items()],
+        [f"In {joined(names, 4)}: {sentence}" for sentence, names in cautions.items()],
         list(_tables(comparison, most)),
     )
 
@@ -88,7 +88,7 @@ def _against_baseline(comparison: Comparison, name: str) -> Iterator[str]:
         if abs(difference) <= 1e-7 * abs(old[key]):
             return f"stays at {amount(new[key], unit)}"
         verb = "rises" if difference > 0 else "falls"
-        return f"{verb} by {amount(abs(difference))} to {amount(new[key], unit)}"
+        return f"{verb} by {amount(abs(difference))}, to {amount(new[key], unit)}"
 
     shares = percent(old["share_met"]), percent(new["share_met"])
     share = f"stays at {shares[0]}" if shares[0] == shares[1] else "goes from {} to {}".format(*shares)
@@ -106,18 +106,18 @@ def _against_baseline(comparison: Comparison, name: str) -> Iterator[str]:
 def _winners_and_losers(gains: Sequence[Gain], units: Units) -> Iterator[str]:
     for verdict, words in (("enters", "New here"), ("leaves", "Absent here")):
         if names := list(dict.fromkeys(each.name for each in gains if each.verdict == verdict)):
-            yield f"{words}: {listing(names, 5)}."
+            yield f"{words}: {joined(names, 5)}."
     for measure, verbs in _VERBS.items():
         for sign, verb in zip((1, -1), verbs, strict=True):
             moved = [each for each in gains if each.measure == measure and sign * each.gain > 0]
             moved.sort(key=lambda each: -abs(each.gain))
             if moved:
-                yield f"{verb} {listing([f'{each.name} (by {_size(each, units)})' for each in moved], 4)}."
+                yield f"{verb} {joined([f'{each.name} (by {_size(each, units)})' for each in moved], 4)}."
     for reason in sorted({each.rests_on for each in gains if np.isfinite(each.gain)} - {""}):
         names = list(
             dict.fromkeys(each.name for each in gains if each.rests_on == reason and np.isfinite(each.gain))
         )
-        yield f"The result for {listing(names, 4)} rests on {reason}: another equilibrium may change it."
+        yield f"The result for {joined(names, 4)} rests on {reason}: another equilibrium may change it."
 
 
 def _size(gain: Gain, units: Units) -> str:

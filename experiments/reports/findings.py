@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from equilibrium import Bottleneck, Market, Outcome, Solution, bottlenecks
-from equilibrium.toolkit import ledger, listing, priced_by_penalty, totals
-from experiments.reports.wording import amount, percent
+from equilibrium.toolkit import ledger, priced_by_penalty, totals
+from experiments.reports.wording import amount, joined, percent
 
 _RANKED_UP_TO_LANES = 20_000
 """Each bottleneck takes two more solves, so a larger market gets only its first."""
@@ -40,7 +40,7 @@ def worst_served(outcome: Outcome) -> str:
             least = np.nanmin(shares)
             lowest = names[shares <= least + 1e-9].tolist()
             verb = " is" if len(lowest) == 1 else "s are"
-            worst.append(f"The worst-served {kind}{verb} {listing(lowest, 3)}, at {percent(least)}.")
+            worst.append(f"The worst-served {kind}{verb} {joined(lowest, 3)}, at {percent(least)}.")
     return " ".join(worst)
 
 
@@ -69,14 +69,14 @@ def _tolls(outcome: Outcome) -> Iterator[str]:
     ):
         if (chosen := sign * revenues > 0).any():
             names = [shared.names[at] for at in np.flatnonzero(chosen)]
-            yield sentence.format(amount(sign * revenues[chosen].sum(), unit), listing(names, 4))
+            yield sentence.format(amount(sign * revenues[chosen].sum(), unit), joined(names, 4))
 
 
 def penalty_prices(solution: Solution) -> Iterator[str]:
     if names := priced_by_penalty(solution):
         subject = "price of {} comes" if len(names) == 1 else "prices of {} come"
         yield (
-            f"The shadow {subject.format(listing(names, 4))} from the penalty that the scenario sets for "
+            f"The shadow {subject.format(joined(names, 4))} from the penalty that the scenario sets for "
             "unmet need, and not from a freight rate. Another penalty would give other prices, payments "
             "and savings."
         )
@@ -109,7 +109,7 @@ def _saves(bottleneck: Bottleneck, market: Market) -> str:
     weighted = any(row.weight != 1 for row in market.limits if row.name == bottleneck.name)
     unit = "units" if weighted else units.quantity or "units"
     holds, ends = bottleneck.holds_for, bottleneck.worth_up_to
-    saving = amount(bottleneck.saving, units.money)
+    saving = f"{amount(bottleneck.saving, units.money)} of system cost"
     if not np.isfinite([holds, ends]).all():
         return f"saves {saving}. For how many units that holds could not be confirmed."
     if holds >= ends * (1 - 1e-6):

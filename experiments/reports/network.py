@@ -1,6 +1,6 @@
 """The layout of a page's picture of the flows, from organizations through carriers to destinations."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -38,15 +38,21 @@ class Network:
     height: float
 
 
-def network(outcome: Outcome, full_scale: float) -> Network:
-    """Pictures with one `full_scale`, the largest total need among them, can be compared by eye."""
+def networks(outcomes: Mapping[str, Outcome]) -> dict[str, Network]:
+    """The pictures share one scale, and a carrier keeps its colour, so that they can be compared by eye."""
+    full_scale = max((each.market.network.amount.sum() for each in outcomes.values()), default=0.0)
+    palette: dict[str, str] = {}
+    return {name: _network(each, full_scale, palette) for name, each in outcomes.items()}
+
+
+def _network(outcome: Outcome, full_scale: float, palette: dict[str, str]) -> Network:
     market, options, quantities = outcome.market, outcome.market.options, outcome.quantities
     sender, organizations = _merged(market.organizations, options.organization, quantities)
     place, destinations = _merged(market.destinations, options.destination, quantities)
     carrier, carriers = _merged(market.carriers, options.carrier, quantities)
-    colours = [*COLOURS[: len(carriers)], _UNMET]
-    if len(market.carriers) > _MOST_NODES:
-        colours[-2] = _OTHERS
+    named = carriers[:-1] if len(market.carriers) > _MOST_NODES else carriers
+    colours = [palette.setdefault(name, COLOURS[len(palette) % len(COLOURS)]) for name in named]
+    colours += [_OTHERS] * (len(carriers) - len(named)) + [_UNMET]
     if outcome.shortfalls.any():
         carriers.append("Not delivered")
     shape = len(organizations), len(colours), len(destinations)

@@ -89,7 +89,10 @@ def _tables(outcome: Outcome, beside: Mapping[str, dict[str, list[str]]], most: 
 
     yield table("Carriers", summed["carriers"], "name", "load", "capacity", "shadow_price")
     if outcome.market.limits:
-        yield table("Limits", summed["limits"], "name", "kind", "load", "bound", "shadow_price", "revenue")
+        weighted = any(row.weight != 1 for row in outcome.market.limits)
+        note = "A limit's load counts each lane's freight times its weight." if weighted else ""
+        keys = "name", "kind", "load", "bound", "shadow_price", "revenue"
+        yield table("Limits", summed["limits"], *keys, note=note)
     accounts = "name", "payment", "carrier_cost", "profit"
     yield table("Carriers' accounts", summed["carriers"], *accounts, name="Carrier", payment="Is paid")
 

@@ -10,13 +10,14 @@ from equilibrium import Comparison, InputError, Solution
 from equilibrium.toolkit import Array, Location, as_path, atomic, ledger
 from experiments.printable import printable
 from experiments.reports.comparison import comparison_report, side_by_side
-from experiments.reports.network import COLOURS, network
+from experiments.reports.network import COLOURS, networks
 from experiments.reports.outcome import solution_report
 from experiments.reports.wording import percent
 
 PAGE_SUFFIXES = (".html", ".htm")
 _MOST_ROWS = 100
-_MOST_BARS = 12
+_MOST_BARS = 10
+_BANDS = {"None": -np.inf, "Under 50%": 1e-9, "50% to 90%": 0.5, "90% to 100%": 0.9, "All": 1 - 1e-9}
 
 
 def write_page(
@@ -40,7 +41,6 @@ def write_page(
         report, series = solution_report(result, changes, _MOST_ROWS), ("",)
         solutions, tables = {"": result} if result.converged else {}, ledger(result)
         shares = [(tables[kind]["name"].tolist(), tables[kind]["share_met"][:, None]) for kind in kinds]
-    full_scale = max((each.market.network.amount.sum() for each in solutions.values()), default=0.0)
 
     templates = Environment(
         loader=FileSystemLoader(Path(__file__).with_name("templates")),
@@ -54,18 +54,29 @@ def write_page(
         series=series,
         colours=COLOURS,
         charts=[_chart(kind, *each) for kind, each in zip(kinds, shares, strict=True)] if solutions else [],
-        networks={name: network(each, full_scale) for name, each in solutions.items()},
+        networks=networks(solutions),
     )
     with atomic(path) as temporary:
         temporary.write_text(printable(page), encoding="utf-8", errors="backslashreplace")
 
 
 def _chart(kind: str, parties: Sequence[str], shares: Array) -> dict[str, Any]:
-    """The worst-served parties, each with a bar's length and label for each scenario."""
+    """The worst-served parties, each with a bar's length and label for each scenario.
+
+    Where they are only some of the parties, `bands` counts all by how much of their need is met.
+    """
     needy = np.flatnonzero(~np.isnan(shares).all(axis=1))
     worst = needy[np.argsort(np.nanmin(shares[needy], axis=1), kind="stable")][:_MOST_BARS]
     bars = {
         parties[at]: [(round(100 * np.nan_to_num(share), 1), percent(share)) for share in shares[at]]
         for at in worst
     }
-    return {"kind": kind, "bars": bars, "parties": len(needy)}
+    counts = np.array(
+        [np.histogram(each[~np.isnan(each)], [*_BANDS.values(), np.inf])[0] for each in shares.T]
+    )
+    bands = {
+        band: [(round(100 * count / len(needy), 1), f"{count:,}") for count in row]
+        for band, row in zip(_BANDS, counts.T, strict=True)
+        if len(needy) > _MOST_BARS
+    }
+    return {"kind": kind, "bars": bars, "bands": bands, "parties": len(needy)}

@@ -1,6 +1,14 @@
-"""Numbers as they appear in a sentence."""
+"""Numbers and names as they appear in a sentence."""
 
 import math
+from collections.abc import Sequence
+
+from equilibrium.toolkit import listing
+
+
+def joined(names: Sequence[str], most: int) -> str:
+    """As in "A, B and C", or "A, B and 5 more"."""
+    return f"{', '.join(names[:-1])} and {names[-1]}" if 1 < len(names) <= most else listing(names, most)
 
 
 def amount(value: float, unit: str = "") -> str:

@@ -12,18 +12,19 @@ from experiments.cli import main
 
 DOCS = Path(__file__).parents[2] / "docs"
 STEP = re.compile(
-    r"sheet `(?P<sheet>\w+)`|(?P<table>(?:^\|.*\n)+)"
+    r"(?P<adding>Add a row to the )?sheet `(?P<sheet>\w+)`|(?P<table>(?:^\|.*\n)+)"
     r"|```sh\n(?P<commands>[^`]*)```|```python\n(?P<code>[^`]*)```",
     re.MULTILINE,
 )
 
 
-def type_into(name, table):
+def type_into(name, table, adding):
     book = load_workbook("mine.xlsx")
-    sheet = book[name]
-    sheet.delete_rows(1, sheet.max_row)
+    sheet = book[name] if name in book else book.create_sheet(name)
     header, _, *rows = table.splitlines()
-    for line in (header, *rows):
+    if not adding:
+        sheet.delete_rows(1, sheet.max_row)
+    for line in rows if adding else (header, *rows):
         cells = (cell.strip() for cell in line.split("|")[1:-1])
         sheet.append([float(cell) if re.fullmatch(r"[\d.]+", cell) else cell or None for cell in cells])
     book.save("mine.xlsx")
@@ -41,19 +42,23 @@ def test_model_your_own_operation(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     page = (DOCS / "model-your-own-operation.md").read_text(encoding="utf-8")
     sheet, statuses, markets, errors, variables = None, [], [], [], {}
+    adding, reports = False, []
     for step in STEP.finditer(page):
-        sheet = step["sheet"] or sheet
+        if step["sheet"]:
+            sheet, adding = step["sheet"], bool(step["adding"])
         if step["table"]:
-            type_into(sheet, step["table"])
+            type_into(sheet, step["table"], adding)
         for command in (step["commands"] or "").splitlines():
             statuses.append(run(command))
             markets.append(load("mine.xlsx"))
-            errors.append(capsys.readouterr().err)
+            out, err = capsys.readouterr()
+            reports.append(" ".join(out.split()))
+            errors.append(err)
         if step["code"]:
             exec(step["code"], variables)
 
-    assert statuses == [0, 0, 0, 0, 2, 0, 0, 0, 0]
-    _, first, _, congested, grounded, short, *_ = markets
+    assert statuses == [0, 0, 0, 0, 2, 0, 0, 0, 0, 0, 0, 0]
+    _, first, _, congested, grounded, short, airstrip, priority, *_ = markets
     assert solve(first).flows[:, 2].sum() == pytest.approx(10)
     assert solve(first).shadow_prices[1] == pytest.approx(242)
     assert solve(congested).shadow_prices[1] == pytest.approx(236)
@@ -61,9 +66,19 @@ def test_model_your_own_operation(tmp_path, monkeypatch, capsys):
         solve(grounded)
     assert caught.value.shortfall == pytest.approx(10)
     assert "Búzi" in errors[4]
-    unmet = short.demand - variables["solution"].flows.sum(axis=1)
-    assert unmet[:, 1] == pytest.approx([0, 10], abs=1e-9)
-    assert load("tables") == short
+    assert solve(short).unmet[:, 1] == pytest.approx([0, 10], abs=1e-9)
+
+    limited = solve(airstrip)
+    assert [*limited.shortfalls, *limited.limit_prices] == pytest.approx([0, 3.5, 680])
+    assert limited.loads[2:].sum() == pytest.approx(6.5)
+    assert "Airstrip come from the penalty" in reports[6]
+    assert variables["solution"].shortfalls == pytest.approx([3.5, 0])
+    report, comparison = (Path(name).read_text(encoding="utf-8") for name in ("report.html", "airstrip.html"))
+    assert re.search(r"Enlarge Boats first. One more unit saves 910 .*\s*<li>Next is Airstrip", report)
+    for said in ("goes from 97.9% to 99.1%", "delivered rises by 2,", "system cost falls by 1,380,"):
+        assert said in comparison
+        assert said in reports[8]
+    assert load("tables") == priority
     assert "flows" in load_workbook("results.xlsx").sheetnames
     assert Path("results", "flows.csv").is_file()
 
