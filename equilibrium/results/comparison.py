@@ -72,7 +72,8 @@ class Comparison:
 
     def to_dict(self) -> dict[str, Any]:
         """The comparison, ready for strict JSON: every table as a list of rows, with None for a blank."""
-        document = self.summary() | {name: [] for name in ("scenarios", *_PARTIES, "gains", "changes")}
+        document = self.summary()
+        document |= {name: [] for name in ("scenarios", *_PARTIES, "gains", "changes")}
         for name, columns in self.tables().items():
             rows = zip(*(_strict(column.tolist()) for column in columns.values()), strict=True)
             document[name] = [dict(zip(columns, row, strict=True)) for row in rows]

@@ -50,6 +50,8 @@ def gains(before: Solution, after: Solution) -> Iterator[Gain]:
         absent = 0.0 if kind == "carrier" else np.nan
         for name in old | new:
             gain = sign * (new.get(name, absent) - old.get(name, absent))
+            if np.isnan(gain) and name in old and name in new:
+                continue  # It needs nothing in one scenario, so it has no share there.
             if abs(gain) <= within * max(abs(size.get(name, 0.0)) for size in sizes):
                 gain = 0.0
             verdict = "gains" if gain > 0 else "loses" if gain < 0 else "same"
@@ -60,8 +62,7 @@ def gains(before: Solution, after: Solution) -> Iterator[Gain]:
 
 
 def _by_name(table: dict, measure: str) -> dict[str, float]:
-    known = ~np.isnan(table[measure])
-    return dict(zip(table["name"][known], table[measure][known].tolist(), strict=True))
+    return dict(zip(table["name"], table[measure].tolist(), strict=True))
 
 
 def _doubts(solution: Solution) -> dict[tuple[str, str], dict[str, str]]:

@@ -80,4 +80,5 @@ def ledger(outcome: Outcome) -> dict[str, Columns]:
 def _share(delivered: Array | float, need: Array | float) -> Array:
     """Rounded, so that a need that is met in several parts has a share of exactly 1."""
     with np.errstate(all="ignore"):
-        return np.round(np.where(np.greater(need, 0), np.divide(delivered, need), np.nan), 12)
+        shares: Array = np.where(np.greater(need, 0), np.divide(delivered, need), np.nan)
+        return shares.round(12)

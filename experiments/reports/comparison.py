@@ -90,7 +90,7 @@ def _against_baseline(comparison: Comparison, name: str) -> Iterator[str]:
         verb = "rises" if difference > 0 else "falls"
         return f"{verb} by {amount(abs(difference))}, to {amount(new[key], unit)}"
 
-    shares = percent(old["share_met"]), percent(new["share_met"])
+    shares = [percent(each["share_met"]) if each["need"] else "undefined" for each in (old, new)]
     share = f"stays at {shares[0]}" if shares[0] == shares[1] else "goes from {} to {}".format(*shares)
     delivered = moves("delivered", units.quantity or "units")
     yield f"The share of need met {share}, and the aid delivered {delivered}. {worst_served(after)}".strip()

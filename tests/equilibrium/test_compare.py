@@ -56,6 +56,12 @@ def test_parties_are_matched_by_name_and_may_differ():
     assert (organization["verdict"], organization["gain"]) == ("leaves", None)
 
 
+def test_a_party_that_needs_nothing_is_not_called_absent():
+    found = gains(compare(load("ebola-2"), {"demand:Guinea": 0}))
+    assert ("Guinea", "share_met") not in found
+    assert found["Liberia", "share_met"]["verdict"] == "same"
+
+
 def test_a_scenario_without_an_equilibrium_has_a_reason_and_no_figures():
     rough = solve(load("ebola-3"), max_iterations=2)
     comparison = compare({"fine": SIMPLE, "rough": rough}, {"capacity": 10})
