@@ -97,17 +97,13 @@ def survey(
     gap = value = least_value = local = missed = overload = 0.0
     for demand in range(len(amount)):
         options, wanted, scale = range(starts[demand], starts[demand + 1]), amount[demand], scales[demand]
-        cheapest = cheapest_size = inf
+        cheapest, counted = inf, scale if wanted > 0 else inf
         for option in options:
             row = under[option]
-            cost = costs[option] + prices[row]
-            if cost <= cheapest:
-                size = abs(costs[option]) + abs(prices[row])
-                if cost < cheapest or size < cheapest_size:
-                    cheapest, cheapest_size = cost, size
-            if scale < finest[row] and wanted > 0:
-                finest[row] = scale
-        delivered, positive = 0.0, wanted if wanted > 0 else volume
+            cost, known = costs[option] + prices[row], finest[row]
+            cheapest = cost if cost < cheapest else cheapest
+            finest[row] = counted if counted < known else known
+        delivered, cheapest_size, positive = 0.0, inf, wanted if wanted > 0 else volume
         for option in options:
             carried = quantities[option]
             if carried == 0:
@@ -118,11 +114,16 @@ def survey(
             loads[row] += carried
             value += carried * size
             gap += carried * regret
-            if regret > local * scale and carried > 0:
+            if regret - ROUNDING * (size + abs(prices[row])) > local * scale:
+                reach = bound[row] if 0 < bound[row] < positive else positive
+                if carried <= local * reach:
+                    continue
+                if cheapest_size == inf:
+                    for other in options:
+                        if costs[other] + prices[under[other]] == cheapest:
+                            cheapest_size = min(cheapest_size, abs(costs[other]) + abs(prices[under[other]]))
                 regret = (regret - ROUNDING * (size + abs(prices[row]) + cheapest_size)) / scale
-                if regret > local:
-                    reach = bound[row] if 0 < bound[row] < positive else positive
-                    local = max(local, min(regret, carried / reach))
+                local = max(local, min(regret, carried / reach))
         least_value += scale * wanted
         error = abs(delivered - wanted) / positive
         if error > missed:

@@ -27,36 +27,34 @@ def fill(
         options, wanted = range(starts[demand], starts[demand + 1]), amount[demand]
         ceiling, count = inf, 0
         for option in options:
-            height = threshold[option] + shift[under[option]]
-            flows[option] = 0.0
-            # Written whether it is kept or not, which spares the processor a guess.
-            wet[count], heights[count] = option, height
-            count += height < ceiling
+            flows[option] = height = threshold[option] + shift[under[option]]
             alone = height + wanted / weight[option]
             ceiling = alone if alone < ceiling else ceiling
-        if not (wanted > 0 and ceiling < inf):
+        for option in options:
+            # Written whether it is kept or not, which spares the processor a guess.
+            wet[count], heights[count] = option, flows[option] - ceiling
+            count += flows[option] <= ceiling
+            flows[option] = 0.0
+        if not (wanted > 0 and ceiling < inf and count):
             continue
 
-        level, dropped = 0.0, 2
-        while dropped:
+        while True:
             kept, width, volume = 0, 0.0, wanted
             for each in range(count):
-                option, height = wet[each], heights[each]
-                wet[kept], heights[kept] = option, height
-                stays = height - ceiling <= level
-                kept += stays
-                share = weight[option] * stays
+                share = weight[wet[each]]
                 width += share
-                volume += share * (height - ceiling)
-            if kept == 0:
+                volume += share * heights[each]
+            level = volume / width
+            for each in range(count):
+                wet[kept], heights[kept] = wet[each], heights[each]
+                kept += heights[each] <= level
+            if kept == count or kept == 0:
                 break
-            # The first pass has no level of its own yet, so another follows unless one option is left.
-            dropped = 0 if kept == 1 or (dropped == 1 and kept == count) else 1
-            count, level = kept, volume / width
+            count = kept
 
         total = 0.0
         for each in range(count):
-            depth = level - (heights[each] - ceiling)
+            depth = level - heights[each]
             heights[each] = depth = depth if depth > 0 else 0.0
             total += weight[wet[each]] * depth
         value += (level + ceiling) * wanted

@@ -49,18 +49,22 @@ class Clearing:
         self._room = around.prices - limits.floor
         self.sweeps, self.ran_out = 0, False
         charges = limits.charges(around.prices) if around.prices.any() else None
+        least_reach = (
+            min(problem.least_amount, self._scale.min(initial=np.inf)) if limits.shared is None else 0.0
+        )
 
         def linearize(block: Block) -> None:
             options = block.options
             quantities = around.quantities[options]
             slope = problem.costs.slopes(quantities, moving, options)
-            np.maximum(slope, inertia / problem.reach(block), out=slope)
+            if slope.min() * least_reach < inertia:
+                np.maximum(slope, inertia / problem.reach(block), out=slope)
             np.reciprocal(slope, out=self._weight[options])
             costs = problem.costs.marginal(quantities, options)
             if charges is not None:
                 costs += charges[options]
-            slope *= quantities
-            np.subtract(block.groups.above_least(costs), slope, out=self._threshold[options])
+            costs -= block.groups.spread(block.groups.least(costs))
+            np.subtract(costs, np.multiply(slope, quantities, out=slope), out=self._threshold[options])
 
         problem.over_costs(linearize)
 

@@ -87,6 +87,7 @@ def solve(
         *found.point,
         shadow_price_range=frozen(ranges)[: len(market.carriers)],
         limit_price_range=ranges[len(market.carriers) :],
+        **({"residual": found.residual} if found.residual < np.inf else {}),  # The certificate gave it.
         method=method,
         iterations=spent + found.iterations,
         tol=tol,

@@ -18,6 +18,7 @@ def test_every_method_finds_the_same_true_equilibrium(family):
         solutions = [solution for solution, _ in results(FAMILIES[family](seed), "solve")]
         for solution in solutions:
             assert solution.converged
+            assert solution.residual == solution.certificate.residual
             assert judge.residual(solution) <= 1e-9
             assert np.array_equal(solution.shadow_prices, solution.shadow_price_range[:, 0])
         first, last = solutions[0], solutions[-1]
