@@ -36,8 +36,9 @@ def test_commands_succeed(page, tmp_path, monkeypatch):
         assert stopped.value.code == 0, line
 
 
-def test_the_published_round_counts_are_current():
-    counts = [f"{simulate(ReliefModel(name, record_every=0)).rounds} rounds" for name in BUILT_IN]
+@pytest.mark.parametrize("rule", ["projected-gradient", "adaptive"])
+def test_the_published_round_counts_are_current(rule):
+    counts = [f"{simulate(ReliefModel(name, rule=rule, record_every=0)).rounds} rounds" for name in BUILT_IN]
     assert " | ".join(counts) in read("docs/simulation.md")
 
 
