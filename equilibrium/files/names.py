@@ -63,6 +63,11 @@ def is_comment(text: str) -> bool:
     return _COMMENT.match(text) is not None
 
 
+def is_numbered(text: str) -> bool:
+    """Whether # stands for "number", as in #1 Trucks."""
+    return re.match(r"# ?\d", text) is not None
+
+
 def is_footnote(text: str) -> bool:
     return _FOOTNOTE.match(text) is not None
 

@@ -7,7 +7,7 @@ import numpy as np
 from equilibrium.basics.arrays import Array, Indices, look_up
 from equilibrium.basics.errors import InputError
 from equilibrium.files.limits import MAX_ROWS
-from equilibrium.files.names import BLANK, name_fault, name_key, text_of
+from equilibrium.files.names import BLANK, is_comment, is_numbered, name_fault, name_key, text_of
 from equilibrium.files.problems import Problems, quoted
 from equilibrium.files.schema import FIELDS, NUMBERS
 from equilibrium.market.fees import Fees
@@ -96,8 +96,11 @@ def _check_storable(market: Market) -> None:
             "The market has custom_costs, which are Python functions that no file can hold. "
             "Write them as terms, or save market.replace(custom_costs=())."
         )
-    if endless := [row.name for row in market.limits if row.capacity == np.inf]:
-        problems.add(f"Cannot save the limit {quoted(endless[0])}, which is unlimited. Leave it out.")
+    for name in market.limit_names:
+        if is_comment(name) and not is_numbered(name):
+            problems.add(
+                f"Cannot save the limit {quoted(name)}: in a file its rows would be comments. Rename it."
+            )
     kinds = ("name", "organization", "carrier", "destination", "limit", "unit", "unit")
     units = ([unit] if unit else [] for unit in (market.units.quantity, market.units.money))
     for kind, names in zip(kinds, ((market.name,), *market.names, market.limit_names, *units), strict=True):

@@ -41,6 +41,8 @@ REQUIRED_FIELDS = {
     "terms": ("paid_by", "coefficient"),
     "limits": ("name",),
 }
+BOUNDS = ("capacity", "minimum")
+"""A limit has one of these."""
 REQUIRED_TABLES = ("carriers", "demands", "lanes")
 TABLES = (*FIELDS, "settings")
 KEYS = {

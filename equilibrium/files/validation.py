@@ -14,6 +14,8 @@ from equilibrium.files.meaning.asides import set_aside
 from equilibrium.files.meaning.capacities import check_capacity_in_notes
 from equilibrium.files.meaning.coverage import note_unused, places_without_demand
 from equilibrium.files.meaning.number_columns import NumberColumn, settle
+from equilibrium.files.meaning.penalties import note_free_demands
+from equilibrium.files.meaning.shared_limits import check_reach, clear_dashes, with_bounds
 from equilibrium.files.meaning.units import read_units, unit_settings
 from equilibrium.files.names import BLANK, FAULTY
 from equilibrium.files.problems import Problems, quoted
@@ -27,6 +29,8 @@ from equilibrium.market.shared import Limit
 
 def validate(raw: RawScenario, problems: Problems) -> tuple[Scenario, Market]:
     """Raises every problem found so far and here, together."""
+    if "limits" in raw.tables:
+        clear_dashes(raw.tables["limits"])
     set_aside(raw, problems)
     if "carriers" in raw.tables:
         check_capacity_in_notes(raw.tables["carriers"], problems)
@@ -36,26 +40,31 @@ def validate(raw: RawScenario, problems: Problems) -> tuple[Scenario, Market]:
     for table in raw.tables:
         checker.read_names(table)
         checker.find_duplicates(table)
-    terms, limits = checker.read_rows("terms", Term), checker.read_rows("limits", Limit)
+    terms, limits = list(checker.read_rows("terms", Term).values()), checker.read_limits()
     name = checker.read_name()
     units = read_units(raw, checker.currencies, problems)
     problems.raise_any()
 
     coded = {table: checker.completed(table) for table in FIELDS} | {"lanes": checker.needed_lanes()}
     note_unused(raw.tables, coded, checker.known, problems)
+    note_free_demands(raw.tables["demands"], coded["demands"], checker.penalty, problems)
     organizations, carriers, destinations = (checker.known[kind] for kind in DEFINED_IN)
-    try:
+    with problems.gathering(f"{raw.where}: "):
         market = assemble(
             (organizations, carriers, destinations),
             coded,
             terms=terms,
-            limits=limits,
             unmet_penalty=checker.penalty,
             name=name,
             units=units,
         )
-    except InputError as error:
-        raise InputError(*(f"{raw.where}: {problem}" for problem in error.problems)) from None
+    problems.raise_any()
+    if limits:
+        check_reach(raw.tables["limits"], limits, market, problems)
+        problems.raise_any()
+        with problems.gathering(f"{raw.tables['limits'].where}: "):
+            market = market.replace(limits=limits)
+        problems.raise_any()
     notes = {key: names.typed_text(note.columns[key][0], note) or None for key, note in raw.notes.items()}
     settings = {"name": name, "unmet_penalty": checker.penalty, **unit_settings(units), **notes}
     if checker.idle_places:
@@ -173,11 +182,11 @@ class _Checker:
         needed = (name for name in fields if name in given or name in REQUIRED_FIELDS[table])
         return all(name in self.coded[table] for name in needed)
 
-    def read_rows(self, table: str, build: Callable[..., Any]) -> list[Any]:
-        """Each row as an object that checks itself."""
+    def read_rows(self, table: str, build: Callable[..., Any]) -> dict[int, Any]:
+        """Each row that has no fault, by its index, as an object that checks itself."""
         if table not in self.raw.tables or not self._is_readable(table, FIELDS[table]):
-            return []
-        raw, coded, built = self.raw.tables[table], self.completed(table), []
+            return {}
+        raw, coded, built = self.raw.tables[table], self.completed(table), {}
         for row in range(len(raw.rows)):
             cells = {name: column[row].item() for name, column in coded.items()}
             numbers = {
@@ -189,8 +198,15 @@ class _Checker:
             given = numbers | {name: self._choices(table, name)[code] for name, code in codes.items()}
             if given.keys() >= {*REQUIRED_FIELDS[table]}:
                 with self.problems.gathering(f"{raw.row(row)}, "):
-                    built.append(build(**given))
+                    built[row] = build(**given)
         return built
+
+    def read_limits(self) -> list[Limit]:
+        if not (rows := self.read_rows("limits", Limit)):
+            return []
+        limits = with_bounds(self.raw.tables["limits"], rows, self.problems)
+        self.coded["limits"]["capacity"] = np.array([row.capacity for row in limits], float)
+        return limits
 
     def read_name(self) -> str:
         if setting := self.raw.settings.get("name"):

@@ -5,12 +5,22 @@ from pathlib import Path
 import numpy as np
 
 from equilibrium.basics.errors import InputError, listing
+from equilibrium.files.layout.lookalikes import are_limits, are_notes
 from equilibrium.files.limits import MAX_BYTES, MAX_ROWS
-from equilibrium.files.locations import FILE_SUFFIXES, check_folder_name, is_scenario, table_files
+from equilibrium.files.locations import (
+    FILE_SUFFIXES,
+    check_folder_name,
+    is_scenario,
+    table_files,
+    table_of_file,
+)
 from equilibrium.files.meaning.asides import could_be_set_aside
+from equilibrium.files.names import first_text
 from equilibrium.files.output.documents import dump_json, dump_toml
 from equilibrium.files.output.replacing import atomic, atomic_folder
 from equilibrium.files.output.spreadsheets import Tables, dump_folder, dump_workbook, row_count
+from equilibrium.files.raw import read_bytes
+from equilibrium.files.readers.folder import first_rows
 from equilibrium.files.scenario import Scenario, Table
 from equilibrium.files.schema import DEFINED_IN, FIELDS, NEW_IN_FORMAT_2, NUMBERS
 
@@ -19,10 +29,11 @@ _NAME_FIELDS = frozenset(field for fields in FIELDS.values() for field in fields
 
 def write_scenario(scenario: Scenario, path: Path) -> None:
     scenario = _without_unused(scenario)
-    scenario = Scenario(
-        {"format": _oldest_format(scenario), **scenario.settings},
-        {**scenario.tables, "transactions": _vouching(scenario.tables)},
-    )
+    tables = {**scenario.tables, "transactions": _vouching(scenario.tables)}
+    if limits := tables.get("limits"):
+        capacity = np.where(np.isinf(limits["capacity"]), "unlimited", limits["capacity"].astype(object))
+        tables["limits"] = limits | {"capacity": capacity}
+    scenario = Scenario({"format": _oldest_format(scenario), **scenario.settings}, tables)
     suffix = path.suffix.lower()
     if suffix not in FILE_SUFFIXES:
         _write_folder(scenario, path)
@@ -78,7 +89,7 @@ def _vouching(tables: dict[str, Table]) -> Table:
 
 def _write_folder(scenario: Scenario, folder: Path) -> None:
     check_folder_name(folder, FILE_SUFFIXES)
-    stale = table_files(folder)
+    stale = [file for file in table_files(folder) if not _stays(file, scenario)]
     if stale and not is_scenario(file.stem for file in stale):
         raise InputError(
             f"{folder} is not a scenario, but has {listing([file.name for file in stale])}, "
@@ -88,6 +99,18 @@ def _write_folder(scenario: Scenario, folder: Path) -> None:
         dump_folder(staging, _sheets(scenario))
         for file in staging.iterdir():
             _check_loadable(file, folder / file.name)
+
+
+def _stays(file: Path, scenario: Scenario) -> bool:
+    """Whether a file is notes that happen to be called limits. Old limits must go, but notes must not."""
+    if table_of_file(file) != "limits":
+        return False
+    top = first_rows(read_bytes(file))
+    if are_limits(top) or not any(map(first_text, top)):
+        return False
+    if not are_notes(top) or ("limits" in scenario.tables and file.name.lower() == "limits.csv"):
+        raise InputError(f"{file} may hold notes, which would be lost. Rename it or delete it.")
+    return True
 
 
 def _check_loadable(written: Path, shown: Path) -> None:

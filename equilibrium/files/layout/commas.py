@@ -7,6 +7,8 @@ from typing import Literal, cast
 from equilibrium.files.problems import Problems, likewise, quoted
 from equilibrium.files.raw import Cell
 
+Following = Literal["notes", "numbers", "rates", "penalties"]
+
 SPLIT_ADVICE = "If a comma in a number or a name split it in two, put that value in double quotes."
 
 _GROUP = re.compile(r"\n\d{3}(?:\.\d+)?\n")
@@ -22,7 +24,7 @@ def note_split_numbers(
     cells: Sequence[Cell],
     following: Sequence[Cell],
     problems: Problems,
-    holds: Literal["notes", "numbers", "rates"] = "notes",
+    holds: Following = "notes",
 ) -> None:
     """Warn of 1,500 read as 1 and then 500. `following` is the next column, and `holds` says of what."""
     after = cast(Sequence[str], following)
@@ -30,14 +32,14 @@ def note_split_numbers(
         return
     joined = {at: f"{cells[at]},{text}" for at, text in enumerate(after) if text[:1].isdigit()}
     split = [at for at, text in joined.items() if _THOUSANDS.fullmatch(text)]
-    if holds == "rates":
-        # One rate in hundreds is expected beside another, but not beside a single digit.
+    if holds in ("rates", "penalties"):
+        # Hundreds are expected there, but not beside a single digit.
         split = [at for at in split if after[at].startswith("0") or len(str(cells[at])) == 1]
-    elif holds == "numbers":
+    if holds in ("numbers", "penalties"):
         # Where the column has large numbers anyway, only a leading zero gives a split away.
         if any(re.match(r"\d\d", after[at]) for at in joined.keys() - split):
             split = [at for at in split if after[at].startswith("0")]
-    elif len(joined) < len(after) or len(after) == 1:
+    elif holds == "notes" and (len(joined) < len(after) or len(after) == 1):
         # Digits beside every row are a column of their own, such as a rank.
         split = sorted({*split, *(at for at, text in joined.items() if _DECIMALS.fullmatch(text))})
     if split:

@@ -5,7 +5,7 @@ from itertools import chain, islice
 
 from equilibrium.basics.errors import InputError
 from equilibrium.files.layout.body import Body
-from equilibrium.files.layout.commas import note_split_numbers
+from equilibrium.files.layout.commas import Following, note_split_numbers
 from equilibrium.files.layout.headers import is_row_number, note_empty, unknown_field, without_placeholders
 from equilibrium.files.limits import MAX_COLUMNS, MAX_TITLE_ROWS
 from equilibrium.files.names import first_text, is_comment, text_of
@@ -64,15 +64,9 @@ def read_grid(table: str, rows: Iterable[Row], where: str, dialect: Dialect, pro
     numbers, cells = body.read(chain(below, rest), number + 1, anchor, numeric)
     for field, at in fields.items():
         if dialect.delimiter == "," and at in numeric and (at + 1 in numeric or at + 1 in notes.values()):
-            note_split_numbers(
-                where,
-                field,
-                numbers,
-                cells[at],
-                cells[at + 1],
-                problems,
-                "numbers" if at + 1 in numeric else "notes",
-            )
+            holds: Following = "numbers" if at + 1 in numeric else "notes"
+            holds = "penalties" if at + 1 == fields.get("unmet_penalty") else holds
+            note_split_numbers(where, field, numbers, cells[at], cells[at + 1], problems, holds)
     by_field, by_note = ({name: cells[at] for name, at in each.items()} for each in (fields, notes))
     units = [(field, split_unit(text_of(header[at]))[1]) for field, at in fields.items()]
     return RawTable(where, dialect, numbers, by_field, by_note, units)

@@ -1,9 +1,10 @@
 """Telling which table a sheet or file is, and which field a header is."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 
 from equilibrium.basics.errors import unknown
+from equilibrium.files.layout.lookalikes import are_limits, are_notes, note_skipped
 from equilibrium.files.problems import Problems, quoted, shortened
 from equilibrium.files.raw import Cell, Row
 from equilibrium.files.schema import (
@@ -46,26 +47,33 @@ def unknown_field(table: str, header: str) -> str:
 
 
 def match_tables(
-    where: str, kind: str, names: Sequence[tuple[str, str]], problems: Problems
+    where: str,
+    kind: str,
+    names: Sequence[tuple[str, str]],
+    top: Callable[[int], list[Row]],
+    problems: Problems,
 ) -> dict[str, int]:
     """The position of each table among the sheets or files, given as (name, name without a suffix).
 
     A misspelt optional table would silently drop costs, so it is an error. Anything else is skipped,
-    with a warning unless it is named as a note.
+    with a warning unless it is named as a note. `top` gives the first rows of the one at a position.
     """
     found: dict[str, int] = {}
     strangers = []
     for position, (name, stem) in enumerate(names):
         if (table := table_named(stem)) is None:
-            strangers += [] if is_note(stem) else [(name, stem)]
+            strangers += [] if is_note(stem) else [(position, name, stem)]
+        elif table == "limits" and are_notes(top(position)):
+            note_skipped(f"{where}: the {kind} {quoted(name)}", problems)
         elif table in found:
             first = names[found[table]][0]
             problems.add(f"{where}: the {kind}s {first!r} and {name!r} are both {table}. Keep one.")
         else:
             found[table] = position
     absent = [table for table in TABLES if table not in found]
-    for name, stem in strangers:
-        if meant := resembled(stem.split(".")[0], absent):
+    for position, name, stem in strangers:
+        meant = resembled(stem.split(".")[0], absent)
+        if meant and (meant != "limits" or are_limits(top(position))):
             absent.remove(meant)
             problems.add(f"{where}: unknown {kind} {quoted(name)}. Did you mean {_spelled(meant, kind)!r}?")
         else:

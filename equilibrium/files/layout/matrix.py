@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from equilibrium.basics.errors import InputError
 from equilibrium.files.layout.body import Body
-from equilibrium.files.layout.commas import note_split_numbers
+from equilibrium.files.layout.commas import Following, note_split_numbers
 from equilibrium.files.layout.headers import is_placeholder
 from equilibrium.files.limits import MAX_COLUMNS, MAX_ROWS
 from equilibrium.files.names import name_key, says_nothing, text_of
@@ -118,15 +118,8 @@ def read_matrix(
     for at in rates if dialect.delimiter == "," else ():
         if at + 1 in cells:
             name = quoted(text_of(rates[at]))
-            note_split_numbers(
-                where,
-                name,
-                numbers,
-                cells[at],
-                cells[at + 1],
-                problems,
-                "rates" if at + 1 in rates else "notes",
-            )
+            holds: Following = "rates" if at + 1 in rates else "notes"
+            note_split_numbers(where, name, numbers, cells[at], cells[at + 1], problems, holds)
 
     def spread(positions: Mapping[str, int]) -> dict[str, list[Cell]]:
         return {name: [cells[at][index] for index, _ in entries] for name, at in positions.items()}

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from itertools import chain, islice
 
 from equilibrium.files.layout.grid import read_grid
+from equilibrium.files.layout.lookalikes import is_meant_as_limits
 from equilibrium.files.layout.matrix import SIDES, find_corner, is_list_header, read_matrix
 from equilibrium.files.layout.settings import read_settings
 from equilibrium.files.limits import MAX_TITLE_ROWS
@@ -16,6 +17,18 @@ from equilibrium.files.schema import DEFINED_IN, FIELDS
 def in_reading_order(tables: Iterable[str]) -> list[str]:
     """Settings come first, for they may name a newer format. A matrix needs the names defined before it."""
     return sorted(tables, key=("settings", *FIELDS).index)
+
+
+def add_sheet(
+    scenario: RawScenario, table: str, rows: Iterable[Row], where: str, dialect: Dialect, problems: Problems
+) -> bool:
+    """Add the table in a sheet or a CSV file, and say whether it held anything that was used."""
+    rest = iter(rows)
+    top = list(islice(rest, MAX_TITLE_ROWS + 1))
+    if table == "limits" and not is_meant_as_limits(scenario, top, where, problems):
+        return False
+    add_table(scenario, table, chain(top, rest), where, dialect, problems)
+    return table == "settings" or bool(scenario.tables[table].rows)
 
 
 def add_table(

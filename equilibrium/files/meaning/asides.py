@@ -26,9 +26,14 @@ def set_aside(scenario: RawScenario, problems: Problems) -> None:
     for table in sorted(tables, key=_DEFINING.__contains__):
         defines = table in _DEFINING
         rows = Verdicts(table, tables[table], defines, defined, used if defines else defined)
+        has_limits = table == "limits" and "name" in rows.raw.columns
+        if has_limits:
+            rows.vouch_for("limit", remarks.real_limits(rows))
         remarks.judge_marked(rows, vouched)
         remarks.judge_closing_lines(rows)
         (totals.judge_defining if defines else totals.judge_referring)(rows)
+        if has_limits:
+            totals.judge_limits(rows)
         rows.report(problems)
         kept = tables[table] = rows.raw.without(rows.left_out)
         for field in () if defines else rows.keys:

@@ -15,7 +15,7 @@ from equilibrium.files.names import name_key, says_nothing, text_of
 from equilibrium.files.numerals import read_numeral
 from equilibrium.files.problems import Problems, likewise, quoted
 from equilibrium.files.raw import BlankFormula, Cell, FailedLookup, RawTable, Unusable, is_blank
-from equilibrium.files.schema import REQUIRED_FIELDS
+from equilibrium.files.schema import BOUNDS, REQUIRED_FIELDS
 
 _BATCH = 2_000
 _BARE = re.compile(r"[0-9.,eE+\-| ]*")
@@ -27,6 +27,12 @@ _UNLIMITED = re.compile(
     r"|no[ -]?(limits?|cap|max|maximum)|limitless|illimit(ée?|at[oa])|ilimitad[oa]"
     r"|sans limite|s(in|em) l[ií]mite"
 )
+
+
+def says_unlimited(cell: Cell) -> bool:
+    return cell == math.inf or (
+        isinstance(cell, str) and bool(_UNLIMITED.fullmatch(name_key(cell).rstrip(".")))
+    )
 
 
 class NumberColumn:
@@ -98,10 +104,8 @@ class NumberColumn:
 
     def _stands_for_blank(self, cell: Cell) -> bool:
         """A dash for a capacity could mean nothing or no limit, so there only plain words will do."""
-        if self.field == "capacity":
-            return cell == math.inf or (
-                isinstance(cell, str) and bool(_UNLIMITED.fullmatch(name_key(cell).rstrip(".")))
-            )
+        if self.field in BOUNDS:
+            return says_unlimited(cell)
         return (
             self.field not in _REQUIRED
             and isinstance(cell, str)
@@ -146,8 +150,8 @@ def _report_blank_formulas(column: NumberColumn, problems: Problems) -> None:
 
 
 def _least(field: str) -> float:
-    """A term checks its own signs, and can say which would make a cost concave."""
-    return -MAX_NUMBER if field in ("coefficient", "power", "with_power") else 0.0
+    """A term checks its own signs, and can say which would make a cost concave. So does a limit."""
+    return -MAX_NUMBER if field in ("coefficient", "power", "with_power", "weight") else 0.0
 
 
 def _decimal_mark(column: NumberColumn, columns: Sequence[NumberColumn], problems: Problems) -> str | None:

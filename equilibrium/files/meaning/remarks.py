@@ -4,11 +4,10 @@ import re
 
 from equilibrium.files.meaning.totals import totalled
 from equilibrium.files.meaning.verdicts import Verdicts
-from equilibrium.files.names import is_comment, is_footnote
+from equilibrium.files.names import is_comment, is_footnote, is_numbered, text_of
 from equilibrium.files.numerals import read_numeral
 
 _HXL_TAG = re.compile(r"#[A-Za-z]\w*(\s*\+\w+)*")
-_NUMBER_SIGN = re.compile(r"# ?\d")
 _SENTENCE = re.compile(r": |[a-z]{4}[.!]$")
 
 
@@ -23,16 +22,18 @@ def could_be_remark(name: str) -> bool:
 def judge_marked(rows: Verdicts, vouched: set[str]) -> None:
     """Rows that begin with a mark such as # or "Source:". A name in `vouched` is surely no comment."""
     suspects = set(rows.find(lambda f, key: _is_marked(key) and (rows.defines or not rows.is_real(f, key))))
-    for field, cells in list(rows.raw.columns.items())[:1]:
-        if field not in rows.keys:
+    for position, (field, cells) in enumerate(rows.raw.columns.items()):
+        if field not in rows.keys and (position == 0 or field == "name"):
             suspects.update(at for at, cell in enumerate(cells) if isinstance(cell, str) and _is_marked(cell))
     for index in suspects:
         texts = rows.texts(index)
         field, text = next(iter(texts.items()))
+        if rows.table == "limits" and not _is_marked(text) and "name" in texts:
+            field, text = "name", texts["name"]
         key, verdict = rows.key(index, field), (field, "a comment" if is_comment(text) else "a footnote")
         is_real = rows.is_real(field, key)
-        is_numbered = field in rows.keys and _NUMBER_SIGN.match(text) and (is_real or len(texts) > 1)
-        if is_numbered or not _is_marked(text):
+        is_name = field in rows.keys or field == "name"
+        if (is_name and is_numbered(text) and (is_real or len(texts) > 1)) or not _is_marked(text):
             continue
         if is_real:
             if rows.defines and is_comment(text) and key not in vouched:
@@ -41,8 +42,16 @@ def judge_marked(rows: Verdicts, vouched: set[str]) -> None:
             rows.left_out[index] = field, ""
         elif not _could_be_data(rows, index, field, text):
             rows.left_out[index] = verdict
-        elif rows.defines:
+        elif rows.defines or field == "name":
             rows.doubted[index] = verdict
+
+
+def real_limits(rows: Verdicts) -> set[str]:
+    """The names of limits with a row that names a party or has the weight 1, as no total or footnote does."""
+    real = set(rows.find(rows.is_real))
+    weights = (read_numeral(text_of(cell)) for cell in rows.raw.columns.get("weight", ()))
+    real.update(at for at, weight in enumerate(weights) if 1 in weight)
+    return {key for at in real if (key := rows.key(at, "name")) and (is_numbered(key) or not is_comment(key))}
 
 
 def _could_be_data(rows: Verdicts, index: int, field: str, text: str) -> bool:

@@ -10,7 +10,7 @@ import numpy as np
 from equilibrium.files.meaning.number_columns import NumberColumn
 from equilibrium.files.meaning.verdicts import Verdicts
 from equilibrium.files.names import means_each
-from equilibrium.files.schema import NUMBERS, REQUIRED_FIELDS
+from equilibrium.files.schema import BOUNDS, REQUIRED_FIELDS
 
 _WORD = (
     r"(?:(?:grand|sub|sous|overall)[ -]?)?(?:totals?|totale|totaal|totalt|sum|summe|suma|soma|somme|gesamt"
@@ -51,7 +51,7 @@ def judge_defining(rows: Verdicts) -> None:
     unused = rows.find(lambda field, key: not rows.is_real(field, key))
     sums: dict[int, int] = {}
     guesses: dict[int, int] = {}
-    number = next((field for field in rows.raw.columns if field in NUMBERS), None)
+    number = next((field for field in rows.raw.columns if field in ("capacity", "amount")), None)
     if number and (labels or unused):
         columns = (map(keys.__getitem__, rows.raw.columns[field]) for field, keys in rows.keys.items())
         names = list(zip(*columns, strict=True))
@@ -64,6 +64,25 @@ def judge_defining(rows: Verdicts) -> None:
             _leave_out(rows, index, number)
     _judge_labelled(rows, labels, sums)
     _judge_unlabelled(rows, {index: count for index, count in guesses.items() if index not in labels})
+
+
+def judge_limits(rows: Verdicts) -> None:
+    """Total airlift may be a real limit. A sum that names no party would be one too, on every lane."""
+    keys = {at: rows.key(at, "name") for at in range(len(rows.raw.rows)) if at not in rows.left_out}
+    loose = {at for at, key in keys.items() if not rows.is_real("name", key)}
+    labels = {at for at in loose if not keys[at] or totalled(keys[at]) is not None}
+    sums: dict[int, int] = {}
+    for field in rows.raw.columns.keys() & BOUNDS if loose else ():
+        for values in _readings(rows, field):
+            sums |= _find_sums(values, [()] * len(values), labels, loose)
+    for at in loose:
+        is_plain = totalled(keys[at]) == ""
+        if not keys[at] and at in sums:
+            _leave_out(rows, at, next(iter(rows.texts(at))))
+        elif is_plain and (at in sums or not any(rows.numbers(at))):
+            _leave_out(rows, at, "name")
+        elif is_plain or sums.get(at, 0) > 1:
+            rows.doubted[at] = "name", "a total of other rows"
 
 
 def _readings(rows: Verdicts, field: str) -> list[list[float]]:

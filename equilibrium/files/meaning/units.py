@@ -4,7 +4,8 @@ import re
 from collections.abc import Iterator, Mapping
 
 from equilibrium.basics.units import Units
-from equilibrium.files.names import name_fault, name_key, typed_text
+from equilibrium.files.names import name_fault, name_key, text_of, typed_text
+from equilibrium.files.numerals import read_numeral
 from equilibrium.files.problems import Problems, quoted
 from equilibrium.files.raw import RawScenario
 from equilibrium.files.schema import MEASURES
@@ -64,7 +65,10 @@ def _given(scenario: RawScenario, problems: Problems) -> Iterator[tuple[str, str
             elif unit := typed_text(cell, setting):
                 yield kind, unit, setting.at(0, name)
     for table in (*scenario.tables.values(), *scenario.settings.values()):
-        for field, text in table.units:
+        # With weights, a limit counts something of its own, such as landings.
+        weights = (read_numeral(text_of(cell)) for cell in table.columns.get("weight", ()))
+        is_weighted = any(weight.is_number and 1 not in weight for weight in weights)
+        for field, text in () if is_weighted else table.units:
             if not text or not MEASURES.get(field) or _REMARK.search(text):
                 continue
             if fault := name_fault(text):
@@ -81,7 +85,7 @@ def _parts(field: str, text: str) -> dict[str, str]:
     if MEASURES[field] == "money":
         return {"money": money}
     quantity = "/".join(per)
-    return {"money": money, "per": _SQUARED.sub(r"\1", quantity) if field == "quadratic" else quantity}
+    return {"money": money, "per": _SQUARED.sub(r"\1", quantity) if field.endswith("quadratic") else quantity}
 
 
 def _is_same(one: str, other: str) -> bool:

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Callable
 
-from equilibrium.files.names import cell_key, text_of
+from equilibrium.files.names import cell_key, says_nothing, text_of
 from equilibrium.files.numerals import read_numeral
 from equilibrium.files.problems import Problems, likewise, quoted
 from equilibrium.files.raw import RawTable
@@ -41,9 +41,16 @@ class Verdicts:
     def is_real(self, field: str, key: str) -> bool:
         return key in self._elsewhere.get(kind_of(self.table, field), ())
 
+    def vouch_for(self, kind: str, keys: set[str]) -> None:
+        self._elsewhere = self._elsewhere | {kind: keys}
+
     def numbers(self, index: int) -> list[bool]:
         """For each filled cell that should hold a number, whether it does."""
-        return [read_numeral(text).is_number for field, text in self.texts(index).items() if field in NUMBERS]
+        return [
+            read_numeral(text).is_number
+            for field, text in self.texts(index).items()
+            if field in NUMBERS and not (field.startswith("unmet") and says_nothing(text))
+        ]
 
     def is_whole(self, index: int) -> bool:
         return set(REQUIRED_FIELDS[self.table]) <= set(self.texts(index)) and all(self.numbers(index))
@@ -70,5 +77,7 @@ class Verdicts:
                 verdict = f"was read as {what}, and the row was left out."
                 if self.defines and field in self.keys and self.is_whole(first):
                     verdict += f" If it is a real {kind}, name it in a row of lanes."
+            if kind == "limit" and what != "a comment" and any(self.numbers(first)):
+                verdict += " If it is a real limit on all lanes, give it the weight 1."
             rows = (self.raw.rows[at] for at, _ in others if self.raw.rows[at] != self.raw.rows[first])
             problems.assume(f"{self.raw.at(first, field)}: {text} {verdict}{likewise(rows)}")

@@ -16,11 +16,11 @@ from equilibrium.files.encoding import detect_encodings
 from equilibrium.files.layout.grid import header_score
 from equilibrium.files.layout.headers import match_tables
 from equilibrium.files.layout.settings import settings_score
-from equilibrium.files.layout.tables import add_table, in_reading_order
+from equilibrium.files.layout.tables import add_sheet, in_reading_order
 from equilibrium.files.limits import MAX_ROWS, MAX_TABLE_CELLS, MAX_TITLE_ROWS
-from equilibrium.files.locations import TABLE_SUFFIXES, is_scenario, table_of_file
+from equilibrium.files.locations import TABLE_SUFFIXES, WORKBOOK_SUFFIXES, is_scenario, table_of_file
 from equilibrium.files.problems import Problems, quoted
-from equilibrium.files.raw import Dialect, RawScenario, read_bytes, reading
+from equilibrium.files.raw import Dialect, RawScenario, Row, read_bytes, reading
 from equilibrium.files.schema import table_named
 
 # Excel separates by semicolons just where the comma is the decimal mark.
@@ -69,7 +69,7 @@ def read_zipped(path: Path, problems: Problems) -> RawScenario:
 def _read_tables(
     scenario: RawScenario, entries: Sequence[Path], read: Callable[[Path], bytes], problems: Problems
 ) -> RawScenario:
-    files = _find_tables(scenario.where, entries, problems)
+    files = _find_tables(scenario.where, entries, read, problems)
     contents = {}
     for path in files.values():
         with problems.gathering():
@@ -89,11 +89,19 @@ def _read_tables(
             rows = _rows(path, contents.pop(path), encodings[path], delimiter)
             if _DECLARED.match(samples[path]):
                 next(rows)
-            add_table(scenario, table, rows, str(path), _DIALECTS[delimiter], problems)
+            add_sheet(scenario, table, rows, str(path), _DIALECTS[delimiter], problems)
     return scenario
 
 
-def _find_tables(folder: str, entries: Sequence[Path], problems: Problems) -> dict[str, Path]:
+def first_rows(data: bytes) -> list[Row]:
+    """A rough look at a file in any encoding and with any delimiter, which is enough to know a header."""
+    text = data[:_SAMPLE].replace(b"\0", b"").decode(errors="ignore").replace('"', "").lstrip("\ufeff")
+    return [re.split("[,;\t]", line) for line in text.splitlines()[: MAX_TITLE_ROWS + 1]]
+
+
+def _find_tables(
+    folder: str, entries: Sequence[Path], read: Callable[[Path], bytes], problems: Problems
+) -> dict[str, Path]:
     # Office, LibreOffice and macOS leave lock files and hidden companions.
     entries = [path for path in entries if not path.name.startswith(("~$", "."))]
     tables = set(map(table_of_file, entries)) - {None}
@@ -107,8 +115,13 @@ def _find_tables(folder: str, entries: Sequence[Path], problems: Problems) -> di
         if table_of_file(path) or suffix == ".csv" or (suffix in TABLE_SUFFIXES and meant):
             files.append(path)
         elif meant and meant not in tables and suffix != ".bak":
-            problems.add(f"{path}: a folder's tables must be CSV files. Save it as {meant}.csv.")
-    found = match_tables(folder, "file", [(path.name, path.stem) for path in files], problems)
+            fault = f"{path}: a folder's tables must be CSV files. Save it as {meant}.csv."
+            if meant != "limits":
+                problems.add(fault)
+            elif suffix in WORKBOOK_SUFFIXES:
+                problems.assume(f"{fault} As it is, it was skipped.")
+    names = [(path.name, path.stem) for path in files]
+    found = match_tables(folder, "file", names, lambda at: first_rows(read(files[at])), problems)
     return {table: files[position] for table, position in found.items()}
 
 

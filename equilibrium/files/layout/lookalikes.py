@@ -1,0 +1,57 @@
+"""Telling the table of limits from notes of that name, which format 1 allowed and skipped."""
+
+from collections.abc import Iterable
+from itertools import islice
+
+from equilibrium.files.limits import MAX_COLUMNS, MAX_TITLE_ROWS
+from equilibrium.files.names import first_text, text_of
+from equilibrium.files.problems import Problems
+from equilibrium.files.raw import RawScenario, Row
+from equilibrium.files.schema import BOUNDS, DEFINED_IN, FIELDS, field_named, resembled
+
+
+def _header(rows: Iterable[Row]) -> set[str]:
+    """The most fields of limits that one row has, even if misspelt."""
+
+    def fields(row: Row) -> set[str]:
+        texts = (cell for cell in row[:MAX_COLUMNS] if isinstance(cell, str) and cell)
+        return {
+            f for text in texts if (f := field_named("limits", text) or resembled(text, FIELDS["limits"]))
+        }
+
+    return max(map(fields, islice(rows, MAX_TITLE_ROWS + 1)), key=len, default=set())
+
+
+def are_notes(top: list[Row]) -> bool:
+    """Whether these first rows hold something, but no header that limits could have."""
+    return any(map(first_text, top)) and len(_header(top)) < 2
+
+
+def are_limits(top: list[Row]) -> bool:
+    """Whether these first rows could hardly be anything else."""
+    fields = _header(top)
+    return "name" in fields and not fields.isdisjoint(BOUNDS) and not fields.isdisjoint(DEFINED_IN)
+
+
+def note_skipped(where: str, problems: Problems, remedy: str = "") -> None:
+    problems.assume(
+        f"{where} was taken for notes and was skipped. Begin its name with # if that is intended. A table of "
+        f"limits has the columns name, capacity or minimum, and organization, carrier or destination.{remedy}"
+    )
+
+
+def is_meant_as_limits(scenario: RawScenario, top: list[Row], where: str, problems: Problems) -> bool:
+    """A doubtful sheet or file counts only in a scenario that says it is in format 2."""
+    setting = scenario.settings.get("format")
+    version = text_of(setting.columns["format"][0])[:1] if setting else ""
+    if version == "2" or not any(map(first_text, top)):
+        return True
+    if not are_limits(top):
+        note_skipped(where, problems, " To have it read as it is, give the setting format the value 2.")
+        return False
+    if setting and version == "1":
+        problems.assume(
+            f"{setting.at(0, 'format')}: the limits were used, but they belong to format 2. Write 2 here, "
+            "or an older version of relief-market will solve the scenario without them."
+        )
+    return True
