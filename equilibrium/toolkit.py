@@ -8,7 +8,6 @@ from equilibrium.basics.sizes import check_grid
 from equilibrium.basics.views import WithViews
 from equilibrium.checks.feasibility import require_feasible
 from equilibrium.checks.monotonicity import warn_unless_monotone
-from equilibrium.files.encoding import detect_encodings
 from equilibrium.files.locations import (
     READABLE_SUFFIXES,
     Location,
@@ -22,6 +21,7 @@ from equilibrium.files.output.guards import protect_scenario_folder
 from equilibrium.files.output.replacing import atomic_folder
 from equilibrium.files.problems import Problems, quoted
 from equilibrium.files.raw import read_bytes, reading
+from equilibrium.files.readers.encoding import detect_encodings
 from equilibrium.kernels.filling import Filler, fill
 from equilibrium.kernels.groups import Groups
 from equilibrium.market.changes import CHANGEABLE, Key

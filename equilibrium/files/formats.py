@@ -1,7 +1,7 @@
 """Loading, saving and converting scenarios, in whichever format a path names.
 
-Loading has four steps: `readers` give rows, `layout` finds the tables in them, `validation` checks what
-they mean with the help of `meaning`, and `assembly` builds the market.
+Loading has three steps, a folder each: `readers` give rows, `layout` finds the tables in them, and `meaning`
+checks the tables and builds the market. Saving has two: `scenario` gives tables, and `writing` stores them.
 
 Readers and writers are imported when needed, so that a built-in scenario starts quickly.
 """
@@ -28,7 +28,7 @@ from equilibrium.files.locations import (
 )
 from equilibrium.files.problems import NewerFormatError, Problems
 from equilibrium.files.raw import RawScenario, reading
-from equilibrium.files.scenario import Scenario, scenario_of
+from equilibrium.files.scenario import Scenario, scenario_of, unit_settings
 from equilibrium.market.ebola import BUILT_IN, ebola
 from equilibrium.market.market import Market
 
@@ -51,7 +51,6 @@ def from_tables(
     A table is a DataFrame, a list of records or a dict of columns, in which None and NaN are blank.
     The other tables and the settings go by their names, as in `transactions=df, unmet_penalty=1000`.
     """
-    from equilibrium.files.meaning.units import unit_settings
     from equilibrium.files.readers.frames import read_objects
 
     if not isinstance(units, Units | None):
@@ -75,14 +74,11 @@ def save(market: Market, path: Location) -> None:
     Raises `InputError` for what no file can hold: custom costs, and names that begin or end with a
     space or differ from another only in letter case or spacing.
     """
-    from equilibrium.files.meaning.units import unit_settings
     from equilibrium.files.writing import write_scenario
 
     if not isinstance(market, Market):
         raise InputError(f"save takes a Market and then a path, not {market!r} first.")
-    scenario = scenario_of(market)
-    scenario.settings.update(unit_settings(market.units))
-    write_scenario(scenario, as_path(path))
+    write_scenario(scenario_of(market), as_path(path))
 
 
 def convert(source: Location, path: Location) -> None:
@@ -109,7 +105,7 @@ def _read(source: Location) -> tuple[Scenario, Market]:
 
 
 def _checked(read: Callable[[Problems], RawScenario], problems: Problems) -> tuple[Scenario, Market]:
-    from equilibrium.files.validation import validate
+    from equilibrium.files.meaning.validation import validate
 
     try:
         return validate(read(problems), problems)

@@ -1,4 +1,4 @@
-"""The largest scenario files that are accepted. `equilibrium.limits` bounds the market itself."""
+"""The largest scenario files that are accepted. `equilibrium.basics.sizes` bounds the market itself."""
 
 MAX_BYTES = 500_000_000
 """One file, or the contents of a workbook or an archive once unpacked."""

@@ -6,10 +6,11 @@ import numpy as np
 
 from equilibrium.basics.arrays import Array, Indices, look_up
 from equilibrium.basics.errors import InputError
+from equilibrium.basics.units import Units
 from equilibrium.files.limits import MAX_ROWS
 from equilibrium.files.names import BLANK, is_comment, is_numbered, name_fault, name_key, text_of
 from equilibrium.files.problems import Problems, quoted
-from equilibrium.files.schema import FIELDS, NUMBERS
+from equilibrium.files.schema import FIELDS, NUMBERS, UNIT_SETTINGS
 from equilibrium.market.fees import Fees
 from equilibrium.market.market import Market
 
@@ -62,7 +63,15 @@ def scenario_of(market: Market) -> Scenario:
         if len(first) > MAX_ROWS:
             raise InputError(f"The table {table} would have {len(first):,} rows; the limit is {MAX_ROWS:,}.")
     tables = {table: dict(zip(FIELDS[table], each, strict=True)) for table, each in columns.items()}
-    return Scenario({"name": market.name, "unmet_penalty": market.unmet_penalty}, tables)
+    return Scenario(settings_of(market), tables)
+
+
+def settings_of(market: Market) -> dict[str, str | float | None]:
+    return {"name": market.name, "unmet_penalty": market.unmet_penalty, **unit_settings(market.units)}
+
+
+def unit_settings(units: Units) -> dict[str, str]:
+    return {name: unit for kind, name in UNIT_SETTINGS.items() if (unit := getattr(units, kind))}
 
 
 def _demand_rows(market: Market) -> Indices:

@@ -8,9 +8,10 @@ from difflib import get_close_matches
 FORMAT = 2
 """The newest format that is read. A file is written in the oldest that can hold it."""
 
-SETTINGS = ("format", "name", "unmet_penalty", "quantity_unit", "money_unit")
+UNIT_SETTINGS = {"quantity": "quantity_unit", "money": "money_unit"}
+SETTINGS = ("format", "name", "unmet_penalty", *UNIT_SETTINGS.values())
 NEW_IN_FORMAT_2 = frozenset(
-    {"quantity_unit", "money_unit", "limits", "demands.unmet_penalty", "demands.unmet_quadratic"}
+    {*UNIT_SETTINGS.values(), "limits", "demands.unmet_penalty", "demands.unmet_quadratic"}
 )
 """Settings and tables by name, and fields as "table.field"."""
 

@@ -1,7 +1,7 @@
 """Telling which table a sheet or file is, and which field a header is."""
 
 import re
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Container, Sequence
 
 from equilibrium.basics.errors import unknown
 from equilibrium.files.layout.lookalikes import are_limits, are_notes, note_skipped
@@ -50,7 +50,7 @@ def match_tables(
     where: str,
     kind: str,
     names: Sequence[tuple[str, str]],
-    top: Callable[[int], list[Row]],
+    top: Callable[[int], Sequence[Row]],
     problems: Problems,
 ) -> dict[str, int]:
     """The position of each table among the sheets or files, given as (name, name without a suffix).
@@ -81,13 +81,13 @@ def match_tables(
                 f"{where}: the {kind} {quoted(name)} is not one of a scenario's tables and was skipped. "
                 "Begin its name with # if that is intended."
             )
-    report_absent(where, kind, absent, problems)
+    report_absent(where, kind, {*TABLES} - {*absent}, problems)
     return found
 
 
-def report_absent(where: str, kind: str, absent: Iterable[str], problems: Problems) -> None:
-    for table in absent:
-        if table in REQUIRED_TABLES:
+def report_absent(where: str, kind: str, present: Container[str | None], problems: Problems) -> None:
+    for table in REQUIRED_TABLES:
+        if table not in present:
             problems.add(f"{where}: the {kind} {_spelled(table, kind)!r} is missing.")
 
 

@@ -1,6 +1,6 @@
 """Telling the table of limits from notes of that name, which format 1 allowed and skipped."""
 
-from collections.abc import Iterable
+from collections.abc import Sequence
 from itertools import islice
 
 from equilibrium.files.limits import MAX_COLUMNS, MAX_TITLE_ROWS
@@ -10,7 +10,7 @@ from equilibrium.files.raw import RawScenario, Row
 from equilibrium.files.schema import BOUNDS, DEFINED_IN, FIELDS, field_named, resembled
 
 
-def _header(rows: Iterable[Row]) -> set[str]:
+def _header(rows: Sequence[Row]) -> set[str]:
     """The most fields of limits that one row has, even if misspelt."""
 
     def fields(row: Row) -> set[str]:
@@ -22,12 +22,12 @@ def _header(rows: Iterable[Row]) -> set[str]:
     return max(map(fields, islice(rows, MAX_TITLE_ROWS + 1)), key=len, default=set())
 
 
-def are_notes(top: list[Row]) -> bool:
+def are_notes(top: Sequence[Row]) -> bool:
     """Whether these first rows hold something, but no header that limits could have."""
     return any(map(first_text, top)) and len(_header(top)) < 2
 
 
-def are_limits(top: list[Row]) -> bool:
+def are_limits(top: Sequence[Row]) -> bool:
     """Whether these first rows could hardly be anything else."""
     fields = _header(top)
     return "name" in fields and not fields.isdisjoint(BOUNDS) and not fields.isdisjoint(DEFINED_IN)
@@ -40,7 +40,7 @@ def note_skipped(where: str, problems: Problems, remedy: str = "") -> None:
     )
 
 
-def is_meant_as_limits(scenario: RawScenario, top: list[Row], where: str, problems: Problems) -> bool:
+def is_meant_as_limits(scenario: RawScenario, top: Sequence[Row], where: str, problems: Problems) -> bool:
     """A doubtful sheet or file counts only in a scenario that says it is in format 2."""
     setting = scenario.settings.get("format")
     version = text_of(setting.columns["format"][0])[:1] if setting else ""

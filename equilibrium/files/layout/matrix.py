@@ -33,13 +33,8 @@ class Corner(NamedTuple):
 def is_list_header(row: Row) -> bool:
     """Whether a row heads lanes that are listed one to a row, even if misspelt."""
     texts = [cell for cell in row[:MAX_COLUMNS] if isinstance(cell, str)]
-    return (
-        len(
-            {resembled(text, REQUIRED_FIELDS["lanes"]) for text in texts if "/" not in split_unit(text)[0]}
-            - {None}
-        )
-        > 1
-    )
+    fields = {resembled(text, REQUIRED_FIELDS["lanes"]) for text in texts if "/" not in split_unit(text)[0]}
+    return len(fields - {None}) > 1
 
 
 def find_corner(top: Sequence[Row], known: Mapping[str, set[str]]) -> Corner | None:

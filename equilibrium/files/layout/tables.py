@@ -23,11 +23,13 @@ def add_sheet(
     scenario: RawScenario, table: str, rows: Iterable[Row], where: str, dialect: Dialect, problems: Problems
 ) -> bool:
     """Add the table in a sheet or a CSV file, and say whether it held anything that was used."""
-    rest = iter(rows)
-    top = list(islice(rest, MAX_TITLE_ROWS + 1))
-    if table == "limits" and not is_meant_as_limits(scenario, top, where, problems):
-        return False
-    add_table(scenario, table, chain(top, rest), where, dialect, problems)
+    if table == "limits":
+        rest = iter(rows)
+        top = list(islice(rest, MAX_TITLE_ROWS + 1))
+        if not is_meant_as_limits(scenario, top, where, problems):
+            return False
+        rows = chain(top, rest)
+    add_table(scenario, table, rows, where, dialect, problems)
     return table == "settings" or bool(scenario.tables[table].rows)
 
 

@@ -1,1 +1,1 @@
-"""Step 3: what the cells mean, and what the author should be told about how they were read."""
+"""Step 3: what the cells mean, and what the author should be told. `validation` runs the checks in order."""

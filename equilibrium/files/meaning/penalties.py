@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from equilibrium.files.assembly import Coded
+from equilibrium.files.meaning.assembly import Coded
 from equilibrium.files.names import text_of
 from equilibrium.files.problems import Problems, likewise, quoted
 from equilibrium.files.raw import RawTable
@@ -13,7 +13,7 @@ from equilibrium.files.raw import RawTable
 def note_free_demands(raw: RawTable, demands: Coded, setting: float | None, problems: Problems) -> None:
     """Point out a demand that costs nothing to leave unmet, unless its penalty is a plain 0."""
     penalty, rising = demands["unmet_penalty"], demands["unmet_quadratic"]
-    zeros = np.flatnonzero((penalty == 0) & ~(rising > 0))
+    zeros = np.flatnonzero((penalty == 0) & ~(rising > 0)).tolist()
     # Excel's accounting format shows 0 as a dash beside the currency sign.
     dashes = [row for row in zeros if not re.search(r"\d", text_of(raw.columns["unmet_penalty"][row]))]
     lone = np.flatnonzero(np.isnan(penalty) & (rising == 0) & (setting is None)).tolist()

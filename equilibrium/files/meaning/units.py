@@ -8,9 +8,7 @@ from equilibrium.files.names import name_fault, name_key, text_of, typed_text
 from equilibrium.files.numerals import read_numeral
 from equilibrium.files.problems import Problems, quoted
 from equilibrium.files.raw import RawScenario
-from equilibrium.files.schema import MEASURES
-
-_SETTING_OF = {"quantity": "quantity_unit", "money": "money_unit"}
+from equilibrium.files.schema import MEASURES, UNIT_SETTINGS
 
 _SPELLINGS = {
     "t": "mt|ton|tons|tonne|tonnes|metric ton|metric tons|metric tonne|metric tonnes",
@@ -50,14 +48,9 @@ def read_units(scenario: RawScenario, currencies: Mapping[str, str], problems: P
     return Units(**{kind: unit for kind, (unit, _) in first.items()})
 
 
-def unit_settings(units: Units) -> dict[str, str]:
-    """The settings from which `read_units` gives these units back."""
-    return {name: unit for kind, name in _SETTING_OF.items() if (unit := getattr(units, kind))}
-
-
 def _given(scenario: RawScenario, problems: Problems) -> Iterator[tuple[str, str, str]]:
     """Each unit with its kind and its place. The kind "per" is the quantity in a rate."""
-    for kind, name in _SETTING_OF.items():
+    for kind, name in UNIT_SETTINGS.items():
         if setting := scenario.settings.get(name):
             (cell,) = setting.columns[name]
             if fault := name_fault(cell):

@@ -7,13 +7,13 @@ from pathlib import Path
 from typing import Any
 
 from equilibrium.basics.errors import InputError, unknown
-from equilibrium.files.encoding import detect_encodings
 from equilibrium.files.layout.headers import report_absent
 from equilibrium.files.layout.settings import add_setting
 from equilibrium.files.layout.tables import in_reading_order
 from equilibrium.files.limits import MAX_COLUMNS, MAX_KEY_DEPTH, MAX_ROWS, MAX_TABLE_CELLS
 from equilibrium.files.problems import Problems, shortened
 from equilibrium.files.raw import RawScenario, read_bytes
+from equilibrium.files.readers.encoding import detect_encodings
 from equilibrium.files.readers.records import (
     DIALECT,
     NESTED,
@@ -60,7 +60,7 @@ def read_document(path: Path, problems: Problems) -> RawScenario:
             add_records(scenario, table, tables[table], f"{where}, {table}", problems)
     report_nested_notes(scenario, problems)
     misspelt = {resembled(key, FIELDS) for key, _ in entries[:MAX_COLUMNS]}
-    report_absent(where, "table", [table for table in FIELDS if table not in {*tables, *misspelt}], problems)
+    report_absent(where, "table", {*tables, *misspelt}, problems)
     return scenario
 
 

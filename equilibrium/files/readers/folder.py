@@ -12,7 +12,6 @@ from pathlib import Path, PurePosixPath
 
 from equilibrium.basics.errors import InputError, listing
 from equilibrium.files.archive import explaining_damage, open_archive
-from equilibrium.files.encoding import detect_encodings
 from equilibrium.files.layout.grid import header_score
 from equilibrium.files.layout.headers import match_tables
 from equilibrium.files.layout.settings import settings_score
@@ -21,6 +20,7 @@ from equilibrium.files.limits import MAX_ROWS, MAX_TABLE_CELLS, MAX_TITLE_ROWS
 from equilibrium.files.locations import TABLE_SUFFIXES, WORKBOOK_SUFFIXES, is_scenario, table_of_file
 from equilibrium.files.problems import Problems, quoted
 from equilibrium.files.raw import Dialect, RawScenario, Row, read_bytes, reading
+from equilibrium.files.readers.encoding import detect_encodings
 from equilibrium.files.schema import table_named
 
 # Excel separates by semicolons just where the comma is the decimal mark.

@@ -18,7 +18,6 @@ from equilibrium.files.problems import Problems
 from equilibrium.files.raw import Cell, RawScenario, Row
 from equilibrium.files.readers.records import DIALECT, Pairs, add_records, cell_of, report_nested_notes
 from equilibrium.files.schema import (
-    FIELDS,
     REQUIRED_FIELDS,
     REQUIRED_TABLES,
     SETTINGS,
@@ -50,7 +49,7 @@ def read_objects(given: Mapping[str, Any], problems: Problems) -> RawScenario:
         with problems.gathering():
             _add(scenario, table, tables[table], problems)
     report_nested_notes(scenario, problems)
-    report_absent("from_tables", "table", [table for table in FIELDS if table not in tables], problems)
+    report_absent("from_tables", "table", tables, problems)
     return scenario
 
 

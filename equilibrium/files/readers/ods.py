@@ -121,15 +121,8 @@ class _Survey:
             marks.append((rows, columns, cell_of("TRUE" in formula)))
         elif formula and not shown and not any(cell.get(name) for name in _VALUES):
             # LibreOffice gives no type to a blank result, but does write its empty paragraph.
-            marks.append(
-                (
-                    rows,
-                    columns,
-                    blank_formula(formula)
-                    if self._has_paragraph or "office:value-type" in cell
-                    else NO_VALUE,
-                )
-            )
+            is_calculated = self._has_paragraph or "office:value-type" in cell
+            marks.append((rows, columns, blank_formula(formula) if is_calculated else NO_VALUE))
         elif (
             "office:value" in cell
             and re.fullmatch(r"0\d+", shown)

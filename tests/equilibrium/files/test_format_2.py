@@ -234,7 +234,7 @@ def test_a_sweep_changes_a_limit_and_a_penalty_of_a_file(tmp_path):
     grid = {"limit:Airport": [20, 60], "unmet_penalty:Aid:Beira": [18, 40]}
     table = run_sweep(Sweep(load(write(tmp_path, "csv", tables)), grid), tmp_path / "runs", workers=1).table()
     # Freight stops at the limit, or where 10 + 0.2·Q reaches the penalty.
-    assert table.sort_values(list(grid))["unmet"].tolist() == pytest.approx([80, 80, 60, 40], abs=0.01)
+    assert table.sort_values(list(grid))["total_unmet"].tolist() == pytest.approx([80, 80, 60, 40], abs=0.01)
 
 
 def test_the_new_headers_take_units_and_a_weighted_limit_has_its_own(tmp_path):

@@ -1,6 +1,7 @@
 """Checking a scenario's cells, and turning them into clean tables and a market."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -9,18 +10,18 @@ import numpy as np
 from equilibrium.basics.errors import InputError, listing
 from equilibrium.basics.sizes import check_size
 from equilibrium.files import names
-from equilibrium.files.assembly import Coded, assemble
 from equilibrium.files.meaning.asides import set_aside
+from equilibrium.files.meaning.assembly import Coded, assemble
 from equilibrium.files.meaning.capacities import check_capacity_in_notes
 from equilibrium.files.meaning.coverage import note_unused, places_without_demand
 from equilibrium.files.meaning.number_columns import NumberColumn, settle
 from equilibrium.files.meaning.penalties import note_free_demands
 from equilibrium.files.meaning.shared_limits import check_reach, clear_dashes, with_bounds
-from equilibrium.files.meaning.units import read_units, unit_settings
+from equilibrium.files.meaning.units import read_units
 from equilibrium.files.names import BLANK, FAULTY
 from equilibrium.files.problems import Problems, quoted
 from equilibrium.files.raw import RawScenario
-from equilibrium.files.scenario import Scenario, Table
+from equilibrium.files.scenario import Scenario, Table, settings_of
 from equilibrium.files.schema import DEFINED_IN, FIELDS, KEYS, NUMBERS, REQUIRED_FIELDS, kind_of
 from equilibrium.market.costs.terms import PAYERS, Term
 from equilibrium.market.market import Market
@@ -49,7 +50,7 @@ def validate(raw: RawScenario, problems: Problems) -> tuple[Scenario, Market]:
     note_unused(raw.tables, coded, checker.known, problems)
     note_free_demands(raw.tables["demands"], coded["demands"], checker.penalty, problems)
     organizations, carriers, destinations = (checker.known[kind] for kind in DEFINED_IN)
-    with problems.gathering(f"{raw.where}: "):
+    with _located(raw.where):
         market = assemble(
             (organizations, carriers, destinations),
             coded,
@@ -58,19 +59,26 @@ def validate(raw: RawScenario, problems: Problems) -> tuple[Scenario, Market]:
             name=name,
             units=units,
         )
-    problems.raise_any()
     if limits:
         check_reach(raw.tables["limits"], limits, market, problems)
         problems.raise_any()
-        with problems.gathering(f"{raw.tables['limits'].where}: "):
+        with _located(raw.tables["limits"].where):
             market = market.replace(limits=limits)
-        problems.raise_any()
     notes = {key: names.typed_text(note.columns[key][0], note) or None for key, note in raw.notes.items()}
-    settings = {"name": name, "unmet_penalty": checker.penalty, **unit_settings(units), **notes}
+    settings = settings_of(market) | notes
     if checker.idle_places:
         settings["format"] = 2
     scenario = Scenario(settings, {table: checker.spelled_out(table) for table in FIELDS})
     return scenario, market
+
+
+@contextmanager
+def _located(where: str) -> Iterator[None]:
+    """Say in which file the market's own checks found fault."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(*(f"{where}: {problem}" for problem in error.problems)) from None
 
 
 @dataclass
@@ -96,10 +104,8 @@ class _Checker:
                 self.known[kind] = names.define(table, column)
         if (table := self.raw.tables.get("limits")) and "name" in table.columns:
             self.known["limit"] = names.define(table, "name")
-        try:
+        with _located(self.raw.where):
             check_size(*(len(self.known.get(kind, ())) for kind in DEFINED_IN))
-        except InputError as error:
-            raise InputError(f"{self.raw.where}: {error}") from None
         if "lanes" in self.raw.tables and "destination" in self.known:
             self.idle_places = places_without_demand(self.raw.tables["lanes"], self.known["destination"])
 
