@@ -4,12 +4,11 @@ import re
 from collections.abc import Iterator, Mapping
 
 from equilibrium.basics.units import Units
-from equilibrium.files.names import name_fault, name_key, typed_text
+from equilibrium.files.names import name_fault, name_key, text_of, typed_text
+from equilibrium.files.numerals import read_numeral
 from equilibrium.files.problems import Problems, quoted
 from equilibrium.files.raw import RawScenario
-from equilibrium.files.schema import MEASURES
-
-_SETTING_OF = {"quantity": "quantity_unit", "money": "money_unit"}
+from equilibrium.files.schema import MEASURES, UNIT_SETTINGS
 
 _SPELLINGS = {
     "t": "mt|ton|tons|tonne|tonnes|metric ton|metric tons|metric tonne|metric tonnes",
@@ -49,14 +48,9 @@ def read_units(scenario: RawScenario, currencies: Mapping[str, str], problems: P
     return Units(**{kind: unit for kind, (unit, _) in first.items()})
 
 
-def unit_settings(units: Units) -> dict[str, str]:
-    """The settings from which `read_units` gives these units back."""
-    return {name: unit for kind, name in _SETTING_OF.items() if (unit := getattr(units, kind))}
-
-
 def _given(scenario: RawScenario, problems: Problems) -> Iterator[tuple[str, str, str]]:
     """Each unit with its kind and its place. The kind "per" is the quantity in a rate."""
-    for kind, name in _SETTING_OF.items():
+    for kind, name in UNIT_SETTINGS.items():
         if setting := scenario.settings.get(name):
             (cell,) = setting.columns[name]
             if fault := name_fault(cell):
@@ -64,7 +58,10 @@ def _given(scenario: RawScenario, problems: Problems) -> Iterator[tuple[str, str
             elif unit := typed_text(cell, setting):
                 yield kind, unit, setting.at(0, name)
     for table in (*scenario.tables.values(), *scenario.settings.values()):
-        for field, text in table.units:
+        # With weights, a limit counts something of its own, such as landings.
+        weights = (read_numeral(text_of(cell)) for cell in table.columns.get("weight", ()))
+        is_weighted = any(weight.is_number and 1 not in weight for weight in weights)
+        for field, text in () if is_weighted else table.units:
             if not text or not MEASURES.get(field) or _REMARK.search(text):
                 continue
             if fault := name_fault(text):
@@ -81,7 +78,7 @@ def _parts(field: str, text: str) -> dict[str, str]:
     if MEASURES[field] == "money":
         return {"money": money}
     quantity = "/".join(per)
-    return {"money": money, "per": _SQUARED.sub(r"\1", quantity) if field == "quadratic" else quantity}
+    return {"money": money, "per": _SQUARED.sub(r"\1", quantity) if field.endswith("quadratic") else quantity}
 
 
 def _is_same(one: str, other: str) -> bool:

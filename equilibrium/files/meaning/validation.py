@@ -1,6 +1,7 @@
 """Checking a scenario's cells, and turning them into clean tables and a market."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -9,16 +10,18 @@ import numpy as np
 from equilibrium.basics.errors import InputError, listing
 from equilibrium.basics.sizes import check_size
 from equilibrium.files import names
-from equilibrium.files.assembly import Coded, assemble
 from equilibrium.files.meaning.asides import set_aside
+from equilibrium.files.meaning.assembly import Coded, assemble
 from equilibrium.files.meaning.capacities import check_capacity_in_notes
 from equilibrium.files.meaning.coverage import note_unused, places_without_demand
 from equilibrium.files.meaning.number_columns import NumberColumn, settle
-from equilibrium.files.meaning.units import read_units, unit_settings
+from equilibrium.files.meaning.penalties import note_free_demands
+from equilibrium.files.meaning.shared_limits import check_reach, clear_dashes, with_bounds
+from equilibrium.files.meaning.units import read_units
 from equilibrium.files.names import BLANK, FAULTY
 from equilibrium.files.problems import Problems, quoted
 from equilibrium.files.raw import RawScenario
-from equilibrium.files.scenario import Scenario, Table
+from equilibrium.files.scenario import Scenario, Table, settings_of
 from equilibrium.files.schema import DEFINED_IN, FIELDS, KEYS, NUMBERS, REQUIRED_FIELDS, kind_of
 from equilibrium.market.costs.terms import PAYERS, Term
 from equilibrium.market.market import Market
@@ -27,6 +30,8 @@ from equilibrium.market.shared import Limit
 
 def validate(raw: RawScenario, problems: Problems) -> tuple[Scenario, Market]:
     """Raises every problem found so far and here, together."""
+    if "limits" in raw.tables:
+        clear_dashes(raw.tables["limits"])
     set_aside(raw, problems)
     if "carriers" in raw.tables:
         check_capacity_in_notes(raw.tables["carriers"], problems)
@@ -36,32 +41,44 @@ def validate(raw: RawScenario, problems: Problems) -> tuple[Scenario, Market]:
     for table in raw.tables:
         checker.read_names(table)
         checker.find_duplicates(table)
-    terms, limits = checker.read_rows("terms", Term), checker.read_rows("limits", Limit)
+    terms, limits = list(checker.read_rows("terms", Term).values()), checker.read_limits()
     name = checker.read_name()
     units = read_units(raw, checker.currencies, problems)
     problems.raise_any()
 
     coded = {table: checker.completed(table) for table in FIELDS} | {"lanes": checker.needed_lanes()}
     note_unused(raw.tables, coded, checker.known, problems)
+    note_free_demands(raw.tables["demands"], coded["demands"], checker.penalty, problems)
     organizations, carriers, destinations = (checker.known[kind] for kind in DEFINED_IN)
-    try:
+    with _located(raw.where):
         market = assemble(
             (organizations, carriers, destinations),
             coded,
             terms=terms,
-            limits=limits,
             unmet_penalty=checker.penalty,
             name=name,
             units=units,
         )
-    except InputError as error:
-        raise InputError(*(f"{raw.where}: {problem}" for problem in error.problems)) from None
+    if limits:
+        check_reach(raw.tables["limits"], limits, market, problems)
+        problems.raise_any()
+        with _located(raw.tables["limits"].where):
+            market = market.replace(limits=limits)
     notes = {key: names.typed_text(note.columns[key][0], note) or None for key, note in raw.notes.items()}
-    settings = {"name": name, "unmet_penalty": checker.penalty, **unit_settings(units), **notes}
+    settings = settings_of(market) | notes
     if checker.idle_places:
         settings["format"] = 2
     scenario = Scenario(settings, {table: checker.spelled_out(table) for table in FIELDS})
     return scenario, market
+
+
+@contextmanager
+def _located(where: str) -> Iterator[None]:
+    """Say in which file the market's own checks found fault."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(*(f"{where}: {problem}" for problem in error.problems)) from None
 
 
 @dataclass
@@ -87,10 +104,8 @@ class _Checker:
                 self.known[kind] = names.define(table, column)
         if (table := self.raw.tables.get("limits")) and "name" in table.columns:
             self.known["limit"] = names.define(table, "name")
-        try:
+        with _located(self.raw.where):
             check_size(*(len(self.known.get(kind, ())) for kind in DEFINED_IN))
-        except InputError as error:
-            raise InputError(f"{self.raw.where}: {error}") from None
         if "lanes" in self.raw.tables and "destination" in self.known:
             self.idle_places = places_without_demand(self.raw.tables["lanes"], self.known["destination"])
 
@@ -173,11 +188,11 @@ class _Checker:
         needed = (name for name in fields if name in given or name in REQUIRED_FIELDS[table])
         return all(name in self.coded[table] for name in needed)
 
-    def read_rows(self, table: str, build: Callable[..., Any]) -> list[Any]:
-        """Each row as an object that checks itself."""
+    def read_rows(self, table: str, build: Callable[..., Any]) -> dict[int, Any]:
+        """Each row that has no fault, by its index, as an object that checks itself."""
         if table not in self.raw.tables or not self._is_readable(table, FIELDS[table]):
-            return []
-        raw, coded, built = self.raw.tables[table], self.completed(table), []
+            return {}
+        raw, coded, built = self.raw.tables[table], self.completed(table), {}
         for row in range(len(raw.rows)):
             cells = {name: column[row].item() for name, column in coded.items()}
             numbers = {
@@ -189,8 +204,15 @@ class _Checker:
             given = numbers | {name: self._choices(table, name)[code] for name, code in codes.items()}
             if given.keys() >= {*REQUIRED_FIELDS[table]}:
                 with self.problems.gathering(f"{raw.row(row)}, "):
-                    built.append(build(**given))
+                    built[row] = build(**given)
         return built
+
+    def read_limits(self) -> list[Limit]:
+        if not (rows := self.read_rows("limits", Limit)):
+            return []
+        limits = with_bounds(self.raw.tables["limits"], rows, self.problems)
+        self.coded["limits"]["capacity"] = np.array([row.capacity for row in limits], float)
+        return limits
 
     def read_name(self) -> str:
         if setting := self.raw.settings.get("name"):
