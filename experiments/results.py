@@ -57,9 +57,10 @@ def write_run(run: "Run", folder: Path, settings: Mapping[str, Any]) -> None:
     from experiments.figures.style import save_figure
     from experiments.figures.trajectory import plot_trajectory
 
-    write_tables(folder, _result_tables(run) | trajectory_tables(run.trajectory))
-    if not run.trajectory.has_flows:
-        (folder / "flows_by_round.csv").unlink(missing_ok=True)  # It would belong to an earlier run.
+    tables = _result_tables(run) | trajectory_tables(run.trajectory)
+    write_tables(folder, tables)
+    for stale in {"flows_by_round", "limits_by_round", "limits"} - tables.keys():
+        (folder / f"{stale}.csv").unlink(missing_ok=True)  # It would belong to an earlier run.
     _write_json(result_document(run) | {"settings": dict(settings)}, folder / _RUN_DOCUMENT)
     figure = plot_trajectory(run.trajectory)
     for name in _RUN_FIGURES:
@@ -82,6 +83,17 @@ def trajectory_tables(trajectory: "Trajectory") -> dict[str, dict[str, Any]]:
             "shadow_price": trajectory.shadow_prices.ravel(),
         },
     }
+    if names := markets[0].limit_names:
+        bound = np.array([market.shared.bound for market in markets])[stage].ravel()
+        kinds = np.where(markets[0].shared.is_minimum, "minimum", "capacity").astype(object)
+        tables["limits_by_round"] = {
+            "round": rounds.repeat(len(names)),
+            "limit": np.tile(np.array(names, dtype=object), len(rounds)),
+            "kind": np.tile(kinds, len(rounds)),
+            "load": trajectory.limit_loads.ravel(),
+            "bound": np.where(np.isinf(bound), np.nan, bound),
+            "shadow_price": trajectory.limit_prices.ravel(),
+        }
     if trajectory.has_flows:
         keys = np.unique(np.concatenate([market.options.keys[market.options.is_lane] for market in markets]))
         i, j, k = markets[0].options.parties_of(keys)

@@ -88,7 +88,7 @@ def animate(
 ) -> Animation:
     """Simulate `ReliefModel(market, **behaviour)` for up to `rounds`, and choose at most `frames` of them.
 
-    view: "network", or "phase" for each carrier's load against its shadow price.
+    view: "network", or "phase" for each carrier's or limit's load against its shadow price.
     progress: called with the name of the step under way, how much of it is done, and its total.
 
     A run that does not converge is animated all the same: read `animation.run.verdict`.

@@ -16,11 +16,13 @@ from equilibrium import InputError, Market, Outcome, solve
 from equilibrium.toolkit import Array, Indices, Mask, sums
 from experiments.animation.groups import Groups, group
 from experiments.animation.schedule import choose_rounds, durations
+from experiments.figures.limits import main_limits
 
 Progress = Callable[[str, int, int], None]
 """Called with the step under way, how much of it is done, and its total."""
 
 MOST_NODES = 6
+MOST_LIMITS = 3
 TAIL = 20
 """Rounds before each frame that are always kept, to show where the state has just been."""
 
@@ -30,7 +32,7 @@ _LARGEST = 1e100
 
 @dataclass(frozen=True)
 class Target:
-    """A certified equilibrium, by carrier node. Its prices are the least; `greatest` may be infinite."""
+    """A certified equilibrium, by priced node. Its prices are the least; `greatest` may be infinite."""
 
     loads: Array
     prices: Array
@@ -39,13 +41,17 @@ class Target:
 
 @dataclass(frozen=True)
 class Stage:
-    """The market from one shock to the next. `present` tells, column by column, which nodes take part."""
+    """The market from one shock to the next. `present` tells, column by column, which nodes take part.
+
+    `capacity` and the middle column run over the priced nodes. A floor's capacity is its minimum.
+    """
 
     first: int
     last: int
     news: str
     capacity: Array
     present: tuple[Mask, Mask, Mask]
+    may_go_unmet: bool
     target: Target | None
 
 
@@ -61,12 +67,16 @@ class Frame:
 
 @dataclass(frozen=True)
 class Film:
-    """Frames, and the curves behind them: a frame's `point` is its place along `rounds`."""
+    """Frames, and the curves behind them: a frame's `point` is its place along `rounds`.
+
+    Loads and prices run over the priced nodes: the carrier nodes, and then the `limits` that are shown.
+    """
 
     run: Run
     organizations: Groups
     carriers: Groups
     destinations: Groups
+    limits: Indices
     stages: list[Stage]
     frames: list[Frame] = field(repr=False)
     rounds: Indices = field(repr=False)
@@ -79,6 +89,23 @@ class Film:
         return durations([frame.round for frame in self.frames], [stage.first for stage in self.stages])
 
     @cached_property
+    def floors(self) -> Mask:
+        """Which priced nodes are minimums, whose price is a subsidy."""
+        return np.append(np.zeros(len(self.carriers), bool), self.run.market.shared.is_minimum[self.limits])
+
+    @cached_property
+    def labels(self) -> list[tuple[str, str]]:
+        """For each priced node, its name and what follows it."""
+        shared = self.run.market.shared
+        return self.carriers.labels + [
+            (shared.names[at], " (floor)" if shared.is_minimum[at] else "") for at in self.limits
+        ]
+
+    @property
+    def limit_nodes(self) -> range:
+        return range(len(self.carriers), len(self.labels))
+
+    @cached_property
     def usual_price(self) -> float:
         """The size that shadow prices have when nothing runs away."""
         settled = [stage.target.prices.max() for stage in self.stages if stage.target]
@@ -86,7 +113,7 @@ class Film:
 
     @cached_property
     def pricing(self) -> list[int]:
-        """The carrier nodes whose prices are shown: those that may have one, or else all."""
+        """The nodes whose prices are shown: those that may have one, or else all."""
         limited = np.any([np.isfinite(stage.capacity) & stage.present[1] for stage in self.stages], axis=0)
         priced = limited | self.prices.any(axis=0)
         for stage in self.stages:
@@ -111,18 +138,31 @@ def shoot(new_model: Callable[[], ReliefModel], rounds: int, most_frames: int, p
     run = simulate(new_model(), rounds, progress=lambda done, _: progress("Round", done, rounds))
     starts = [first for first, _ in run.trajectory.stages]
     solutions = [solve(market) for _, market in run.trajectory.stages]
-    columns = organizations, carriers, destinations = _columns(run, [each.loads for each in solutions])
+    unmet = not all(market.options.all_lanes for _, market in run.trajectory.stages)
+    limits = main_limits(solutions, run.trajectory.shocks, MOST_LIMITS)
+    carrier_nodes = MOST_NODES - unmet - bool(len(limits))
+    columns = organizations, carriers, destinations = _columns(
+        run, [each.loads for each in solutions], carrier_nodes
+    )
+
+    def loads_of(outcome: Outcome) -> Array:
+        return np.append(carriers.total(outcome.loads), outcome.limit_loads[limits])
+
+    def prices_of(of_carriers: Array, of_limits: Array) -> Array:
+        return np.append(carriers.mean(of_carriers), of_limits[limits])
+
     stages = []
     for first, following, solution in zip(starts, [*starts[1:], run.rounds], solutions, strict=True):
         news = "; ".join(str(shock) for shock in run.trajectory.shocks if shock.round == first)
-        least, greatest = map(carriers.mean, solution.shadow_price_range.T)
-        target = Target(carriers.total(solution.loads), least, greatest) if solution.converged else None
-        stages.append(Stage(first, following, news, *_standing(solution.market, columns), target))
+        least, greatest = map(prices_of, solution.shadow_price_range.T, solution.limit_price_range.T)
+        target = Target(loads_of(solution), least, greatest) if solution.converged else None
+        standing = _standing(solution.market, columns, limits)
+        stages.append(Stage(first, following, news, *standing, not solution.market.options.all_lanes, target))
 
     shown = choose_rounds(starts, run.rounds, most_frames, run.converged)
     evenly = np.linspace(0, run.rounds, min(run.rounds, _CURVE_POINTS) + 1).round().astype(int)
     kept = np.union1d(evenly, np.maximum(np.subtract.outer(shown, np.arange(TAIL + 1)), 0))
-    residuals, (loads, prices) = np.empty(len(kept)), np.empty((2, len(kept), len(carriers)))
+    residuals, (loads, prices) = np.empty(len(kept)), np.empty((2, len(kept), len(carriers) + len(limits)))
     model, frames = new_model(), list[Frame]()
     with np.errstate(over="ignore"):
         for point, round in enumerate(kept.tolist()):
@@ -130,13 +170,16 @@ def shoot(new_model: Callable[[], ReliefModel], rounds: int, most_frames: int, p
                 model.step()
             outcome = model.outcome
             residuals[point] = outcome.residual
-            loads[point], prices[point] = carriers.total(outcome.loads), carriers.mean(outcome.shadow_prices)
+            loads[point], prices[point] = (
+                loads_of(outcome),
+                prices_of(outcome.shadow_prices, outcome.limit_prices),
+            )
             if round == shown[len(frames)]:
-                frames.append(Frame(round, point, *_links(outcome, columns)))
+                frames.append(Frame(round, point, *_links(outcome, columns, unmet)))
             progress("Replaying round", round, run.rounds)
     if not (
         np.array_equal(model.outcome.quantities, run.quantities)
-        and np.array_equal(model.shadow_prices, run.shadow_prices)
+        and np.array_equal(model.outcome.all_prices, run.all_prices)
     ):
         raise InputError(
             "The run came out differently when played again with the same seed, so it cannot be animated. "
@@ -148,6 +191,7 @@ def shoot(new_model: Callable[[], ReliefModel], rounds: int, most_frames: int, p
         organizations,
         carriers,
         destinations,
+        limits,
         stages,
         frames,
         kept,
@@ -157,14 +201,13 @@ def shoot(new_model: Callable[[], ReliefModel], rounds: int, most_frames: int, p
     )
 
 
-def _columns(run: Run, loads: list[Array]) -> tuple[Groups, Groups, Groups]:
+def _columns(run: Run, loads: list[Array], carrier_nodes: int) -> tuple[Groups, Groups, Groups]:
     market = run.market
     sent, received = (
         np.max(each, axis=0)
         for each in zip(*(_demands(stage) for _, stage in run.trajectory.stages), strict=True)
     )
     shocked = {value for shock in run.trajectory.shocks for value in vars(shock).values()}
-    carrier_nodes = MOST_NODES - (not market.options.all_lanes)
     return (
         group(market.organizations, sent, MOST_NODES - 1, shocked),
         group(market.carriers, np.max(loads, axis=0), carrier_nodes, shocked),
@@ -173,18 +216,19 @@ def _columns(run: Run, loads: list[Array]) -> tuple[Groups, Groups, Groups]:
 
 
 def _standing(
-    market: Market, columns: tuple[Groups, Groups, Groups]
+    market: Market, columns: tuple[Groups, Groups, Groups], limits: Indices
 ) -> tuple[Array, tuple[Mask, Mask, Mask]]:
-    """The capacity on offer at each carrier node, and which nodes take part."""
+    """The capacity on offer at each priced node, and which nodes take part."""
     organizations, carriers, destinations = columns
     network, (m, n, _) = market.network, market.shape
     serving = np.bincount(network.carrier, minlength=n) > 0
+    shared = market.shared
     present = (
         organizations.total(np.bincount(network.organization, minlength=m) > 0) > 0,
-        carriers.total(serving) > 0,
+        np.append(carriers.total(serving) > 0, np.isin(limits, shared.weights.row)),
         destinations.total(_demands(market)[1]) > 0,
     )
-    return carriers.total(np.where(serving, market.capacity, 0.0)), present
+    return np.append(carriers.total(np.where(serving, market.capacity, 0.0)), shared.bound[limits]), present
 
 
 def _demands(market: Market) -> tuple[Array, Array]:
@@ -193,11 +237,11 @@ def _demands(market: Market) -> tuple[Array, Array]:
     return sums(network.organization, network.amount, m), sums(network.destination, network.amount, o)
 
 
-def _links(outcome: Outcome, columns: tuple[Groups, Groups, Groups]) -> tuple[Array, Array]:
+def _links(outcome: Outcome, columns: tuple[Groups, Groups, Groups], unmet: bool) -> tuple[Array, Array]:
     organizations, carriers, destinations = columns
     options = outcome.market.options
     middle = np.append(carriers.node_of, len(carriers))[options.carrier]
-    nodes = len(carriers) + (not options.all_lanes)
+    nodes = len(carriers) + unmet
 
     def between(side: Groups, party: Indices) -> Array:
         return sums(middle * len(side) + side.node_of[party], outcome.quantities, nodes * len(side)).reshape(

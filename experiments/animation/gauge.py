@@ -1,4 +1,4 @@
-"""A carrier's load against its capacity."""
+"""A load against its capacity or its floor."""
 
 from matplotlib.axes import Axes
 from matplotlib.patches import Rectangle
@@ -45,13 +45,24 @@ class Gauge:
             visible=state == "over", width=(min(used * _CAPACITY_AT, 1) - _CAPACITY_AT) * self._width
         )
 
+    def show_floor(self, load: float, floor: float) -> None:
+        """More than a floor is no fault. What is missing from it is hatched."""
+        reached = load / floor if floor else float("inf")
+        state = "short" if reached < 1 - _NOTICEABLE else "met"
+        self._set(f"{amount(load, max(load, floor))} / {amount(floor, floor)}", state, limited=True)
+        filled = (min(reached * _CAPACITY_AT, 1) if load else 0.0) * self._width
+        self._load.set_width(filled)
+        self._excess.set(
+            visible=state == "short", x=self._left + filled, width=_CAPACITY_AT * self._width - filled
+        )
+
     def show_share(self, load: float, total: float, state: str) -> None:
         """With no capacity to measure against, the bar is the share of all demand."""
         self._set(amount(load, total), state, limited=False)
         self._load.set_width(load / (total or 1.0) * self._width)
 
-    def show_absent(self) -> None:
-        self._set("", "not in the market", limited=False)
+    def show_no_bar(self, state: str, figures: str = "") -> None:
+        self._set(figures, state, limited=False)
         self._track.set_visible(False)
         self._load.set_visible(False)
 

@@ -12,6 +12,7 @@ from equilibrium.toolkit import Array
 from experiments.animation.film import Film, Frame
 from experiments.animation.gauge import Gauge
 from experiments.animation.lettering import FAINT, INK, LINE_SPACING, MUTED, fit
+from experiments.animation.limit_cards import LimitCards
 from experiments.animation.panel import Panel, carrier_marker
 from experiments.figures.style import COLOURS, plain
 from experiments.units import with_unit
@@ -41,13 +42,15 @@ class Network(Panel):
     def __init__(self, screen: Axes, film: Film) -> None:
         super().__init__()
         self._film, self._screen = film, screen
+        self._limits = LimitCards(screen, film)
+        self.moving += self._limits.moving
         groups = (film.organizations, film.carriers, film.destinations)
         labels = [list(each.labels) for each in groups]
         self._colours = list(COLOURS[: len(film.carriers)])
-        if not film.run.market.options.all_lanes:
+        if any(stage.may_go_unmet for stage in film.stages):
             labels[1].append(("Unmet demand", ""))
             self._colours.append(_UNMET)
-        slots = [(_TOP - _BOTTOM) / len(column) for column in labels]
+        slots = [(_TOP - max(_BOTTOM, self._limits.top)) / len(column) for column in labels]
         self._heights = [min(slot - _GAP, _TALLEST) for slot in slots]
         self._centres = [
             _TOP - slot * (np.arange(len(each)) + 0.5) for slot, each in zip(slots, labels, strict=True)
@@ -61,21 +64,27 @@ class Network(Panel):
             screen.text(np.mean(edges), _TOP + 12, heading, size=15, weight="bold", ha="center")  # type: ignore[arg-type]
         load = with_unit("load", plain(film.run.market.units.quantity, 16))
         key = f"Width is flow. Gauges show {load}; the upright bar is capacity."
+        if film.floors.any():
+            key = f"Width is flow. Gauges show {load}; the upright bar is capacity or floor."
         screen.text(_COLUMNS[0][0], 13, key, color=MUTED)
         self._nodes = [self._add_column(column, names) for column, names in enumerate(labels)]
         self._gauges = [self._add_gauge(node) for node in range(len(labels[1]))]
 
     def show(self, frame: Frame) -> None:
         stage = self._film.stages[self._film.stage_number(frame)]
-        for nodes, present in zip(self._nodes, stage.present, strict=True):
+        self._limits.show(frame)
+        senders, priced, places = stage.present
+        carriers = len(self._film.carriers)
+        middle = np.append(priced[:carriers], stage.may_go_unmet)
+        for nodes, present in zip(self._nodes, (senders, middle, places), strict=True):
             for card, takes_part in zip(nodes, present, strict=False):
                 card.set_present(takes_part)
         loads = frame.inbound.sum(axis=1)
         for node, gauge in enumerate(self._gauges):
-            if node == len(stage.capacity):
+            if not middle[node]:
+                gauge.show_no_bar("not allowed" if node == carriers else "not in the market")
+            elif node == carriers:
                 gauge.show_share(loads[node], loads.sum(), "not sent")
-            elif not stage.present[1][node]:
-                gauge.show_absent()
             elif np.isinf(stage.capacity[node]):
                 gauge.show_share(loads[node], loads.sum(), "no limit")
             else:

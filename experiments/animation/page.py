@@ -12,7 +12,9 @@ from string import Template
 import numpy as np
 from PIL import Image
 
-from experiments.animation.film import Film
+from experiments.animation.film import Film, Frame
+from experiments.animation.lettering import amount
+from experiments.animation.limit_cards import price_in_words
 from experiments.animation.palette import indexed
 from experiments.animation.scene import caption
 
@@ -29,6 +31,7 @@ def page(film: Film, images: Iterator[Image.Image]) -> str:
         {
             "round": frame.round,
             "text": f"Round {frame.round:,}, residual {film.residuals[frame.point]:.1e}. "
+            + "".join(_limit_in_words(film, frame, node) for node in film.limit_nodes)
             + caption(film, frame),
             "shock": frame.round > 0 and frame.round == film.stages[film.stage_number(frame)].first,
             "duration": duration,
@@ -51,6 +54,15 @@ def embedded(document: str) -> str:
     return (
         f'<iframe title="Animation of a relief market" srcdoc="{html.escape(document)}" allowfullscreen '
         'style="width: 100%; max-width: 1000px; aspect-ratio: 16 / 10.8; border: 0"></iframe>'
+    )
+
+
+def _limit_in_words(film: Film, frame: Frame, node: int) -> str:
+    load, bound = film.loads[frame.point, node], film.stages[film.stage_number(frame)].capacity[node]
+    kind = "floor" if film.floors[node] else "capacity"
+    against = f"{kind} {amount(bound, bound)}" if np.isfinite(bound) else "lifted"
+    return (
+        f"{film.labels[node][0]}: load {amount(load, load)}, {against}, {price_in_words(film, frame, node)}. "
     )
 
 

@@ -13,6 +13,9 @@ from experiments.animation.film import Frame
 from experiments.animation.lettering import HEIGHT, WIDTH, tick_label
 from experiments.figures.style import COLOURS, MARKERS
 
+_SHAPES = (*MARKERS[:-1], ">")
+"""No star, which marks the equilibrium."""
+
 
 class Panel:
     """A part of the picture, with the artists that change. All else is drawn once.
@@ -37,9 +40,9 @@ def add_axes(figure: Figure, left: float, bottom: float, width: float, height: f
 
 
 def carrier_marker(axes: Axes, node: int, size: float = 13) -> Line2D:
-    """Each carrier has a shape as well as a colour, so that colour alone never tells them apart."""
+    """Each carrier or limit has a shape as well as a colour, so that colour alone never tells them apart."""
     (marker,) = axes.plot(
-        [], [], MARKERS[node], color=COLOURS[node], markersize=size, markeredgecolor="black", clip_on=False
+        [], [], _SHAPES[node], color=COLOURS[node], markersize=size, markeredgecolor="black", clip_on=False
     )
     marker.set_zorder(4)
     return marker

@@ -1,4 +1,4 @@
-"""Each carrier's load against its shadow price. A run that settles spirals in; one that cycles orbits."""
+"""Each load against its shadow price. A run that settles spirals in; one that cycles orbits."""
 
 import math
 
@@ -18,7 +18,7 @@ _FOR_TICKS, _FOR_NAME, _BELOW = 62, 44, 34
 
 
 class Phase(Panel):
-    """One portrait for each carrier with a limit, since the others never set a price."""
+    """One portrait for each limit, and each carrier with a capacity: the others never set a price."""
 
     def __init__(self, screen: Axes, film: Film) -> None:
         super().__init__()
@@ -26,13 +26,13 @@ class Phase(Panel):
         columns = len(nodes) if len(nodes) <= 2 else 2 if len(nodes) <= 4 else 3
         width, height = (_RIGHT - _LEFT) / columns, (_TOP - _BOTTOM) / math.ceil(len(nodes) / columns)
         room = width - _FOR_TICKS - 8, _FOR_NAME + 2
-        points = min(fit(name, *room, 17, suffix).size for name, suffix in film.carriers.labels)
+        points = min(fit(name, *room, 17, suffix).size for name, suffix in film.labels)
         self._portraits = []
         for place, node in enumerate(nodes):
             left, top = _LEFT + place % columns * width, _TOP - place // columns * height
             size = width - _FOR_TICKS - 8, height - _FOR_NAME - _BELOW
             axes = add_axes(screen.figure, left + _FOR_TICKS, top - height + _BELOW, *size)  # type: ignore[arg-type]
-            name, suffix = film.carriers.labels[node]
+            name, suffix = film.labels[node]
             words = fit(name, *room, points, suffix).text
             x, y = left + _FOR_TICKS, top - _FOR_NAME / 2
             screen.text(x, y, words, size=points, va="center", linespacing=LINE_SPACING)
@@ -43,14 +43,19 @@ class Phase(Panel):
             self.trails += portrait.trails
         units = film.run.market.units
         price, load = (
-            with_unit("Shadow price", plain(units.price, 24)),
+            with_unit(
+                "Price, or a floor's subsidy" if film.floors.any() else "Shadow price", plain(units.price, 24)
+            ),
             with_unit("Load", plain(units.quantity, 16)),
         )
         screen.text(24, (_TOP + _BOTTOM) / 2, price, rotation=90, size=16, ha="center", va="center")
         last_row = (len(nodes) - 1) % columns + 1
         screen.text(_LEFT + (_FOR_TICKS + last_row * width) / 2, 42, load, size=16, ha="center")
         star = "★ equilibrium" if film.unique_prices else "★ and grey band: equilibria"
-        screen.text(14, 13, f"{star}    Dashed: capacity    Bold: last {TAIL} rounds", color=MUTED)
+        bound = "bound" if film.floors.any() else "capacity"
+        screen.text(14, 13, f"{star}    Dashed: {bound}    Bold: last {TAIL} rounds", color=MUTED)
+        if len(film.limits) < (count := len(film.run.market.limit_names)):
+            screen.text(_RIGHT, 42, f"{len(film.limits)} of {count:,} limits", color=MUTED, ha="right")
 
     def show(self, frame: Frame) -> None:
         for portrait in self._portraits:

@@ -7,9 +7,10 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from abm import Trajectory
-from equilibrium import InputError, solve
-from equilibrium.toolkit import Array, look_up
+from equilibrium import InputError, Outcome, Solution, solve
+from equilibrium.toolkit import Array, Indices, look_up
 from experiments.figures.fonts import supply_fonts
+from experiments.figures.limits import main_limits
 from experiments.figures.style import COLOURS, MARKERS, plain, styled
 from experiments.units import with_unit
 
@@ -18,77 +19,136 @@ _MOST_LINES = len(COLOURS)
 
 @styled()
 def plot_trajectory(trajectory: Trajectory) -> Figure:
-    """Flows, loads, shadow prices and the residual by round. Dashed lines come from the solver."""
+    """Flows, loads, prices, the residual, and any limits and unmet demand. Dashes come from the solver."""
     if not len(trajectory):
         raise InputError(
             "Nothing was recorded, so there is nothing to plot. Use a record_every of 1 or more."
         )
     markets = [market for _, market in trajectory.stages]
     solutions = [solve(market) for market in markets]
-    certified = all(solution.converged for solution in solutions)
     market = markets[-1]
-    quantity = with_unit("Quantity", plain(market.units.quantity))
-    price = with_unit("Price", plain(market.units.price)) if market.units.price else "Per unit"
-
-    figure = Figure(figsize=(11.5, 8.2))
-    figure.suptitle(f"{plain(market.name, 60)}: the agents, round by round", fontweight="bold")
     layout = [["flows", "loads"], ["prices", "residual"]]
     if not trajectory.has_flows:
         layout = [["prices", "loads"], ["residual", "residual"]]
+    if market.limits:
+        layout.append(["limit prices", "limit loads"])
+    if trajectory.has_flows and not all(each.options.all_lanes for each in markets):
+        layout.append(["unmet", "unmet"])
+    figure = Figure(figsize=(11.5, 4.1 * len(layout)))
+    figure.suptitle(f"{plain(market.name, 60)}: the agents, round by round", fontweight="bold")
     axes = figure.subplot_mosaic(layout)  # type: ignore[arg-type]
 
-    if trajectory.has_flows:
-        listed, last = market.options.listed_lanes, trajectory.outcome(-1)
-        lanes = listed[
-            _largest(market.options.taken_from(last.market.options, last.quantities)[listed], _MOST_LINES)
-        ]
-        keys = market.options.keys[lanes]
-        labels = [
-            _in_order(
-                [plain(names[at], 16) for names, at in zip(market.names, lane, strict=True) if len(names) > 1]
-            )
-            for lane in zip(*market.options.parties(lanes), strict=True)
-        ]
-        # Where a lane's cost is linear, other flows may be just as good as the solver's.
-        unique = certified and all(each.network.quadratic.all() for each in markets)
-        targets = (
-            [look_up(each.market.options.keys, each.quantities, keys) for each in solutions] if unique else []
-        )
-        _draw(axes["flows"], trajectory, trajectory.flows_on(keys), labels, targets)
-        title = "Flows" if market.lane_count <= _MOST_LINES else f"The {_MOST_LINES} largest flows"
-        axes["flows"].set(title=title + (" (dashed: equilibrium)" if unique else ""), ylabel=quantity)
-
-    shown = _largest(trajectory.loads[-1] * (1 + trajectory.shadow_prices[-1]), _MOST_LINES)
-    labels = [plain(market.carriers[j], 24) for j in shown]
-    some = "" if len(shown) == len(market.carriers) else f" of {len(shown)} main carriers"
-    _draw(
-        axes["loads"],
-        trajectory,
-        trajectory.loads[:, shown],
-        labels,
-        [each.capacity[shown] for each in markets],
-    )
-    limited = any(np.isfinite(each.capacity[shown]).any() for each in markets)
-    axes["loads"].set(title=f"Loads{some}" + (" (dashed: capacity)" if limited else ""), ylabel=quantity)
-    targets = [solution.shadow_prices[shown] for solution in solutions] if certified else []
-    _draw(axes["prices"], trajectory, trajectory.shadow_prices[:, shown], labels, targets)
-    which = (
-        "equilibrium" if all(solution.unique_prices.all() for solution in solutions) else "least equilibrium"
-    )
-    axes["prices"].set(
-        title=f"Shadow prices{some}" + (f" (dashed: {which})" if certified else ""), ylabel=price
-    )
-    if not trajectory.shadow_prices.any() and not np.any(targets):
-        axes["prices"].set_ylim(-0.05, 1)
-
+    if "flows" in axes:
+        _draw_flows(axes["flows"], trajectory, solutions)
+    if "unmet" in axes:
+        _draw_unmet(axes["unmet"], trajectory, solutions)
+    _draw_carriers(axes["loads"], axes["prices"], trajectory, solutions)
+    if market.limits:
+        _draw_limits(axes["limit loads"], axes["limit prices"], trajectory, solutions)
     axes["residual"].semilogy(trajectory.rounds, np.clip(trajectory.residuals, 1e-16, 1e100), color="black")
     axes["residual"].set(title="Residual (0 at an equilibrium)")
-    for panel in axes.values():
-        panel.set_xlabel("Round")
+
+    quantity = with_unit("Quantity", plain(market.units.quantity))
+    price = with_unit("Price", plain(market.units.price)) if market.units.price else "Per unit"
+    for name, panel in axes.items():
+        panel.set(
+            xlabel="Round", ylabel="" if name == "residual" else price if "prices" in name else quantity
+        )
         panel.locator_params(axis="x", integer=True)
     _mark_shocks(list(axes.values()), axes["residual"], trajectory)
     supply_fonts(figure)
     return figure
+
+
+def _draw_flows(axes: Axes, trajectory: Trajectory, solutions: Sequence[Solution]) -> None:
+    market, last = solutions[-1].market, trajectory.outcome(-1)
+    listed = market.options.listed_lanes
+    lanes = listed[_largest(market.options.taken_from(last.market.options, last.quantities)[listed])]
+    labels = [
+        _in_order(
+            [plain(names[at], 16) for names, at in zip(market.names, lane, strict=True) if len(names) > 1]
+        )
+        for lane in zip(*market.options.parties(lanes), strict=True)
+    ]
+    keys = market.options.keys[lanes]
+    # Where a lane's cost is linear, other flows may be just as good as the solver's.
+    unique = all(each.converged and each.market.network.quadratic.all() for each in solutions)
+    _draw(axes, trajectory, trajectory.flows_on(keys), labels, _quantities(solutions, keys) if unique else [])
+    title = "Flows" if market.lane_count <= _MOST_LINES else f"The {_MOST_LINES} largest flows"
+    axes.set_title(title + (" (dashed: equilibrium)" if unique else ""))
+
+
+def _draw_unmet(axes: Axes, trajectory: Trajectory, solutions: Sequence[Solution]) -> None:
+    market = solutions[-1].market
+    every = np.unique(
+        np.concatenate([each.market.options.keys[~each.market.options.is_lane] for each in solutions])
+    )
+    keys = every[_largest(np.max(_quantities([*solutions, trajectory.outcome(-1)], every), axis=0))]
+    labels = [
+        _in_order([plain(market.organizations[i], 24), plain(market.destinations[k], 24)])
+        for i, _, k in zip(*market.options.parties_of(keys), strict=True)
+    ]
+    unique = all(each.converged and not each.tied_shortfalls for each in solutions)
+    targets = _quantities(solutions, keys) if unique else []
+    _draw(axes, trajectory, trajectory.flows_on(keys), labels, targets, room=2)
+    title = "Unmet demand" if len(keys) == len(every) else f"The {len(keys)} largest unmet demands"
+    axes.set_title(title + (" (dashed: equilibrium)" if unique else ""))
+
+
+def _draw_carriers(loads: Axes, prices: Axes, trajectory: Trajectory, solutions: Sequence[Solution]) -> None:
+    carriers = solutions[-1].market.carriers
+    shown = _largest(trajectory.loads[-1] * (1 + trajectory.shadow_prices[-1]))
+    labels = [plain(carriers[j], 24) for j in shown]
+    some = "" if len(shown) == len(carriers) else f" of {len(shown)} main carriers"
+    capacity = [each.market.capacity[shown] for each in solutions]
+    _draw(loads, trajectory, trajectory.loads[:, shown], labels, capacity)
+    loads.set_title(f"Loads{some}" + (" (dashed: capacity)" if np.isfinite(capacity).any() else ""))
+    ranges = [each.shadow_price_range[shown] for each in solutions] if _certified(solutions) else []
+    _draw_prices(
+        prices, f"Shadow prices{some}", trajectory, trajectory.shadow_prices[:, shown], labels, ranges
+    )
+
+
+def _draw_limits(loads: Axes, prices: Axes, trajectory: Trajectory, solutions: Sequence[Solution]) -> None:
+    shared, shown = solutions[-1].market.shared, main_limits(solutions, trajectory.shocks, _MOST_LINES)
+    floors = shared.is_minimum[shown]
+
+    def labels(of_floor: str) -> list[str]:
+        return [plain(shared.names[at], 24) + (of_floor if shared.is_minimum[at] else "") for at in shown]
+
+    which = "Limits" if len(shown) == len(shared) else f"{len(shown)} of {len(shared):,} limits"
+    bounds = [each.market.shared.bound[shown] for each in solutions]
+    _draw(loads, trajectory, trajectory.limit_loads[:, shown], labels(" (floor)"), bounds)
+    bound = "floor" if floors.all() else "capacity or floor" if floors.any() else "capacity"
+    loads.set_title(f"{which}: loads" + (f" (dashed: {bound})" if np.isfinite(bounds).any() else ""))
+    ranges = [each.limit_price_range[shown] for each in solutions] if _certified(solutions) else []
+    title = f"{which}: {'subsidies' if floors.all() else 'prices'}"
+    _draw_prices(prices, title, trajectory, trajectory.limit_prices[:, shown], labels(" (subsidy)"), ranges)
+
+
+def _draw_prices(
+    axes: Axes,
+    title: str,
+    trajectory: Trajectory,
+    series: Array,
+    labels: Sequence[str],
+    ranges: Sequence[Array],
+) -> None:
+    """`ranges` has each stage's least and greatest equilibrium prices, or is empty if they are not known."""
+    least = [each[:, 0] for each in ranges]
+    _draw(axes, trajectory, series, labels, least)
+    which = "least equilibrium" if any((each[:, 1] > each[:, 0]).any() for each in ranges) else "equilibrium"
+    axes.set_title(title + (f" (dashed: {which})" if ranges else ""))
+    if not series.any() and not np.any(least):
+        axes.set_ylim(-0.05, 1)
+
+
+def _certified(solutions: Sequence[Solution]) -> bool:
+    return all(each.converged for each in solutions)
+
+
+def _quantities(outcomes: Sequence[Outcome], keys: Indices) -> list[Array]:
+    return [look_up(each.market.options.keys, each.quantities, keys) for each in outcomes]
 
 
 def _in_order(names: list[str]) -> str:
@@ -97,14 +157,19 @@ def _in_order(names: list[str]) -> str:
     return ", ".join(mark + name + mark for name in names)
 
 
-def _largest(sizes: Array, count: int) -> np.ndarray:
-    return np.sort(np.argsort(-sizes, kind="stable")[:count])
+def _largest(sizes: Array) -> Indices:
+    return np.sort(np.argsort(-sizes, kind="stable")[:_MOST_LINES])
 
 
 def _draw(
-    axes: Axes, trajectory: Trajectory, series: Array, labels: Sequence[str], targets: Sequence[Array]
+    axes: Axes,
+    trajectory: Trajectory,
+    series: Array,
+    labels: Sequence[str],
+    targets: Sequence[Array],
+    room: int = 1,
 ) -> None:
-    """One line a column, with a dashed level for each stage of the market."""
+    """One line a column, with a dashed level for each stage of the market. `room` is the panel's width."""
     edges = [*(first for first, _ in trajectory.stages), trajectory.rounds[-1]]
     for index, (label, colour, marker) in enumerate(zip(labels, COLOURS, MARKERS, strict=False)):
         axes.plot(
@@ -120,7 +185,7 @@ def _draw(
             if np.isfinite(target[index]):
                 axes.hlines(target[index], edges[stage], edges[stage + 1], colour, "dashed", linewidth=1)
     if labels:
-        columns = 2 if max(map(len, labels)) > 16 else 4
+        columns = room * (2 if max(map(len, labels)) > 16 else 4)
         axes.legend(loc="upper center", bbox_to_anchor=(0.5, -0.16), ncols=columns)
 
 

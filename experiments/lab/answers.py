@@ -22,15 +22,24 @@ def short(values: Any) -> Any:
 
 def picture(outcome: Outcome) -> dict[str, Any]:
     names = ("flows", "prices", "loads", "unmet", "residual")
-    return {"surcharges": short(outcome.shadow_prices)} | {
-        name: short(getattr(outcome, name)) for name in names
-    }
+    shown = {"surcharges": outcome.shadow_prices} | {name: getattr(outcome, name) for name in names}
+    if outcome.market.limits:
+        options = outcome.market.options
+        tolls = np.zeros(len(options))
+        tolls[options.listed_lanes] = outcome.tables()["flows"]["toll"]
+        shown |= {
+            "limit_loads": outcome.limit_loads,
+            "limit_prices": outcome.limit_prices,
+            "tolls": options.grid(tolls),
+        }
+    return {name: short(values) for name, values in shown.items()}
 
 
 def equilibria(stages: dict[int, Market]) -> list[dict[str, Any]]:
     """Each stage's equilibrium, which is None unless the residual confirms it."""
     return [
         {"round": first, "capacity": short(market.capacity), "equilibrium": _equilibrium(market)}
+        | ({"bounds": short(market.shared.bound)} if market.limits else {})
         for first, market in stages.items()
     ]
 
@@ -42,4 +51,7 @@ def _equilibrium(market: Market) -> dict[str, Any] | None:
         solution = solve(market, max_iterations=limits.SOLVER_ITERATIONS)
     if not solution.converged:
         return None
-    return picture(solution) | {"greatest_surcharges": short(solution.shadow_price_range[:, 1])}
+    greatest = {"greatest_surcharges": short(solution.shadow_price_range[:, 1])}
+    if market.limits:
+        greatest["greatest_limit_prices"] = short(solution.limit_price_range[:, 1])
+    return picture(solution) | greatest

@@ -10,6 +10,7 @@ import numpy as np
 from equilibrium import InputError, Market, load
 from equilibrium.toolkit import BUILT_IN, ebola
 from experiments.lab import limits
+from experiments.lab.answers import short
 from experiments.lab.documents import document_of, market_of, playable
 from experiments.lab.lessons import LESSONS, SCENARIOS
 from experiments.lab.parallel_market import capacities_of
@@ -33,6 +34,8 @@ class Entry:
             "title": self.title,
             "settings": self.settings.model_dump(),
             **outline(self.market),
+            **_limits_and_penalties(self.market),
+            "why_no_game": limits.why_no_game(self.market),
         }
 
 
@@ -46,6 +49,25 @@ def outline(market: Market) -> dict[str, Any]:
         "demand": market.demand.tolist(),
         **unit_fields(market.units),
         "served": market.open_lanes.any(axis=1).tolist(),
+    }
+
+
+def _limits_and_penalties(market: Market) -> dict[str, Any]:
+    """`penalty` is that of the first unit of each demand, or None where all must be delivered."""
+    shared, network = market.shared, market.network
+    penalty = np.full(market.demand.shape, np.nan if market.unmet_penalty is None else market.unmet_penalty)
+    own = network.has_penalty
+    penalty[network.organization[own], network.destination[own]] = np.nan_to_num(
+        network.penalty[own], nan=market.unmet_penalty or 0.0
+    )
+    return {
+        "limits": [
+            {"name": name, "is_floor": is_floor, "bound": bound if bound < np.inf else None}
+            for name, is_floor, bound in zip(
+                shared.names, shared.is_minimum.tolist(), shared.bound.tolist(), strict=True
+            )
+        ],
+        "penalty": short(penalty),
     }
 
 

@@ -56,6 +56,8 @@ class Classroom:
         return self.catalog.for_students(map(market_of, in_play))
 
     def create(self, entry: Entry, settings: Settings) -> Game:
+        if reason := limits.why_no_game(entry.market):
+            raise InputError(reason)
         stages_of(entry.market, settings.shocks)
         seating.places(entry.market, settings)
         while (code := "".join(secrets.choice(_CODE_LETTERS) for _ in range(5))) in self._headers:

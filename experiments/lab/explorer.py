@@ -1,19 +1,50 @@
 """The explorer's runs. The model is deterministic, so each request replays it and the lab keeps nothing."""
 
 import warnings
-from typing import Annotated, Any
+from typing import Annotated, Any, Self
 
 import numpy as np
-from pydantic import Field
+from pydantic import Field, model_validator
 
-from abm import ReliefModel
-from equilibrium import Market, NotMonotoneWarning
+from abm import LimitShock, PenaltyShock, ReliefModel
+from abm.toolkit import Shock, markets_after
+from equilibrium import InputError, Market, NotMonotoneWarning, change
+from equilibrium.toolkit import Key
 from experiments.lab import limits
 from experiments.lab.answers import equilibria, picture
 from experiments.lab.settings import Amount, Change, Form
-from experiments.lab.stages import as_shock, stages_of
+from experiments.lab.stages import as_shock
 
 Step = Annotated[float, Field(gt=0, le=10)]
+
+
+class RunChange(Change):
+    """The explorer's shocks may also set a `limit`'s bound, or a demand's `penalty` in place of its size."""
+
+    limit: str | None = None
+    penalty: bool = False
+
+    @model_validator(mode="after")
+    def _names_one_thing(self) -> Self:
+        named = tuple(
+            each is not None for each in (self.carrier, self.limit, self.organization, self.destination)
+        )
+        if named[2:] == (True, True) and not any(named[:2]):
+            return self
+        if self.penalty:
+            raise ValueError("a shock to a penalty names an organization and a destination")
+        if named not in ((True, False, False, False), (False, True, False, False)):
+            raise ValueError(
+                "a shock names either a carrier, or an organization and a destination, or a limit"
+            )
+        return self
+
+    def shock(self) -> Shock:
+        if self.limit is not None:
+            return LimitShock(self.round, self.limit, self.amount)
+        if self.penalty:
+            return PenaltyShock(self.round, self.amount, self.organization, self.destination)
+        return as_shock(self, self.round)
 
 
 class RunForm(Form):
@@ -22,11 +53,12 @@ class RunForm(Form):
     scenario: str
     capacity: list[Amount | None] | None = None
     demand: list[list[Amount]] | None = None
+    bounds: list[Amount | None] | None = None
     rule: str = "projected-gradient"
-    carrier_rule: str = "anticipating"
+    carrier_rule: str | None = None
     step: Step | None = None
     price_step: Step | None = None
-    shocks: list[Change] = Field([], max_length=limits.SHOCKS)
+    shocks: list[RunChange] = Field([], max_length=limits.SHOCKS)
     first: Annotated[int, Field(ge=0, le=limits.EXPLORER_ROUNDS)] = 0
     count: Annotated[int, Field(ge=1, le=limits.EXPLORER_BATCH)] = limits.EXPLORER_BATCH
 
@@ -37,17 +69,21 @@ def explore(market: Market, form: RunForm) -> dict[str, Any]:
         market = market.replace(capacity=[np.inf if each is None else each for each in form.capacity])
     if form.demand is not None:
         market = market.replace(demand=form.demand)
-    stages = stages_of(market, form.shocks)
+    if form.bounds is not None:
+        market = _with_bounds(market, form.bounds)
+    shocks = [each.shock() for each in form.shocks]
+    stages = markets_after(market, shocks)
+    usual = "adaptive" if form.rule == "adaptive" else "anticipating"
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", NotMonotoneWarning)
         model = ReliefModel(
             market,
             rng=0,
             rule=form.rule,
-            carrier_rule=form.carrier_rule,
+            carrier_rule=usual if form.carrier_rule is None else form.carrier_rule,
             step=form.step,
             price_step=form.price_step,
-            shocks=[as_shock(change, change.round) for change in form.shocks],
+            shocks=shocks,
             record_every=0,
         )
     frames: list[dict[str, Any]] = []
@@ -59,6 +95,16 @@ def explore(market: Market, form: RunForm) -> dict[str, Any]:
         if not ended:
             model.step()
     return {"frames": frames, "ended": ended, "stages": equilibria(stages)}
+
+
+def _with_bounds(market: Market, bounds: list[float | None]) -> Market:
+    if len(bounds) != len(market.limit_names):
+        raise InputError(
+            f"bounds needs a value for each limit: {len(market.limit_names)}, not {len(bounds)}."
+        )
+    wanted = np.array([np.inf if each is None else each for each in bounds])
+    changed = np.flatnonzero(wanted != market.shared.bound).tolist()
+    return change(market, {Key("bounds", "limit", (at,)): float(wanted[at]) for at in changed})
 
 
 def _ending(model: ReliefModel) -> str | None:

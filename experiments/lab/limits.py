@@ -18,6 +18,7 @@ CARRIERS = 30
 DESTINATIONS = 10
 LANES = 300
 TERMS = 100
+SHARED_LIMITS = 100
 SCENARIO_NAME_LENGTH = 100
 
 EXPLORER_ROUNDS = 1_000
@@ -28,16 +29,29 @@ WAITING_JOBS = 20
 SOLVER_ITERATIONS = 20_000
 
 
+def why_no_game(market: Market) -> str | None:
+    """Why a class cannot play a scenario that the explorer takes, if it cannot."""
+    by_demand = market.network.has_penalty.any()
+    found = [what for what, has in (("limits", market.limits), ("penalties by demand", by_demand)) if has]
+    if not found:
+        return None
+    return (
+        f"A class cannot play a scenario with {' or '.join(found)}. "
+        "Open it under Explore alone, or upload it without them."
+    )
+
+
 def check_fits(market: Market) -> None:
     """Refuse a scenario that is too large for a phone's screen or a laptop's patience."""
     m, n, o = market.shape
-    longest = max(len(name) for names in (*market.names, [market.name]) for name in names)
+    longest = max(len(name) for names in (*market.names, market.limit_names, [market.name]) for name in names)
     sizes = (
         (m, ORGANIZATIONS, "organizations"),
         (n, CARRIERS, "carriers"),
         (o, DESTINATIONS, "destinations"),
         (m * n * o, LANES, "possible lanes (organizations × carriers × destinations)"),
         (len(market.terms), TERMS, "terms"),
+        (len(market.limit_names), SHARED_LIMITS, "limits"),
         (longest, SCENARIO_NAME_LENGTH, "characters in one name"),
     )
     if problems := [

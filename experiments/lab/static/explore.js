@@ -83,23 +83,29 @@ function stop() {
   playButton.textContent = "Play";
 }
 
+// The scenario as the sliders set it, and after some shocks.
+function changed(original, { capacity, demand, bounds }, shocks) {
+  const now = JSON.parse(JSON.stringify({ ...original, capacity, demand }));
+  now.limits.forEach((each, at) => (each.bound = bounds[at]));
+  for (const { carrier, limit, organization, destination, penalty, amount } of shocks) {
+    const [i, k] = [now.organizations.indexOf(organization), now.destinations.indexOf(destination)];
+    if (carrier) now.capacity[now.carriers.indexOf(carrier)] = amount;
+    else if (limit) now.limits.find((each) => each.name === limit).bound = amount;
+    else now[penalty ? "penalty" : "demand"][i][k] = amount;
+  }
+  return now;
+}
+
 function draw() {
   const { body, at } = run;
-  const [capacity, demand] = [[...body.capacity], body.demand.map((row) => [...row])];
-  for (const { carrier, organization, destination, amount } of body.shocks) {
-    if (carrier) capacity[run.scenario.carriers.indexOf(carrier)] = amount;
-    else
-      demand[run.scenario.organizations.indexOf(organization)][
-        run.scenario.destinations.indexOf(destination)
-      ] = amount;
-  }
-  if (run.scenario === scenario) shock.update({ ...scenario, capacity, demand });
+  if (run.scenario === scenario) shock.update(changed(scenario, body, body.shocks));
   fill(
     shockList,
-    body.shocks.map((each) => h("li", describeShock(each))),
+    body.shocks.map((each) => h("li", describeShock(each, run.scenario.limits))),
   );
   fill(status, h("b", `Round ${at}. `), verdict(run));
-  fill(view, runView(run));
+  const happened = body.shocks.filter((each) => each.round <= at);
+  fill(view, runView({ ...run, scenario: changed(run.scenario, body, happened) }));
 }
 
 function choose(chosen) {

@@ -36,6 +36,20 @@ export function carrierName(name, carrier) {
   return h("span.name", swatch, name);
 }
 
+// Two cells of an explorer's table: the agents' value and the solver's.
+export const beside = (read, now, equilibrium) => [
+  number(read(now)),
+  h("span.quiet", number(equilibrium && read(equilibrium))),
+];
+
+export const headings = (scenario, name, price, quantity) => [
+  name,
+  withUnit(price, scenario.price_unit),
+  "Solver",
+  withUnit(quantity, scenario.quantity_unit),
+  "Solver",
+];
+
 export function stage(game) {
   if (game.status === "lobby") return "Waiting to start";
   return game.status === "finished" ? "Game over" : `Round ${game.round} of ${game.rounds}`;

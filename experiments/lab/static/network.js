@@ -65,6 +65,6 @@ export function network(title, scenario, capacity, state, volume) {
     "figure.card",
     h("h2", title),
     picture,
-    unmet > 1e-6 * volume && h("figcaption", `${number(unmet)} units go undelivered.`),
+    unmet > 1e-6 * volume && h("figcaption", `${number(unmet)} ${scenario.quantity_unit ?? "units"} go undelivered.`),
   );
 }

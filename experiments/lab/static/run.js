@@ -2,7 +2,8 @@
 
 import { chart, legend, steps } from "./chart.js";
 import { h, table } from "./dom.js";
-import { carrierName, colour, number, withUnit } from "./format.js";
+import { beside, carrierName, colour, headings, number, withUnit } from "./format.js";
+import { limitViews } from "./limits.js";
 import { network } from "./network.js";
 
 const ENDINGS = {
@@ -47,22 +48,11 @@ export function runView({ scenario, frames, stages, at }) {
     ),
     chart("Residual: distance from equilibrium", [line((each) => each.residual)], { ...frame, floor: 1e-7 }),
     carrierTable(scenario, now, equilibrium),
+    limitViews(scenario, begun, now, frame, line),
+    unmetTable(scenario, now, equilibrium),
     laneTable(scenario, now, equilibrium),
   );
 }
-
-const beside = (read, now, equilibrium) => [
-  number(read(now)),
-  h("span.quiet", number(equilibrium && read(equilibrium))),
-];
-
-const headings = (scenario, name, price, quantity) => [
-  name,
-  withUnit(price, scenario.price_unit),
-  "Solver",
-  withUnit(quantity, scenario.quantity_unit),
-  "Solver",
-];
 
 function carrierTable(scenario, now, equilibrium) {
   const rows = scenario.carriers.map((name, j) => [
@@ -83,6 +73,29 @@ function carrierTable(scenario, now, equilibrium) {
   );
 }
 
+function unmetTable(scenario, now, equilibrium) {
+  const rows = scenario.organizations
+    .flatMap((organization, i) =>
+      scenario.destinations.map(
+        (destination, k) =>
+          scenario.penalty[i][k] !== null &&
+          scenario.demand[i][k] > 0 && [
+            `${organization} to ${destination}`,
+            number(scenario.penalty[i][k]),
+            ...beside((state) => state.unmet[i][k], now, equilibrium),
+          ],
+      ),
+    )
+    .filter(Boolean);
+  const columns = [
+    "Demand",
+    withUnit("Penalty on the first unit", scenario.price_unit),
+    withUnit("Unmet", scenario.quantity_unit),
+    "Solver",
+  ];
+  return rows.length > 0 && h("section.card.wide", h("h2", "Unmet demand"), table(columns, rows));
+}
+
 function laneTable(scenario, now, equilibrium) {
   const rows = scenario.organizations.flatMap((organization, i) =>
     scenario.destinations.flatMap((destination, k) =>
@@ -92,13 +105,16 @@ function laneTable(scenario, now, equilibrium) {
             carrierName(`${organization} by ${carrier} to ${destination}`, j),
             ...beside((state) => state.prices[i][j][k], now, equilibrium),
             ...beside((state) => state.flows[i][j][k], now, equilibrium),
+            ...(now.tolls ? beside((state) => state.tolls[i][j][k], now, equilibrium) : []),
           ],
       ),
     ),
   );
+  const tolls = now.tolls ? [withUnit("Toll", scenario.price_unit), "Solver"] : [];
   return h(
     "section.card.wide",
     h("h2", "Lanes"),
-    table(headings(scenario, "Lane", "Price", "Flow"), rows.filter(Boolean)),
+    table([...headings(scenario, "Lane", "Price", "Flow"), ...tolls], rows.filter(Boolean)),
+    now.tolls && h("p.quiet", "A toll is paid on top of the price. A negative toll is a subsidy."),
   );
 }

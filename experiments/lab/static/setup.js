@@ -108,6 +108,7 @@ function outline(scenario) {
   return [
     h("p", `${who} must send ${number(total)} units to ${where}.`),
     table(["Carrier", "Capacity"], rows),
+    scenario.why_no_game && h("p.news", scenario.why_no_game),
   ];
 }
 

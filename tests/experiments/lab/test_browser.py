@@ -9,8 +9,9 @@ import pytest
 from openpyxl import load_workbook
 from playwright.sync_api import expect, sync_playwright
 
-from equilibrium import save
+from equilibrium import Units, save
 from tests.experiments.lab.people import lesson
+from tests.markets import priorities
 
 PHONE = {"viewport": {"width": 320, "height": 640}, "has_touch": True}
 MARKUP = "<img src=x onerror=alert(1)>"
@@ -179,3 +180,26 @@ def test_exploring_alone(device):
 
     page.goto("/teach")
     shows(page, "needs the instructor's key")
+
+
+def test_exploring_an_upload_with_a_floor_and_penalties(device, lab, tmp_path):
+    save(priorities().replace(name="Needs", units=Units("t", "USD")), tmp_path / "needs.json")
+    page = device(f"/teach#key={lab[1]}")
+    page.get_by_label("Or upload").set_input_files(tmp_path / "needs.json")
+    shows(page, "A class cannot play a scenario with limits or penalties by demand.")
+    page.get_by_role("link", name="Explore alone").click()
+    picker = page.get_by_label("Scenario")
+    picker.select_option(picker.get_by_role("option", name="Needs").get_attribute("value"))
+    shows(page, "Limits: prices and subsidies (USD/t)")
+
+    page.get_by_label("Organizations' rule").select_option("adaptive")
+    expect(page.get_by_label("Carriers' and limits' rule")).to_have_value("adaptive")
+    expect(page.get_by_role("slider", name="step")).to_have_count(0)
+    page.get_by_role("slider", name="Floor for Guinea (floor)").fill("9900")
+    shows(page, "at least 9,900")
+    page.get_by_label("What changes").select_option(label="Floor for Guinea: floor (9,900)")
+    page.get_by_label("New amount").fill("9500")
+    press(page, "Apply shock")
+    shows(page, "Round 1. Floor for Guinea: floor becomes 9,500")
+    press(page, "Step")
+    expect(page.get_by_role("row", name=re.compile("subsidy .* 9,500 at least 9,500"))).to_be_visible()

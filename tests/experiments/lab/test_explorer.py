@@ -7,20 +7,20 @@ import numpy as np
 import pytest
 
 from abm import ReliefModel
-from equilibrium import InputError, load, solve
+from equilibrium import InputError, change, load, save, solve
 from experiments.lab import answers, limits
-from experiments.lab.explorer import RunForm, explore
+from experiments.lab.explorer import RunChange, RunForm, explore
 from experiments.lab.refusal import Refusal
-from experiments.lab.settings import Change
 from experiments.lab.worker import Worker
 from tests.experiments.lab.people import lesson
-from tests.markets import crowded_airport
+from tests.experiments.lab.test_uploads import encoded
+from tests.markets import airport_slots, crowded_airport, priorities
 
 
 def test_frames_are_the_real_model_beside_the_solver():
     market, capacity = load("ebola-2"), [12e3, None, 8e3]
     behaviour = {"rule": "replicator", "carrier_rule": "tatonnement", "step": 0.4, "price_step": 0.7}
-    shock = Change(round=8, carrier="Carrier 3", amount=5e3)
+    shock = RunChange(round=8, carrier="Carrier 3", amount=5e3)
     run = explore(
         market, RunForm(scenario="", capacity=capacity, shocks=[shock], first=6, count=5, **behaviour)
     )
@@ -34,6 +34,40 @@ def test_frames_are_the_real_model_beside_the_solver():
         assert frame["residual"] == pytest.approx(model.residual, rel=1e-5)
     for stage, expected in zip(run["stages"], (start, model.market), strict=True):
         assert stage["equilibrium"]["surcharges"] == pytest.approx(solve(expected).shadow_prices, rel=1e-5)
+
+
+@pytest.mark.parametrize("carrier_rule", [None, "tatonnement"])
+def test_bounds_shocks_and_the_adaptive_rule_reach_the_model(carrier_rule):
+    shocks = [
+        RunChange(round=2, limit="Liberia airport", amount=5e3),
+        RunChange(round=3, organization="Organization 1", destination="Liberia", penalty=True, amount=20),
+    ]
+    behaviour = {"rule": "adaptive", "carrier_rule": carrier_rule}
+    form = RunForm(scenario="", bounds=[6e3, None], shocks=shocks, first=9, count=1, **behaviour)
+    run = explore(airport_slots(), form)
+    start = change(airport_slots(), {"limit:Liberia airport": 6e3, "limit:Sierra Leone route": np.inf})
+    texts = ["2:limit:Liberia airport=5000", "3:penalty:Organization 1:Liberia=20"]
+    model = ReliefModel(start, rng=0, shocks=texts, **behaviour)
+    while model.round < 9:
+        model.step()
+    for name in ("limit_loads", "limit_prices", "unmet"):
+        assert np.array(run["frames"][0][name]) == pytest.approx(getattr(model.outcome, name), rel=1e-5)
+    assert [stage["bounds"] for stage in run["stages"]] == [[6e3, None], [5e3, None], [5e3, None]]
+    toll = solve(start).limit_prices[0]
+    to_liberia = np.array(run["stages"][0]["equilibrium"]["tolls"])[0, :, 0]
+    assert to_liberia == pytest.approx([toll, 0, 1.25 * toll], rel=1e-5)
+
+
+@pytest.mark.parametrize(
+    ("market", "what"),
+    [(airport_slots(), "limits"), (priorities().replace(limits=()), "penalties by demand")],
+)
+def test_a_class_game_is_refused_what_only_the_explorer_takes(instructor, tmp_path, market, what):
+    save(market, path := tmp_path / "mine.toml")
+    added = instructor.request("POST", "/api/scenarios", json=encoded(path.name, path.read_bytes())).json()
+    response = instructor.request("POST", "/api/games", json={"scenario": added["scenario"]["id"]})
+    assert response.status_code == 422
+    assert f"cannot play a scenario with {what}." in response.json()["error"]
 
 
 def test_a_run_says_why_it_ended():
@@ -56,6 +90,9 @@ def test_an_unconfirmed_equilibrium_is_not_shown(monkeypatch):
         ({"capacity": [1, 1, 1]}, "short"),
         ({"capacity": [1]}, "shape"),
         ({"demand": [[1], [1, 2]]}, "rectangular"),
+        ({"bounds": [1]}, "a value for each limit"),
+        ({"rule": "adaptive", "step": 0.5}, "take no step"),
+        ({"shocks": [{"round": 1, "amount": 1, "carrier": "Road", "penalty": True}]}, "a penalty names"),
         ({"rule": "logti"}, "Did you mean 'logit'?"),
     ],
 )

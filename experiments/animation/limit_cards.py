@@ -1,0 +1,64 @@
+"""A row of cards beneath the network: each limit's load against its bound, and its price."""
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.patches import Rectangle
+from matplotlib.text import Text
+
+from experiments.animation.film import MOST_LIMITS, Film, Frame
+from experiments.animation.gauge import Gauge
+from experiments.animation.lettering import MUTED, SMALLEST, amount, fit
+from experiments.animation.panel import Panel, carrier_marker
+from experiments.figures.style import COLOURS
+
+_LEFT, _RIGHT, _BOTTOM, _HEIGHT, _GAP = 14, 816, 38, 100, 8
+
+
+def price_in_words(film: Film, frame: Frame, node: int) -> str:
+    price = film.prices[frame.point, node]
+    scale = max(price, min(film.usual_price, 1.0))
+    return f"{'subsidy' if film.floors[node] else 'price'} {amount(price, scale)} a unit"
+
+
+class LimitCards(Panel):
+    """`top` is the height in pixels up to which the row takes the screen."""
+
+    def __init__(self, screen: Axes, film: Film) -> None:
+        super().__init__()
+        self._film, self.top = film, 0
+        self._cards: dict[int, tuple[Gauge, Text]] = {}
+        shown, count = len(film.limits), len(film.run.market.limit_names)
+        if not shown:
+            return
+        heading = "Limits" if shown == count else f"Limits: {shown} of {count:,}"
+        screen.text(_LEFT, _BOTTOM + _HEIGHT + 8, heading, size=15, weight="bold")
+        self.top = _BOTTOM + _HEIGHT + 32
+        width = (_RIGHT - _LEFT + _GAP) / max(shown, MOST_LIMITS - 1) - _GAP
+        for place, node in enumerate(film.limit_nodes):
+            self._add_card(screen, node, _LEFT + place * (width + _GAP), width)
+
+    def show(self, frame: Frame) -> None:
+        film = self._film
+        stage = film.stages[film.stage_number(frame)]
+        for node, (gauge, price) in self._cards.items():
+            load, bound = film.loads[frame.point, node], stage.capacity[node]
+            price.set_text(price_in_words(film, frame, node))
+            if not stage.present[1][node]:
+                gauge.show_no_bar("no open lane")
+            elif np.isinf(bound):
+                gauge.show_no_bar("lifted", amount(load, load))
+            elif film.floors[node]:
+                gauge.show_floor(load, bound)
+            else:
+                gauge.show_load(load, bound)
+
+    def _add_card(self, screen: Axes, node: int, left: float, width: float) -> None:
+        screen.add_patch(Rectangle((left, _BOTTOM), width, _HEIGHT, linewidth=1.5, fc="#F4F4F4", ec=MUTED))
+        (name, suffix), y = self._film.labels[node], _BOTTOM + _HEIGHT - 17
+        words, size = fit(name, width - 46, 24, 16, suffix)
+        screen.text(left + 40, y, words, size=size, va="center")
+        carrier_marker(screen, node).set_data([left + 21], [y])
+        gauge = Gauge(screen, left + 10, _BOTTOM + 22, width - 20, 44, COLOURS[node])
+        price = screen.text(left + 10, _BOTTOM + 8, "", size=SMALLEST, color=MUTED)
+        self._cards[node] = gauge, price
+        self.moving += [*gauge.artists, price]

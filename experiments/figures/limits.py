@@ -1,0 +1,24 @@
+"""Which of a market's limits a picture shows."""
+
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from abm import LimitShock
+from equilibrium import Outcome
+from equilibrium.toolkit import Indices
+
+
+def main_limits(outcomes: Sequence[Outcome], shocks: Iterable[object], most: int) -> Indices:
+    """At most `most` limits: those that a shock changes, then the dearest, then the nearest to their bounds.
+
+    They are chosen and never merged, since a sum of overlapping loads would mean nothing.
+    """
+    names = outcomes[0].market.limit_names
+    if not names:
+        return np.zeros(0, np.intp)
+    shocked = {shock.limit for shock in shocks if isinstance(shock, LimitShock)}
+    prices = np.max([each.limit_prices for each in outcomes], axis=0)
+    with np.errstate(all="ignore"):
+        room = np.min([np.abs(each.limit_loads / each.market.shared.bound - 1) for each in outcomes], axis=0)
+    return np.sort(np.lexsort((room, -prices, [name not in shocked for name in names]))[:most])
