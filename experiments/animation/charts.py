@@ -91,7 +91,7 @@ class Charts(Panel):
 
         title = "Mean shadow prices" if film.carriers.merged else "Shadow prices"
         if film.floors.any():
-            title = "Prices and subsidies"
+            title = "Mean prices, subsidies" if film.carriers.merged else "Prices and subsidies"
         title, size = fit(with_unit(title, film.run.market.units.price), _WIDTH + 30, 20, 16, bold=True)
         axes.set_title(title, pad=26, size=size)
         key = "dashed: equilibrium"

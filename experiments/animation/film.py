@@ -16,7 +16,7 @@ from equilibrium import InputError, Market, Outcome, solve
 from equilibrium.toolkit import Array, Indices, Mask, sums
 from experiments.animation.groups import Groups, group
 from experiments.animation.schedule import choose_rounds, durations
-from experiments.figures.limits import main_limits
+from experiments.figures.limits import main_limits, news
 
 Progress = Callable[[str, int, int], None]
 """Called with the step under way, how much of it is done, and its total."""
@@ -153,11 +153,19 @@ def shoot(new_model: Callable[[], ReliefModel], rounds: int, most_frames: int, p
 
     stages = []
     for first, following, solution in zip(starts, [*starts[1:], run.rounds], solutions, strict=True):
-        news = "; ".join(str(shock) for shock in run.trajectory.shocks if shock.round == first)
         least, greatest = map(prices_of, solution.shadow_price_range.T, solution.limit_price_range.T)
         target = Target(loads_of(solution), least, greatest) if solution.converged else None
         standing = _standing(solution.market, columns, limits)
-        stages.append(Stage(first, following, news, *standing, not solution.market.options.all_lanes, target))
+        stages.append(
+            Stage(
+                first,
+                following,
+                news(run.trajectory, first),
+                *standing,
+                not solution.market.options.all_lanes,
+                target,
+            )
+        )
 
     shown = choose_rounds(starts, run.rounds, most_frames, run.converged)
     evenly = np.linspace(0, run.rounds, min(run.rounds, _CURVE_POINTS) + 1).round().astype(int)

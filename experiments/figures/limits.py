@@ -1,10 +1,10 @@
-"""Which of a market's limits a picture shows."""
+"""Which of a market's limits a picture shows, and how it names their shocks."""
 
 from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from abm import LimitShock
+from abm import LimitShock, Trajectory
 from equilibrium import Outcome
 from equilibrium.toolkit import Indices
 
@@ -22,3 +22,15 @@ def main_limits(outcomes: Sequence[Outcome], shocks: Iterable[object], most: int
     with np.errstate(all="ignore"):
         room = np.min([np.abs(each.limit_loads / each.market.shared.bound - 1) for each in outcomes], axis=0)
     return np.sort(np.lexsort((room, -prices, [name not in shocked for name in names]))[:most])
+
+
+def news(trajectory: Trajectory, round: int) -> str:
+    """The shocks of a round in words. A shock cannot tell by itself that its limit is a floor."""
+    shared = trajectory.stages[0][1].shared
+    return "; ".join(
+        f"{shock.limit}: floor {shock.bound:,.10g}"
+        if isinstance(shock, LimitShock) and shared.is_minimum[shared.names.index(shock.limit)]
+        else str(shock)
+        for shock in trajectory.shocks
+        if shock.round == round
+    )

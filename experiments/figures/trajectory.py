@@ -10,7 +10,7 @@ from abm import Trajectory
 from equilibrium import InputError, Outcome, Solution, solve
 from equilibrium.toolkit import Array, Indices, look_up
 from experiments.figures.fonts import supply_fonts
-from experiments.figures.limits import main_limits
+from experiments.figures.limits import main_limits, news
 from experiments.figures.style import COLOURS, MARKERS, plain, styled
 from experiments.units import with_unit
 
@@ -193,6 +193,6 @@ def _mark_shocks(panels: Sequence[Axes], labelled: Axes, trajectory: Trajectory)
     for when in sorted({shock.round for shock in trajectory.shocks}):
         for axes in panels:
             axes.axvline(when, color="0.4", linestyle="dotted", linewidth=1.2)
-        text = plain("; ".join(str(shock) for shock in trajectory.shocks if shock.round == when))
+        text = plain(news(trajectory, when))
         place = labelled.get_xaxis_transform()
         labelled.text(when, 0.02, f"\n{text}", transform=place, rotation=90, ha="center", va="bottom", size=8)

@@ -67,6 +67,8 @@ def test_both_views_and_the_player_name_floors_and_subsidies():
     network = animate(priorities(), rule="adaptive", frames=2)
     assert {"Floor for Guinea (floor)", "met", "subsidy 6.19 a unit"} <= set(words(network.figure()))
     assert "floor 10,000, subsidy 6.19 a unit" in network._repr_html_()
-    portrait = animate(priorities(), view="phase", rounds=1).figure().axes[-3]
+    phase = animate(priorities(), view="phase", shocks="1:limit:Floor for Guinea=10000", rounds=2).figure(1)
+    assert "Shock 1, round 1: Floor for Guinea: floor 10,000" in words(phase)
+    portrait = phase.axes[-3]
     (star,) = (line for line in portrait.lines if line.get_marker() == "*")
     assert star.get_xydata()[0] == pytest.approx([10_000, 6.1902], rel=1e-4)

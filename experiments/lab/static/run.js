@@ -11,6 +11,10 @@ const ENDINGS = {
   limit: "This is the last round, and there is no equilibrium yet. Try other steps or rules.",
 };
 
+const TOLLS =
+  "A toll is paid on top of the price, and a negative one is a subsidy. " +
+  "A capacity on one carrier alone adds to its price instead.";
+
 export function verdict({ frames, at, ended }) {
   return `Residual ${number(frames[at].residual)}. ${(at === frames.length - 1 && ENDINGS[ended]) || ""}`;
 }
@@ -115,6 +119,6 @@ function laneTable(scenario, now, equilibrium) {
     "section.card.wide",
     h("h2", "Lanes"),
     table([...headings(scenario, "Lane", "Price", "Flow"), ...tolls], rows.filter(Boolean)),
-    now.tolls && h("p.quiet", "A toll is paid on top of the price. A negative toll is a subsidy."),
+    now.tolls && h("p.quiet", TOLLS),
   );
 }

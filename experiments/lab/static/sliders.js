@@ -8,14 +8,14 @@ import { quantities } from "./shock.js";
 const RULES = {
   "projected-gradient": ["Shift toward cheaper lanes", 0.5, 2.5],
   "best-response": ["Best response with inertia", 0.3, 1],
-  adaptive: ["Adaptive (learns its own pace)"],
+  adaptive: ["Adaptive (no step to set)"],
   logit: ["Logit (stops short)", 0.5, 1],
   replicator: ["Replicator", 0.5, 2.5],
 };
 const CARRIER_RULES = [
   ["anticipating", "Anticipate the load"],
   ["tatonnement", "Follow the load (tatonnement)"],
-  ["adaptive", "Adaptive (learns its own pace)"],
+  ["adaptive", "Adaptive (no step to set)"],
 ];
 
 function slider(label, attributes, describe = number) {
