@@ -59,8 +59,10 @@ def write_run(run: "Run", folder: Path, settings: Mapping[str, Any]) -> None:
 
     tables = _result_tables(run) | trajectory_tables(run.trajectory)
     write_tables(folder, tables)
-    for stale in {"flows_by_round", "limits_by_round", "limits"} - tables.keys():
-        (folder / f"{stale}.csv").unlink(missing_ok=True)  # It would belong to an earlier run.
+    # These would belong to an earlier run. A limits.csv that stands alone may be the user's own.
+    had_limits = (folder / "limits_by_round.csv").exists()
+    for stale in {"flows_by_round", *(("limits_by_round", "limits") if had_limits else ())} - tables.keys():
+        (folder / f"{stale}.csv").unlink(missing_ok=True)
     _write_json(result_document(run) | {"settings": dict(settings)}, folder / _RUN_DOCUMENT)
     figure = plot_trajectory(run.trajectory)
     for name in _RUN_FIGURES:

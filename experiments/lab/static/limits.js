@@ -5,6 +5,8 @@ import { h, table } from "./dom.js";
 import { beside, carrierName, colour, headings, number, withUnit } from "./format.js";
 
 const MOST_LINES = 8;
+const LOOSE =
+  "This equilibrium does not fix every price. The solver gives the least; the agents may settle elsewhere.";
 
 function standing({ bound, is_floor }, load) {
   if (bound === null) return ["no limit", null];
@@ -18,7 +20,9 @@ export function limitViews(scenario, stages, now, frame, line) {
   const { limits } = scenario;
   if (!limits.length) return null;
   const { equilibrium } = stages[stages.length - 1];
-  const dearest = limits.map((_, at) => Math.max(...stages.map((stage) => stage.equilibrium?.limit_prices[at] ?? 0)));
+  const dearest = limits.map((_, at) =>
+    Math.max(...stages.map((stage) => stage.equilibrium?.limit_prices[at] ?? 0)),
+  );
   const shown = [...limits.keys()]
     .sort((one, other) => dearest[other] - dearest[one])
     .slice(0, MOST_LINES)
@@ -33,6 +37,7 @@ export function limitViews(scenario, stages, now, frame, line) {
   const which = shown.length < limits.length ? `The ${shown.length} dearest limits` : "Limits";
   const hasFloor = limits.some((each) => each.is_floor);
   const price = hasFloor ? "Price or subsidy" : "Price";
+  const bound = withUnit("Bound", scenario.quantity_unit);
 
   const rows = limits.map((each, at) => {
     const name = each.is_floor ? `${each.name} (floor)` : each.name;
@@ -45,7 +50,9 @@ export function limitViews(scenario, stages, now, frame, line) {
       ...standing(each, now.limit_loads[at]),
     ];
   });
-  const isLoose = equilibrium?.limit_prices.some((least, at) => least !== equilibrium.greatest_limit_prices[at]);
+  const isLoose = equilibrium?.limit_prices.some(
+    (least, at) => least !== equilibrium.greatest_limit_prices[at],
+  );
   return [
     chart(
       withUnit(`${which}: ${hasFloor ? "prices and subsidies" : "prices"}`, scenario.price_unit),
@@ -62,9 +69,8 @@ export function limitViews(scenario, stages, now, frame, line) {
     h(
       "section.card.wide",
       h("h2", "Limits"),
-      table([...headings(scenario, "Limit", price, "Load"), withUnit("Bound", scenario.quantity_unit), "State"], rows),
-      isLoose &&
-        h("p.quiet", "This equilibrium does not fix every price. The solver gives the least; the agents may settle elsewhere."),
+      table([...headings(scenario, "Limit", price, "Load"), bound, "State"], rows),
+      isLoose && h("p.quiet", LOOSE),
     ),
   ];
 }

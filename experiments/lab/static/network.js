@@ -65,6 +65,7 @@ export function network(title, scenario, capacity, state, volume) {
     "figure.card",
     h("h2", title),
     picture,
-    unmet > 1e-6 * volume && h("figcaption", `${number(unmet)} ${scenario.quantity_unit ?? "units"} go undelivered.`),
+    unmet > 1e-6 * volume &&
+      h("figcaption", `${number(unmet)} ${scenario.quantity_unit ?? "units"} go undelivered.`),
   );
 }

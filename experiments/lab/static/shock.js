@@ -34,7 +34,8 @@ export function quantities(scenario) {
 
 function subject(names, limits = []) {
   if (names.carrier) return `${names.carrier}: capacity`;
-  if (!names.limit) return `${names.organization} to ${names.destination}: ${names.penalty ? "penalty" : "demand"}`;
+  if (!names.limit)
+    return `${names.organization} to ${names.destination}: ${names.penalty ? "penalty" : "demand"}`;
   return `${names.limit}: ${limits.find((each) => each.name === names.limit).is_floor ? "floor" : "capacity"}`;
 }
 
