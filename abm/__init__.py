@@ -4,6 +4,7 @@ from abm.agents import Authority, Carrier, Organization
 from abm.model import ReliefModel
 from abm.rules.adaptive import Adaptive, AdaptivePrice
 from abm.rules.carriers import Anticipating, Tatonnement
+from abm.rules.markups import MarkupRule, ProfitSeeking
 from abm.rules.organizations import InertialBestResponse, Logit, ProjectedGradient, Replicator
 from abm.run import Run, simulate
 from abm.shocks import CapacityShock, DemandShock, Entry, Exit, LimitShock, PenaltyShock
@@ -24,10 +25,12 @@ __all__ = [
     "InertialBestResponse",
     "LimitShock",
     "Logit",
+    "MarkupRule",
     "OptionView",
     "Organization",
     "OrganizationView",
     "PenaltyShock",
+    "ProfitSeeking",
     "ProjectedGradient",
     "ReliefModel",
     "Replicator",

@@ -9,6 +9,7 @@ import mesa
 
 from abm.desks import CarrierDesk, OrganizationDesk
 from abm.rules.carriers import CarrierRule
+from abm.rules.markups import MarkupRule
 from abm.rules.organizations import OrganizationRule
 from equilibrium.toolkit import Array
 
@@ -62,7 +63,7 @@ class PriceSetter(mesa.Agent):
     desk: CarrierDesk
 
     def adjust_shadow_price(self) -> None:
-        view = self.desk.view(self.model.round)
+        view = self.desk.view_for(self.rule, self.model.round)
         self.desk.post(self.rule.choose(view) if view else 0.0)
 
     @property
@@ -84,6 +85,11 @@ class Carrier(PriceSetter):
     @property
     def profit(self) -> float:
         return float(self.model.outcome.profits[self.index])
+
+    @property
+    def markup(self) -> float:
+        """The part of `shadow_price` that it chose to add: 0 if it takes prices as given."""
+        return min(self.rule.markup, self.shadow_price) if isinstance(self.rule, MarkupRule) else 0.0
 
     def __init__(self, model: "ReliefModel", index: int, rule: CarrierRule, desk: CarrierDesk) -> None:
         super().__init__(model)

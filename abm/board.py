@@ -28,7 +28,7 @@ class Board:
     def __init__(self, market: Market, delay: int) -> None:
         self.market, self.draft = market, np.zeros(len(market.options))
         self.shadow_prices = np.zeros(len(market.problem.limits))
-        self.totals = Totals()
+        self.totals, self.players = Totals(), tuple[str, ...]()
         self._earlier: deque[PriceList] = deque(maxlen=delay + 1)
         self.change_market(market, since=1)
 
@@ -61,7 +61,7 @@ class Board:
     def post_loads(self) -> None:
         """Total the bookings for each limit, and how strongly they would respond to its price."""
         problem = self.problem
-        self.loads = self.current_loads()
+        self.loads, self._counted, self._margins = self.current_loads(), self.bookings, list[float]()
         if not self._responses:
             wanted = problem.groups.spread(problem.amount > 0)
             self._responses = problem.limits.responses(self._sensitivity * wanted).tolist()
@@ -69,7 +69,21 @@ class Board:
 
     def open_round(self) -> None:
         self.totals.publish()
-        self.opening_loads = self.current_loads()
+        self.opening_loads, self._opening_prices = self.current_loads(), self.shadow_prices.tolist()
+        self._posted: dict[str, float] = {}
+
+    def posted(self) -> dict[str, float]:
+        """Each carrier's surcharge as the round began."""
+        if not self._posted:
+            self._posted = dict(zip(self.market.carriers, self._opening_prices, strict=False))
+        return self._posted
+
+    def margins(self) -> list[float]:
+        """Each carrier's profit on the loads posted, apart from its surcharge."""
+        if not self._margins:
+            prices = self.shadow_prices * (np.arange(len(self.shadow_prices)) >= len(self.market.carriers))
+            self._margins = Outcome.of_options(self.market, self._counted, prices).profits.tolist()
+        return self._margins
 
     def current_loads(self) -> list[float]:
         if not self._loads:

@@ -6,10 +6,16 @@ from typing import Any
 import numpy as np
 
 from abm.board import Board
+from abm.rules.adaptive import AdaptivePrice
+from abm.rules.carriers import Anticipating, EulerPrice, Tatonnement
 from abm.rules.caution import REVIEW_EVERY, Caution
+from abm.rules.markups import MarkupRule
 from abm.views import CarrierView, Menu, OptionView, OrganizationView
 from equilibrium import InputError, Market
 from equilibrium.toolkit import Array, Filler, Indices, check_grid, frozen
+
+_PRICE_TAKERS = {Anticipating, Tatonnement, EulerPrice, AdaptivePrice}
+"""These read no accounts, so none are worked out for them."""
 
 
 class OrganizationDesk:
@@ -190,17 +196,24 @@ class CarrierDesk:
     def shadow_price(self) -> float:
         return float(self._board.shadow_prices[self._row])
 
-    def view(self, round: int) -> CarrierView | None:
-        """None if there is nothing to ration: it has no limit, or no customers."""
+    def view_for(self, rule: Any, round: int) -> CarrierView | None:
+        """None if there is nothing to decide: it has no customers, or neither a limit nor a markup."""
         board, row = self._board, self._row
         capacity, load, sensitivity = board.bounds[row], board.loads[row], board.responses[row]
         previous, self._previous_load = load if self._previous_load is None else self._previous_load, load
-        if capacity == np.inf or not sensitivity > 0:
+        if not sensitivity > 0 or (capacity == np.inf and not isinstance(rule, MarkupRule)):
             return None
         price, opening = self.shadow_price, board.opening_loads[row]
-        return CarrierView(
+        view = CarrierView(
             round, capacity, load, previous, price, sensitivity, self._rng, opening, board.since, board.totals
         )
+        if type(rule) not in _PRICE_TAKERS:
+            margins = board.margins()
+            view.name, view.posted, view.players = self._name, board.posted(), board.players
+            view.profit = view.rent = price * load
+            if row < len(margins):
+                view.profit += margins[row]
+        return view
 
     def post(self, price: float) -> None:
         if not isinstance(price, (float, int, np.number)) or not price >= 0:

@@ -86,6 +86,8 @@ class Watch:
 
 _FINDINGS = {
     "converged": "The agents reached the equilibrium.",
+    "settled": "The carriers who choose markups stopped finding better ones, and the market cleared.",
+    "unsettled": "The carriers were still changing their markups, or the market had not cleared at them.",
     "unfinished": "The agents had not settled when the rounds ran out.",
     "cycling": "The run is cycling: flows and prices keep moving, but the residual no longer falls.",
     "diverging": "The run is diverging: its swings keep growing.",
@@ -102,7 +104,7 @@ def advice_on_speed(model: ReliefModel, rounds: int) -> str:
 
 def explain(verdict: str, model: ReliefModel) -> str:
     """The finding in plain words, then what to change."""
-    if verdict == "converged":
+    if verdict in ("converged", "settled", "unsettled"):
         return _FINDINGS[verdict]
     rules = {type(agent.rule) for agent in model.organizations}
     swinging = verdict in ("cycling", "diverging")

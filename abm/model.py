@@ -2,6 +2,7 @@
 
 import secrets
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from itertools import groupby
 from os import PathLike
 from typing import Any
@@ -14,15 +15,16 @@ from abm.agents import Authority, Carrier, Organization
 from abm.board import Board
 from abm.desks import CarrierDesk, OrganizationDesk
 from abm.recording import Recorder, Reporters
-from abm.rules.carriers import CarrierRule
+from abm.rules.carriers import Anticipating, CarrierRule
 from abm.rules.caution import REVIEW_EVERY
 from abm.rules.choosing import CARRIER_RULES, RULES, STARTS, TIMINGS, one_each, partner_of
+from abm.rules.markups import MarkupRule
 from abm.rules.organizations import OrganizationRule
 from abm.shock_text import parse_shock
 from abm.shocks import Entry, Exit, Shock
 from abm.trajectory import Trajectory
 from equilibrium import InputError, Market, Outcome, load
-from equilibrium.toolkit import Array, non_negative, position, positive, warn_unless_monotone, whole
+from equilibrium.toolkit import Array, measure, non_negative, position, positive, warn_unless_monotone, whole
 
 Seed = int | np.random.Generator | np.random.BitGenerator | np.random.SeedSequence | None
 
@@ -42,6 +44,8 @@ class ReliefModel(mesa.Model):
         `rule="euler"` is the whole plain Euler scheme: its carriers, its timing and one step size.
         `rule="adaptive"` brings adaptive carriers with it.
     step, price_step: the step sizes of rules given by name.
+    cap, payoff: the highest markup, and "profit" or "rent", for carriers whose rule chooses a markup and
+        is given by name or as a class. Those carriers are the model's `players`.
     timing: "alternating" (organizations, then carriers), "simultaneous" or "asynchronous"
         (everyone in a new random order each round).
     noise: each perceived cost is multiplied by exp(noise × a standard normal draw).
@@ -71,6 +75,8 @@ class ReliefModel(mesa.Model):
         record_every: int = 1,
         record_flows: bool = True,
         seed: Seed = None,
+        cap: float | None = None,
+        payoff: str = "profit",
         model_reporters: Reporters = None,
         agent_reporters: Reporters = None,
         agenttype_reporters: Reporters = None,
@@ -107,10 +113,14 @@ class ReliefModel(mesa.Model):
             for i, own in enumerate(one_each("organization", rule, market.organizations, RULES, step))
         ]
         names, n = market.carriers + market.limit_names, len(market.carriers)
-        rules = one_each("carrier", carrier_rule, names, CARRIER_RULES, price_step)
+        rules = one_each("carrier", carrier_rule, names, CARRIER_RULES, price_step, cap, payoff)
+        # A limit is no business, so its agent seeks no profit.
+        rules[n:] = [Anticipating() if isinstance(rule, MarkupRule) else rule for rule in rules[n:]]
         desks = [CarrierDesk(board, row, name, self.rng.spawn(1)[0]) for row, name in enumerate(names)]
         self.carriers = [Carrier(self, j, rules[j], desks[j]) for j in range(n)]
         self.authorities = [Authority(self, row - n, rules[row], desks[row]) for row in range(n, len(names))]
+        self.players = [carrier for carrier in self.carriers if isinstance(carrier.rule, MarkupRule)]
+        board.players = tuple(carrier.name for carrier in self.players)
         self._take_stock(at_random=start == "random")
         self.datacollector = Recorder(
             self._record_every, record_flows, model_reporters, agent_reporters, agenttype_reporters
@@ -198,12 +208,35 @@ class ReliefModel(mesa.Model):
 
     @property
     def running(self) -> bool:
-        """False at an equilibrium with no shock to come. Worked out on demand, as it costs a certificate."""
-        return self._wanted and (bool(self._coming) or self.residual > self.tol)
+        """False at an equilibrium, or once players have `settled`, if no shock is to come."""
+        return self._wanted and (
+            bool(self._coming) or not (self.settled if self.players else self.residual <= self.tol)
+        )
 
     @running.setter
     def running(self, wanted: bool) -> None:
         self._wanted = wanted
+
+    @property
+    def settled(self) -> bool:
+        """Whether all the players in the market have stopped searching, and it has cleared."""
+        rules: list[Any] = [
+            each.rule for each in self.players if ("carrier", each.index) not in self._situation.absent
+        ]
+        return all(rule.settled for rule in rules) and self.clearing_residual <= self.tol
+
+    @property
+    def markups(self) -> Array:
+        return np.array([carrier.markup for carrier in self.carriers])
+
+    @property
+    def clearing_residual(self) -> float:
+        """The residual with the markups taken as given. It is `residual` if there are none."""
+        problem, markups = self.market.problem, np.append(self.markups, np.zeros(len(self.authorities)))
+        costs = replace(problem.costs, linear=problem.costs.linear + problem.limits.charges(markups))
+        return measure(
+            problem.with_costs(costs), self.outcome.quantities, self.outcome.all_prices - markups
+        ).residual
 
     def trajectory(self) -> Trajectory:
         """Everything recorded so far, as arrays."""

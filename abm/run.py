@@ -10,9 +10,19 @@ from abm.diagnosis import Watch, advice_on_speed, explain
 from abm.model import ReliefModel
 from abm.trajectory import Trajectory
 from equilibrium import InputError, Outcome
-from equilibrium.toolkit import whole
+from equilibrium.toolkit import Array, whole
 
 DEFAULT_ROUNDS = 30_000
+
+
+@dataclass(frozen=True, eq=False)
+class Strategy:
+    """The game that some carriers played. Each carrier's last markup is part of its `shadow_prices`."""
+
+    players: tuple[str, ...]
+    cap: float
+    payoff: str
+    markups: Array
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,6 +31,9 @@ class Run(Outcome):
 
     `verdict` is "converged", "unfinished", "cycling", "diverging", "stalled" or "noisy", and
     `stopped_because` says it in words, with what to change. A run that converged slowly has `advice`.
+
+    If some carriers chose markups, the run has a `strategy`, and its verdict is "settled" or
+    "unsettled". It has then never `converged`, which means the competitive equilibrium.
     """
 
     rounds: int
@@ -30,10 +43,11 @@ class Run(Outcome):
     stopped_because: str
     trajectory: Trajectory = field(repr=False)
     advice: str = field(default="", repr=False)
+    strategy: Strategy | None = field(default=None, repr=False)
 
     @property
     def converged(self) -> bool:
-        return self.residual <= self.tol
+        return self.strategy is None and self.residual <= self.tol
 
     def summary(self) -> dict[str, Any]:
         return (
@@ -47,7 +61,7 @@ class Run(Outcome):
                 "verdict": self.verdict,
                 "stopped_because": self.stopped_because,
             }
-            | ({} if self.converged else {"furthest_off": self.furthest_off})
+            | ({} if self.converged or self.strategy else {"furthest_off": self.furthest_off})
         )
 
 
@@ -75,10 +89,13 @@ def simulate(
                 break
             model.step()
             verdict = watch.observe(model.round, model.outcome)
+            verdict = None if model.players and verdict == "stalled" else verdict  # They may wait and see.
             if progress:
                 progress(model.round, model.residual)
         model.record()
     verdict = "converged" if model.residual <= model.tol else verdict or watch.verdict(noisy=model.noise > 0)
+    if model.players:
+        verdict = "settled" if model.settled else "unsettled"
     end = model.outcome
     return Run.of_options(
         end.market,
@@ -90,5 +107,14 @@ def simulate(
         verdict=verdict,
         stopped_because=explain(verdict, model),
         trajectory=model.trajectory(),
+        strategy=_strategy(model),
         advice=advice_on_speed(model, model.round - calm_from) if verdict == "converged" else "",
     )
+
+
+def _strategy(model: ReliefModel) -> Strategy | None:
+    rules: list[Any] = [player.rule for player in model.players]
+    if not rules:
+        return None
+    names = tuple(player.name for player in model.players)
+    return Strategy(names, max(rule.cap for rule in rules), rules[0].payoff, model.markups)

@@ -1,6 +1,6 @@
 """What an agent knows when it moves: its own data and what is posted. A rule sees nothing else."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property, wraps
 from typing import Any, TypeVar
@@ -188,7 +188,7 @@ def on_options(choose: Callable[[Rule, OptionView], Array]) -> Callable[[Rule, A
 
 @dataclass(slots=True)
 class CarrierView:
-    """One carrier's situation. A carrier with unlimited capacity is never asked for a price.
+    """One carrier's situation. A carrier with unlimited capacity is asked only if it has a `MarkupRule`.
 
     load: what is booked with it now.
     previous_load: what was booked when it last moved.
@@ -196,6 +196,10 @@ class CarrierView:
     opening_load: what was booked as this round began.
     since: the first round of the market as it now is: 1, or that of the last shock.
     totals: market-wide totals, to read and add to.
+    profit, rent: its own accounts at the current bookings. Rent is its surcharge times its load.
+    posted: every carrier's surcharge as this round began, by name. A surcharge is the shadow price,
+        plus the markup of a carrier that has one; `shadow_price` is its own.
+    players: the carriers who choose markups.
     """
 
     round: int
@@ -208,3 +212,8 @@ class CarrierView:
     opening_load: float = 0.0
     since: int = 1
     totals: Totals = field(default_factory=Totals)
+    name: str = ""
+    profit: float = 0.0
+    rent: float = 0.0
+    posted: Mapping[str, float] = field(default_factory=dict)
+    players: tuple[str, ...] = ()

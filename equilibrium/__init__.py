@@ -11,6 +11,8 @@ from equilibrium.market.costs.custom import CustomCost
 from equilibrium.market.costs.terms import Term
 from equilibrium.market.market import Market
 from equilibrium.market.shared import Limit
+from equilibrium.power.competition import Competition
+from equilibrium.power.driver import compete
 from equilibrium.results.outcome import Outcome, certify
 from equilibrium.results.solution import Solution
 from equilibrium.solvers.bottlenecks import Bottleneck, bottlenecks
@@ -19,6 +21,7 @@ from equilibrium.solvers.driver import solve
 __all__ = [
     "Bottleneck",
     "Certificate",
+    "Competition",
     "CustomCost",
     "InfeasibleError",
     "InputError",
@@ -35,6 +38,7 @@ __all__ = [
     "change",
     "check_gradient",
     "check_monotone",
+    "compete",
     "convert",
     "from_tables",
     "load",

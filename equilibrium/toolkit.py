@@ -6,6 +6,7 @@ from equilibrium.basics.errors import listing, position, unknown
 from equilibrium.basics.settings import non_negative, positive, whole
 from equilibrium.basics.sizes import check_grid
 from equilibrium.basics.views import WithViews
+from equilibrium.checks.certificate import measure
 from equilibrium.checks.feasibility import require_feasible
 from equilibrium.checks.monotonicity import warn_unless_monotone
 from equilibrium.files.encoding import detect_encodings
@@ -56,6 +57,7 @@ __all__ = [
     "is_built_in",
     "listing",
     "look_up",
+    "measure",
     "non_negative",
     "nonzero",
     "position",

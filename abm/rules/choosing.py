@@ -6,6 +6,7 @@ from typing import Any
 
 from abm.rules.adaptive import Adaptive, AdaptivePrice
 from abm.rules.carriers import Anticipating, CarrierRule, EulerPrice, Tatonnement
+from abm.rules.markups import MarkupRule, ProfitSeeking
 from abm.rules.organizations import (
     EulerShipments,
     InertialBestResponse,
@@ -30,7 +31,9 @@ CARRIER_RULES: dict[str, Callable[..., CarrierRule]] = {
     "tatonnement": Tatonnement,
     "euler": EulerPrice,
     "adaptive": AdaptivePrice,
+    "profit-seeking": ProfitSeeking,
 }
+_STEPLESS = ("adaptive", "profit-seeking")
 TIMINGS = ("alternating", "simultaneous", "asynchronous")
 STARTS = ("even", "random")
 
@@ -45,7 +48,13 @@ def partner_of(rule: Any) -> str:
 
 
 def one_each(
-    kind: str, given: Any, names: Sequence[str], known: Mapping[str, Callable[..., Any]], step: float | None
+    kind: str,
+    given: Any,
+    names: Sequence[str],
+    known: Mapping[str, Callable[..., Any]],
+    step: float | None,
+    cap: float | None = None,
+    payoff: str = "profit",
 ) -> list[Any]:
     """A rule of its own for each agent, so that a rule may remember things.
 
@@ -61,17 +70,32 @@ def one_each(
             f"A step applies to rules given by name. Set it on the {kind}'s rule object instead."
         )
 
+    if step is not None and all(rule in _STEPLESS for rule in chosen if isinstance(rule, str)):
+        raise InputError(
+            f"Adaptive and profit-seeking agents learn their own pace, so these {kind}s take no step."
+        )
+
+    def strategic(kind: Callable[..., Any]) -> Any:
+        if cap is None:
+            raise InputError(
+                "Carriers who choose markups need a cap on them (--cap): "
+                "one that the market cannot do without would charge any amount."
+            )
+        return kind(cap, payoff)
+
     def build(rule: Any) -> Any:
         if isinstance(rule, str):
             if rule not in known:
                 raise InputError(unknown(f"rule for {kind}s", rule, known))
-            if step is not None and rule == "adaptive":
-                raise InputError(f"Adaptive {kind}s learn their own pace, so they take no step.")
-            return known[rule]() if step is None else known[rule](step=step)
+            if rule == "profit-seeking":
+                return strategic(known[rule])
+            return known[rule]() if step is None or rule in _STEPLESS else known[rule](step=step)
         if not callable(getattr(rule, "choose", None)):
             raise InputError(f"{rule!r} is not a rule: it needs a method choose(self, view).")
         if type(rule) in {*RULES.values(), *CARRIER_RULES.values()} - {*known.values()}:
             raise InputError(f"{rule!r} is not a rule for {kind}s.")
-        return rule() if isinstance(rule, type) else deepcopy(rule)
+        if isinstance(rule, type):
+            return strategic(rule) if issubclass(rule, MarkupRule) else rule()
+        return deepcopy(rule)
 
     return [build(rule) for rule in chosen]

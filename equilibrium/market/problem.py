@@ -1,7 +1,7 @@
 """The one shape of every market: options grouped by demand, their costs, and a matrix of limits."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TypeVar
 
@@ -102,6 +102,12 @@ class Problem:
             if len(positive := np.sort(costs[among & (costs > 0)])):
                 return float(positive[len(positive) // 2])
         return 1.0
+
+    def with_costs(self, costs: Costs) -> "Problem":
+        """The same options and limits at other costs."""
+        changed = replace(self, costs=costs)
+        vars(changed).update(_fillers=self._fillers, volume=self.volume, least_amount=self.least_amount)
+        return changed
 
     def only(self, keep: Mask) -> "Problem":
         """The problem in which the other options carry nothing."""

@@ -29,7 +29,7 @@ def settle(problem: Problem, found: Attempt, solve_from: Callable[[Point], Attem
         return Answer(found, np.column_stack([found.point.prices] * 2))
     allowed, candidate = max(tol, found.residual), found
     for left in reversed(range(_REFINEMENTS + 1)):
-        prices, ranges = _least(problem, candidate.point)
+        prices, ranges = least_of(problem, candidate.point)
         lowered = _at(problem, candidate, Point(candidate.point.quantities, prices))
         found = lowered if lowered.residual <= allowed else found
         if lowered.residual <= max(candidate.residual, min(tol, 10 * EXACT)) or allowed > tol or not left:
@@ -47,7 +47,8 @@ def settle(problem: Problem, found: Attempt, solve_from: Callable[[Point], Attem
     return Answer(shared_out if shared_out.residual <= allowed else found, ranges, undecided)
 
 
-def _least(problem: Problem, point: Point) -> tuple[Array, Array]:
+def least_of(problem: Problem, point: Point) -> tuple[Array, Array]:
+    """The least valid prices, and each one's range."""
     if problem.limits.shared is not None:
         return least_prices(problem, point)
     ranges = price_range(problem, point)

@@ -1,0 +1,1 @@
+"""Market power: what carriers would charge if they chose markups, alone or together."""

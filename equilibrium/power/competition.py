@@ -1,0 +1,122 @@
+"""What `compete` returns: the competitive, Nash and cartel outcomes side by side."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from equilibrium.basics.arrays import Array
+from equilibrium.market.market import Market
+from equilibrium.results.solution import Solution
+
+
+@dataclass(frozen=True, eq=False)
+class MarkupOutcome:
+    """The market under given markups. Arrays have an entry for each carrier.
+
+    `solution` clears the market whose linear costs include the markups, so its `profits` and
+    `system_cost` count them as costs. The fields here do not.
+    """
+
+    markups: Array
+    payoffs: Array
+    solution: Solution = field(repr=False)
+
+    @property
+    def shadow_prices(self) -> Array:
+        return self.solution.shadow_prices
+
+    @property
+    def loads(self) -> Array:
+        return self.solution.loads
+
+    @property
+    def total_cost(self) -> float:
+        """What the organizations pay and spend, together."""
+        return float(self.solution.total_costs.sum())
+
+    @property
+    def system_cost(self) -> float:
+        """What the freight and the shortfalls really cost. Markups are transfers, and cancel."""
+        return self.solution.system_cost - float(self.markups @ self.loads)
+
+    @property
+    def idle_capacity(self) -> float:
+        """The unused room of the carriers that have a capacity."""
+        room = self.solution.market.capacity - self.loads
+        return float(np.maximum(room[np.isfinite(room)], 0.0).sum())
+
+    def to_dict(self) -> dict[str, Any]:
+        columns = self.markups, self.shadow_prices, self.loads, self.payoffs
+        rows = zip(self.solution.market.carriers, *(column.tolist() for column in columns), strict=True)
+        return {
+            "carriers": [
+                dict(zip(("name", "markup", "shadow_price", "load", "payoff"), row, strict=True))
+                for row in rows
+            ],
+            "total_cost": self.total_cost,
+            "system_cost": self.system_cost,
+            "idle_capacity": self.idle_capacity,
+            "unmet": float(self.solution.shortfalls.sum()),
+            "residual": self.solution.residual,
+        }
+
+
+@dataclass(frozen=True, eq=False)
+class NashOutcome(MarkupOutcome):
+    """`regret` is the most that a player gains by changing its markup alone, over all the players' payoffs.
+
+    It is a Nash equilibrium only if `found`. Otherwise it is the ending with the least regret.
+    """
+
+    regret: float
+    found: bool
+
+    def to_dict(self) -> dict[str, Any]:
+        return super().to_dict() | {"found": self.found, "regret": self.regret}
+
+
+@dataclass(frozen=True, eq=False)
+class Competition:
+    """other_nash: equilibria that other starts led to, with other loads or prices.
+    cycle: every carrier's markup after each move of a cycle that best replies fell into, if any did.
+    starts: for each start, whether replies "settled", "cycled", or were "unsettled" when the search ended.
+    indispensable: the carriers without which demand cannot be met, so that only the cap restrains them.
+    """
+
+    market: Market
+    players: tuple[str, ...]
+    cap: float
+    payoff: str
+    tol: float
+    competitive: MarkupOutcome
+    nash: NashOutcome
+    cartel: MarkupOutcome
+    other_nash: tuple[NashOutcome, ...] = field(repr=False)
+    cycle: Array = field(repr=False)
+    starts: tuple[str, ...]
+    indispensable: tuple[str, ...]
+
+    def efficiency_loss(self, outcome: MarkupOutcome) -> float:
+        """How much more the freight and the shortfalls cost than under competition."""
+        return outcome.system_cost - self.competitive.system_cost
+
+    def to_dict(self) -> dict[str, Any]:
+        def described(outcome: MarkupOutcome) -> dict[str, Any]:
+            return outcome.to_dict() | {"efficiency_loss": self.efficiency_loss(outcome)}
+
+        return {
+            "format": 1,
+            "scenario": self.market.name,
+            "players": list(self.players),
+            "cap": self.cap,
+            "payoff": self.payoff,
+            "tolerance": self.tol,
+            "competitive": described(self.competitive),
+            "nash": described(self.nash),
+            "cartel": described(self.cartel),
+            "other_nash": [described(each) for each in self.other_nash],
+            "cycle": self.cycle.tolist(),
+            "starts": list(self.starts),
+            "indispensable": list(self.indispensable),
+        }
