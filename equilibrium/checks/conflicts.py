@@ -56,7 +56,7 @@ def require_no_conflict(market: Market) -> None:
 def _is_roomy(problem: Problem) -> bool:
     """Whether it is enough to split each demand evenly among its options under no limit, or else all."""
     groups, limits = problem.groups, problem.limits
-    outside = limits.charges((limits.finite & (limits.bound >= 0)) * 1.0) <= 0
+    outside = limits.charges((limits.finite & (limits.bound >= 0)).astype(float)) <= 0
     quantities = groups.in_proportion(
         1.0 * (outside | groups.spread(groups.tally(outside) == 0)), problem.amount
     )

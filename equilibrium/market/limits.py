@@ -95,7 +95,7 @@ class Limits:
     @cached_property
     def _depth(self) -> Array:
         """How many bounds each option is under."""
-        return self.matrix.with_weights(np.ones(len(self.matrix.row))).by_option(self.finite * 1.0)
+        return self.matrix.with_weights(np.ones(len(self.matrix.row))).by_option(self.finite.astype(float))
 
     def absolute(self) -> "Limits":
         if self.shared is None:

@@ -65,8 +65,8 @@ class SharedLimits:
     @classmethod
     def of(cls, rows: Sequence[Limit], parties: Sequence[Sequence[str]], options: Options) -> "SharedLimits":
         by_name: dict[str, list[Limit]] = {}
-        for row in rows:
-            by_name.setdefault(row.name, []).append(row)
+        for each in rows:
+            by_name.setdefault(each.name, []).append(each)
         stated = [_stated(name, own) for name, own in by_name.items()]
         number, select = {name: at for at, name in enumerate(by_name)}, Selector(parties)
         limit = np.array([number[row.name] for row in rows], np.intp)

@@ -133,6 +133,7 @@ def indispensable(market: Market) -> tuple[str, ...]:
 def _game(market: Market, cap: float, payoff: str, players: Sequence[str] | None) -> Game:
     if not isinstance(market, Market):
         raise InputError(f"compete takes a Market, not {market!r}. Get one from load(...).")
+    cap = positive("cap", cap)
     position("payoff", payoff, PAYOFFS)
     names = market.carriers if players is None else [players] if isinstance(players, str) else players
     chosen = np.unique(np.array([position("carrier", name, market.carriers) for name in names], np.intp))
@@ -146,7 +147,6 @@ def _game(market: Market, cap: float, payoff: str, players: Sequence[str] | None
             f"The market has {market.lane_count:,} open lanes. "
             f"A game solves it thousands of times, so the limit is {MOST_LANES:,}."
         )
-    cap = positive("cap", cap)
     require_feasible(market)
     warn_unless_monotone(market)
     return Game(market, chosen, cap, payoff)

@@ -2,6 +2,7 @@
 
 from contextlib import AbstractContextManager, nullcontext
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -82,12 +83,14 @@ def solve(
         _, ranges, undecided = _settled(problem, exact, None, 1e-9, _ITERATION_LIMITS[exact], silently)
     else:
         found, ranges, undecided = _settled(problem, method, warm, tol, limit, report)
+    measured: dict[str, Any] = {"residual": found.residual} if found.residual < np.inf else {}
     return Solution.of_options(
         market,
-        *found.point,
+        found.point.quantities,
+        found.point.prices,
         shadow_price_range=frozen(ranges)[: len(market.carriers)],
         limit_price_range=ranges[len(market.carriers) :],
-        **({"residual": found.residual} if found.residual < np.inf else {}),  # The certificate gave it.
+        **measured,
         method=method,
         iterations=spent + found.iterations,
         tol=tol,

@@ -72,7 +72,7 @@ def _limits(rng: np.random.Generator, demand: np.ndarray, capacity: np.ndarray) 
     rows = []
     for number in range(100):
         kind, i, k = ("Airport", "Route", "Quota", "Floor")[number % 4], rng.integers(m), rng.integers(o)
-        where = (
+        where: dict[str, Any] = (
             {"organization": f"Organization {i + 1}"}
             if kind == "Quota"
             else {"destination": f"Destination {k + 1}"}
