@@ -11,6 +11,8 @@ from equilibrium.market.costs.custom import CustomCost
 from equilibrium.market.costs.terms import Term
 from equilibrium.market.market import Market
 from equilibrium.market.shared import Limit
+from equilibrium.power.competition import Competition
+from equilibrium.power.driver import compete
 from equilibrium.results.comparison import Comparison
 from equilibrium.results.outcome import Outcome, certify
 from equilibrium.results.solution import Solution
@@ -22,6 +24,7 @@ __all__ = [
     "Bottleneck",
     "Certificate",
     "Comparison",
+    "Competition",
     "CustomCost",
     "InfeasibleError",
     "InputError",
@@ -39,6 +42,7 @@ __all__ = [
     "check_gradient",
     "check_monotone",
     "compare",
+    "compete",
     "convert",
     "from_tables",
     "load",
