@@ -15,9 +15,9 @@ from typing import Annotated, Any, NamedTuple
 import numpy as np
 import typer
 
-from experiments.lab import limits
+from experiments.lab.basics import limits
 from experiments.lab.launch import Launched, launched
-from experiments.lab.store import Store
+from experiments.lab.storage.store import Store
 
 _TARGET_SECONDS = 0.2
 

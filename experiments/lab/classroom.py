@@ -12,19 +12,20 @@ from contextlib import contextmanager, suppress
 from typing import Any
 
 from equilibrium import InputError, Market
-from experiments.lab import limits, seating
-from experiments.lab.answers import equilibria
-from experiments.lab.catalog import Catalog, Entry
-from experiments.lab.class_screen import path
-from experiments.lab.documents import document_of, market_of
-from experiments.lab.export import scores
-from experiments.lab.game import Game
-from experiments.lab.parallel_market import bots_alone
-from experiments.lab.records import Player
-from experiments.lab.refusal import Refusal
-from experiments.lab.settings import Settings
-from experiments.lab.stages import stages_of
-from experiments.lab.store import Header, Store, now
+from experiments.lab.basics import limits
+from experiments.lab.basics.records import Player
+from experiments.lab.basics.refusal import Refusal
+from experiments.lab.basics.settings import Settings
+from experiments.lab.game import seating
+from experiments.lab.game.answers import equilibria
+from experiments.lab.game.game import Game
+from experiments.lab.game.parallel_market import bots_alone
+from experiments.lab.game.stages import stages_of
+from experiments.lab.screens.class_screen import path
+from experiments.lab.screens.export import scores
+from experiments.lab.storage.documents import document_of, market_of
+from experiments.lab.storage.store import Header, Store, now
+from experiments.lab.teaching.catalog import Catalog, Entry
 from experiments.lab.worker import Worker
 
 _CODE_LETTERS = "BCDFGHJKMNPQRSTVWXZ"

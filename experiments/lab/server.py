@@ -10,9 +10,9 @@ import uvicorn
 
 from equilibrium import InputError
 from experiments.lab.addresses import own_url, room_addresses
-from experiments.lab.catalog import read_scenario
 from experiments.lab.classroom import Classroom
-from experiments.lab.store import Store
+from experiments.lab.storage.store import Store
+from experiments.lab.teaching.catalog import read_scenario
 from experiments.lab.web.app import create_app
 from experiments.printable import printable
 

@@ -11,8 +11,8 @@ from typing import Any, TypeVar
 import psutil
 
 from equilibrium import InputError
-from experiments.lab import limits
-from experiments.lab.refusal import Refusal
+from experiments.lab.basics import limits
+from experiments.lab.basics.refusal import Refusal
 from experiments.processes import WorkerProcess
 
 Answer = TypeVar("Answer")

@@ -18,8 +18,8 @@ from starlette.staticfiles import StaticFiles
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from equilibrium import InputError
+from experiments.lab.basics.refusal import Refusal
 from experiments.lab.classroom import Classroom
-from experiments.lab.refusal import Refusal
 from experiments.lab.web import instructor, students, visitors
 
 STATIC = Path(__file__).parents[1] / "static"

@@ -12,14 +12,15 @@ from starlette.responses import JSONResponse, Response
 from starlette.routing import Route
 
 from equilibrium.toolkit import position
-from experiments.lab import export, limits
 from experiments.lab.addresses import Address, own_url, room_addresses
-from experiments.lab.class_screen import class_screen, path
-from experiments.lab.documents import read_upload
-from experiments.lab.game import Game
-from experiments.lab.records import History
-from experiments.lab.refusal import Refusal
-from experiments.lab.settings import Change, Form, NewAmount, Round, Settings
+from experiments.lab.basics import limits
+from experiments.lab.basics.records import History
+from experiments.lab.basics.refusal import Refusal
+from experiments.lab.basics.settings import Change, Form, NewAmount, Round, Settings
+from experiments.lab.game.game import Game
+from experiments.lab.screens import export
+from experiments.lab.screens.class_screen import class_screen, path
+from experiments.lab.storage.documents import read_upload
 from experiments.lab.web.requests import classroom_of, game_of, is_instructor, read
 
 Endpoint = Callable[[Request], Awaitable[Any]]

@@ -8,11 +8,11 @@ from pydantic import ValidationError
 from starlette.requests import ClientDisconnect, Request
 
 from equilibrium import InputError
-from experiments.lab import limits
+from experiments.lab.basics import limits
+from experiments.lab.basics.refusal import Refusal
+from experiments.lab.basics.settings import Form
 from experiments.lab.classroom import Classroom
-from experiments.lab.game import Game
-from experiments.lab.refusal import Refusal
-from experiments.lab.settings import Form
+from experiments.lab.game.game import Game
 
 AnyForm = TypeVar("AnyForm", bound=Form)
 

@@ -6,12 +6,12 @@ from starlette.requests import Request
 from starlette.responses import JSONResponse, Response
 from starlette.routing import Route
 
-from experiments.lab.game import Game
-from experiments.lab.moves import MoveForm
-from experiments.lab.records import Player
-from experiments.lab.refusal import Refusal
-from experiments.lab.settings import Form
-from experiments.lab.student_screen import student_screen
+from experiments.lab.basics.records import Player
+from experiments.lab.basics.refusal import Refusal
+from experiments.lab.basics.settings import Form
+from experiments.lab.game.game import Game
+from experiments.lab.game.moves import MoveForm
+from experiments.lab.screens.student_screen import student_screen
 from experiments.lab.web.requests import bearer, classroom_of, game_of, read
 
 _TOKEN = re.compile(r"[A-Za-z0-9_-]{32,128}")

@@ -4,10 +4,10 @@ from starlette.requests import Request
 from starlette.responses import JSONResponse, Response
 from starlette.routing import Route
 
-from experiments.lab import limits
-from experiments.lab.catalog import Entry
-from experiments.lab.explorer import RunForm, explore
-from experiments.lab.refusal import Refusal
+from experiments.lab.basics import limits
+from experiments.lab.basics.refusal import Refusal
+from experiments.lab.screens.explorer import RunForm, explore
+from experiments.lab.teaching.catalog import Entry
 from experiments.lab.web.requests import classroom_of, is_instructor, read
 
 

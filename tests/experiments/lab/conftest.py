@@ -6,7 +6,7 @@ import pytest
 
 from experiments.lab.classroom import Classroom
 from experiments.lab.server import LabServer, listen
-from experiments.lab.store import Store
+from experiments.lab.storage.store import Store
 from tests.experiments.lab.people import Caller, Clock, new_game
 
 

@@ -5,12 +5,12 @@ import secrets
 import httpx
 
 from equilibrium import load
-from experiments.lab.documents import document_of
-from experiments.lab.game import Game
-from experiments.lab.lessons import SCENARIOS
-from experiments.lab.moves import MoveForm
-from experiments.lab.settings import Settings
-from experiments.lab.store import Header, now
+from experiments.lab.basics.settings import Settings
+from experiments.lab.game.game import Game
+from experiments.lab.game.moves import MoveForm
+from experiments.lab.storage.documents import document_of
+from experiments.lab.storage.store import Header, now
+from experiments.lab.teaching.lessons import SCENARIOS
 
 SPLIT = [[40], [30], [30]]
 

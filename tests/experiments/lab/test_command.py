@@ -10,7 +10,7 @@ from equilibrium import save
 from experiments.cli import main
 from experiments.lab import server
 from experiments.lab.addresses import room_addresses
-from experiments.lab.catalog import Catalog, read_scenario
+from experiments.lab.teaching.catalog import Catalog, read_scenario
 from tests.markets import shortage
 
 

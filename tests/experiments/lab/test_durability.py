@@ -7,13 +7,13 @@ import pytest
 
 from equilibrium import InputError
 from experiments.lab import benchmark
+from experiments.lab.basics.settings import Settings
 from experiments.lab.classroom import Classroom
-from experiments.lab.export import scores
+from experiments.lab.game.moves import MoveForm
 from experiments.lab.launch import Launched, launched
-from experiments.lab.moves import MoveForm
-from experiments.lab.settings import Settings
-from experiments.lab.store import Store
-from experiments.lab.student_screen import student_screen
+from experiments.lab.screens.export import scores
+from experiments.lab.screens.student_screen import student_screen
+from experiments.lab.storage.store import Store
 from tests.experiments.lab.people import SPLIT, Caller, move, rebuilt, seat
 from tests.experiments.waiting import has_ended, wait_until
 

@@ -8,9 +8,10 @@ import pytest
 
 from abm import ReliefModel
 from equilibrium import InputError, change, load, save, solve
-from experiments.lab import answers, limits
-from experiments.lab.explorer import RunChange, RunForm, explore
-from experiments.lab.refusal import Refusal
+from experiments.lab.basics import limits
+from experiments.lab.basics.refusal import Refusal
+from experiments.lab.game import answers
+from experiments.lab.screens.explorer import RunChange, RunForm, explore
 from experiments.lab.worker import Worker
 from tests.experiments.lab.people import lesson
 from tests.experiments.lab.test_uploads import encoded

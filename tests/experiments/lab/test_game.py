@@ -1,14 +1,14 @@
 import pytest
 
 from equilibrium import InputError, load
-from experiments.lab import limits
-from experiments.lab.export import scores
-from experiments.lab.moves import MoveForm
-from experiments.lab.records import Seat
-from experiments.lab.refusal import Refusal
-from experiments.lab.roster import SILENT_SECONDS
-from experiments.lab.settings import Change
-from experiments.lab.student_screen import student_screen
+from experiments.lab.basics import limits
+from experiments.lab.basics.records import Seat
+from experiments.lab.basics.refusal import Refusal
+from experiments.lab.basics.settings import Change
+from experiments.lab.game.moves import MoveForm
+from experiments.lab.game.roster import SILENT_SECONDS
+from experiments.lab.screens.export import scores
+from experiments.lab.screens.student_screen import student_screen
 from tests.experiments.lab.people import SPLIT, lesson, move, rebuilt, seat
 from tests.markets import shortage
 

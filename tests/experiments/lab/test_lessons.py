@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 
 from equilibrium import solve
-from experiments.lab.lessons import LESSONS
-from experiments.lab.parallel_market import ParallelMarket, bots_alone
-from experiments.lab.stages import stages_of
+from experiments.lab.game.parallel_market import ParallelMarket, bots_alone
+from experiments.lab.game.stages import stages_of
+from experiments.lab.teaching.lessons import LESSONS
 from tests.experiments.lab.people import lesson
 
 NOTES = Path(__file__).parents[3] / "docs" / "lessons"

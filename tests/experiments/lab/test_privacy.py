@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from experiments.lab.student_screen import student_screen
+from experiments.lab.screens.student_screen import student_screen
 from tests.experiments.lab.people import SPLIT, lesson, move, seat
 
 

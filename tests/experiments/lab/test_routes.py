@@ -6,7 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 from openpyxl import load_workbook
 
-from experiments.lab import limits
+from experiments.lab.basics import limits
 from experiments.lab.web import instructor as instructor_routes
 from tests.experiments.lab.people import SPLIT
 

@@ -3,11 +3,11 @@ import pytest
 
 from abm import ReliefModel
 from equilibrium import Outcome, load, solve
-from experiments.lab.catalog import usual_settings
-from experiments.lab.choices import as_choices, open_choices
-from experiments.lab.parallel_market import ParallelMarket, bots_alone
-from experiments.lab.scoring import Tariff, clearing_points, profits
-from experiments.lab.settings import Change, Settings
+from experiments.lab.basics.settings import Change, Settings
+from experiments.lab.game.choices import as_choices, open_choices
+from experiments.lab.game.parallel_market import ParallelMarket, bots_alone
+from experiments.lab.game.scoring import Tariff, clearing_points, profits
+from experiments.lab.teaching.catalog import usual_settings
 from tests.experiments.lab.people import lesson
 from tests.markets import crowded_airport, random_market, routing, shortage
 

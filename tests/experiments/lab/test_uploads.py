@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 
 from equilibrium import InputError, Market, save
-from experiments.lab import limits
-from experiments.lab.documents import document_of, market_of, read_upload
+from experiments.lab.basics import limits
+from experiments.lab.storage.documents import document_of, market_of, read_upload
 from tests.equilibrium.files.samples import zipped
 from tests.experiments.lab.people import lesson
 from tests.markets import crowded_airport

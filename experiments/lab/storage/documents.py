@@ -8,7 +8,7 @@ from tempfile import TemporaryDirectory
 
 from equilibrium import InputError, Market, load, save
 from equilibrium.toolkit import READABLE_SUFFIXES, require_feasible, table_of_file, warn_unless_monotone
-from experiments.lab import limits
+from experiments.lab.basics import limits
 
 
 def document_of(market: Market) -> str:

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from experiments.lab.settings import Change, Settings
+from experiments.lab.basics.settings import Change, Settings
 
 SCENARIOS = Path(__file__).with_name("scenarios")
 

@@ -10,10 +10,10 @@ from abm import LimitShock, PenaltyShock, ReliefModel
 from abm.toolkit import Shock, markets_after
 from equilibrium import InputError, Market, NotMonotoneWarning, change
 from equilibrium.toolkit import Key
-from experiments.lab import limits
-from experiments.lab.answers import equilibria, picture
-from experiments.lab.settings import Amount, Change, Form
-from experiments.lab.stages import as_shock
+from experiments.lab.basics import limits
+from experiments.lab.basics.settings import Amount, Change, Form
+from experiments.lab.game.answers import equilibria, picture
+from experiments.lab.game.stages import as_shock
 
 Step = Annotated[float, Field(gt=0, le=10)]
 

@@ -6,10 +6,10 @@ from typing import Any
 
 from equilibrium import Market
 from equilibrium.toolkit import csv_bytes, write_workbook
-from experiments.lab.answers import equilibria
-from experiments.lab.choices import open_choices
-from experiments.lab.records import History, Seat, turn_of
-from experiments.lab.store import Header
+from experiments.lab.basics.records import History, Seat, turn_of
+from experiments.lab.game.answers import equilibria
+from experiments.lab.game.choices import open_choices
+from experiments.lab.storage.store import Header
 
 EXPORT_FORMAT = 1
 _MOVES = "round market role seat player source carrier destination quantity surcharge points made_at"

@@ -6,7 +6,7 @@ import numpy as np
 
 from equilibrium import Market, Outcome
 from equilibrium.toolkit import Array, Filler, Mask
-from experiments.lab.choices import as_choices, open_choices
+from experiments.lab.game.choices import as_choices, open_choices
 
 _HALVING_MISS = 0.1
 _ROUNDING = 1e-9

@@ -2,9 +2,10 @@
 
 from collections.abc import Callable
 
-from experiments.lab import limits, seating
-from experiments.lab.records import History, Player, Role, Seat
-from experiments.lab.refusal import Refusal
+from experiments.lab.basics import limits
+from experiments.lab.basics.records import History, Player, Role, Seat
+from experiments.lab.basics.refusal import Refusal
+from experiments.lab.game import seating
 
 SILENT_SECONDS = 30
 """An open page asks for news more often than this."""

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from abm import CapacityShock, DemandShock
 from abm.toolkit import Shock, markets_after
 from equilibrium import Market
-from experiments.lab.settings import Change
+from experiments.lab.basics.settings import Change
 
 Stages = dict[int, Market]
 """Each market that comes into force, by its first round, in order."""

@@ -9,13 +9,13 @@ import numpy as np
 
 from equilibrium import InputError, Market, load
 from equilibrium.toolkit import BUILT_IN, ebola
-from experiments.lab import limits
-from experiments.lab.answers import short
-from experiments.lab.documents import document_of, market_of, playable
-from experiments.lab.lessons import LESSONS, SCENARIOS
-from experiments.lab.parallel_market import capacities_of
-from experiments.lab.settings import Settings
-from experiments.lab.store import Store
+from experiments.lab.basics import limits
+from experiments.lab.basics.settings import Settings
+from experiments.lab.game.answers import short
+from experiments.lab.game.parallel_market import capacities_of
+from experiments.lab.storage.documents import document_of, market_of, playable
+from experiments.lab.storage.store import Store
+from experiments.lab.teaching.lessons import LESSONS, SCENARIOS
 from experiments.units import unit_fields
 
 

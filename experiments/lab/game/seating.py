@@ -9,9 +9,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from equilibrium import InputError, Market
-from experiments.lab import limits
-from experiments.lab.records import Role, Seat
-from experiments.lab.settings import Settings
+from experiments.lab.basics import limits
+from experiments.lab.basics.records import Role, Seat
+from experiments.lab.basics.settings import Settings
 
 _JOINERS = "\u200c\u200d"
 """Invisible, but Persian, the Indic scripts and emoji need them."""

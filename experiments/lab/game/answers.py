@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from equilibrium import Market, NotMonotoneWarning, Outcome, solve
-from experiments.lab import limits
+from experiments.lab.basics import limits
 
 
 def short(values: Any) -> Any:

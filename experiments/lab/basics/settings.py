@@ -4,8 +4,8 @@ from typing import Annotated, Literal, Self
 
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
-from experiments.lab import limits
-from experiments.lab.records import Role
+from experiments.lab.basics import limits
+from experiments.lab.basics.records import Role
 
 Amount = Annotated[float, Field(ge=0, le=limits.AMOUNT)]
 Round = Annotated[int, Field(ge=1, le=limits.EXPLORER_ROUNDS)]

@@ -5,13 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from experiments.lab.answers import short
-from experiments.lab.catalog import outline
-from experiments.lab.export import seat_name
-from experiments.lab.game import Game
-from experiments.lab.records import Result
-from experiments.lab.stages import market_in
-from experiments.lab.student_screen import progress
+from experiments.lab.basics.records import Result
+from experiments.lab.game.answers import short
+from experiments.lab.game.game import Game
+from experiments.lab.game.stages import market_in
+from experiments.lab.screens.export import seat_name
+from experiments.lab.screens.student_screen import progress
+from experiments.lab.teaching.catalog import outline
 
 
 def class_screen(game: Game) -> dict[str, Any]:

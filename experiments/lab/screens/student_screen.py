@@ -4,12 +4,12 @@ from typing import Any
 
 import numpy as np
 
-from experiments.lab.answers import short
-from experiments.lab.export import seat_name
-from experiments.lab.game import Game
-from experiments.lab.parallel_market import capacities_of
-from experiments.lab.records import Player, Result
-from experiments.lab.stages import market_in
+from experiments.lab.basics.records import Player, Result
+from experiments.lab.game.answers import short
+from experiments.lab.game.game import Game
+from experiments.lab.game.parallel_market import capacities_of
+from experiments.lab.game.stages import market_in
+from experiments.lab.screens.export import seat_name
 
 _RECENT_ROUNDS = 12
 

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from datetime import UTC, datetime
 from pathlib import Path
 
-from experiments.lab.database import connect
-from experiments.lab.records import History, Move, Player, Result, Seat, Status
-from experiments.lab.settings import Settings
+from experiments.lab.basics.records import History, Move, Player, Result, Seat, Status
+from experiments.lab.basics.settings import Settings
+from experiments.lab.storage.database import connect
 
 
 @dataclass(frozen=True)

@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 
 from equilibrium import InputError, Market
-from experiments.lab import limits
-from experiments.lab.choices import open_choices
-from experiments.lab.records import Seat
-from experiments.lab.settings import Form
+from experiments.lab.basics import limits
+from experiments.lab.basics.records import Seat
+from experiments.lab.basics.settings import Form
+from experiments.lab.game.choices import open_choices
 
 _SLACK = 1e-6
 """A split may miss its demand by this share, as typed decimals do. It is then scaled to fit."""

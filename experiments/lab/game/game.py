@@ -6,15 +6,16 @@ from dataclasses import replace
 from typing import Any
 
 from equilibrium import InputError, Market
-from experiments.lab import limits, seating
-from experiments.lab.moves import MoveForm, checked
-from experiments.lab.parallel_market import ParallelMarket
-from experiments.lab.records import TURNS, Move, Player, Result, Role, Seat, round_of, turn_of
-from experiments.lab.refusal import Refusal
-from experiments.lab.roster import Roster
-from experiments.lab.settings import Change, Settings
-from experiments.lab.stages import market_in, stages_of
-from experiments.lab.store import Header, Store, now
+from experiments.lab.basics import limits
+from experiments.lab.basics.records import TURNS, Move, Player, Result, Role, Seat, round_of, turn_of
+from experiments.lab.basics.refusal import Refusal
+from experiments.lab.basics.settings import Change, Settings
+from experiments.lab.game import seating
+from experiments.lab.game.moves import MoveForm, checked
+from experiments.lab.game.parallel_market import ParallelMarket
+from experiments.lab.game.roster import Roster
+from experiments.lab.game.stages import market_in, stages_of
+from experiments.lab.storage.store import Header, Store, now
 
 
 class Game:

@@ -17,10 +17,10 @@ from abm import (
     Tatonnement,
 )
 from equilibrium import Market, NotMonotoneWarning
-from experiments.lab import scoring
-from experiments.lab.records import TURNS, Result, round_of, turn_of
-from experiments.lab.settings import Change, Settings
-from experiments.lab.stages import as_shock
+from experiments.lab.basics.records import TURNS, Result, round_of, turn_of
+from experiments.lab.basics.settings import Change, Settings
+from experiments.lab.game import scoring
+from experiments.lab.game.stages import as_shock
 
 # Quick bots answer prices in full, as attentive students do. They need curved costs to settle.
 _BOTS = {

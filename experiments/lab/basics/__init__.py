@@ -1,0 +1,1 @@
+"""The lab's words: its limits, settings, records and refusals."""

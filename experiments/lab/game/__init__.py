@@ -1,0 +1,1 @@
+"""A class's game: seats, moves, markets and points."""

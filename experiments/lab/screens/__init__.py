@@ -1,0 +1,1 @@
+"""What students, the instructor and visitors are shown."""

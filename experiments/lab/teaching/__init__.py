@@ -1,0 +1,1 @@
+"""What there is to play: the lessons and the other scenarios."""
