@@ -32,7 +32,7 @@ def measure(settings: Settings) -> Tables:
     errors, paths, orders = [], [], []
     for name in dict.fromkeys(settings.scenarios):
         market = in_thousands(load(name))
-        start = ReliefModel(market)
+        start = ReliefModel(market, rng=0)
         exact = integrate(market, start.flows, start.shadow_prices, times)
         paths.append(_tidy(market, 0.0, times, exact.flows, exact.shadow_prices))
         steps, gaps = 1 / (_COARSEST * 2.0 ** np.arange(settings.halvings + 1)), []
@@ -65,7 +65,7 @@ def _order(steps: Array, errors: Array) -> float:
 
 
 def _agents_path(market: Market, step: float, duration: int) -> tuple[Array, Array]:
-    model = ReliefModel(market, rule="euler", step=step, record_every=round(1 / (step * _COARSEST)))
+    model = ReliefModel(market, rng=0, rule="euler", step=step, record_every=round(1 / (step * _COARSEST)))
     for _ in range(round(duration / step)):
         model.step()
     path = model.trajectory()

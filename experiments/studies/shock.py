@@ -35,7 +35,7 @@ def measure(settings: Settings) -> Tables:
     opening = market.replace(capacity=[_FULL_CREWS, *market.capacity[1:]])
     paths, recoveries = [], []
     for rule in _CARRIER_RULES:
-        model = ReliefModel(opening, carrier_rule=rule, shocks=shocks, record_flows=False)
+        model = ReliefModel(opening, rng=0, carrier_rule=rule, shocks=shocks, record_flows=False)
         for _ in range(end - 1):
             model.step()
         path = model.trajectory()

@@ -71,7 +71,7 @@ def measure(settings: Settings) -> Tables:
 
 def linearized(market: Market) -> Linearization:
     """Let the default agents settle, and stay until they have reviewed their sensitivities there."""
-    model = ReliefModel(market, rule=Observed(), tol=1e-10, record_every=0)
+    model = ReliefModel(market, rng=0, rule=Observed(), tol=1e-10, record_every=0)
     if not simulate(model).converged:
         raise RuntimeError(f"The default agents did not settle in {market.name}.")
     for _ in range(REVIEW_EVERY):
@@ -101,7 +101,7 @@ def fate(
     Wild swings can still fall into a stable equilibrium later, so a `patient` run uses all its rounds.
     """
     market = equilibria.solution.market
-    model = ReliefModel(market, step=step, price_step=price_step, record_every=0, **scheme.options)
+    model = ReliefModel(market, rng=0, step=step, price_step=price_step, record_every=0, **scheme.options)
 
     def play() -> float:
         model.step()
@@ -123,7 +123,7 @@ def fate(
 
 def settles_from_nearby(market: Market, scheme: Scheme, step: float, price_step: float, rounds: int) -> bool:
     """Bring the agents close at their default steps, and only then hand them these steps."""
-    model = ReliefModel(market, tol=_NEARBY, record_every=0, **scheme.options)
+    model = ReliefModel(market, rng=0, tol=_NEARBY, record_every=0, **scheme.options)
     simulate(model)
     for organization in model.organizations:
         organization.rule = ProjectedGradient(step)
@@ -139,7 +139,7 @@ def _linear_costs(rounds: int) -> tuple[pd.DataFrame, pd.DataFrame]:
     linearization = linearized(solution.market)
     paths, schemes = [], []
     for name, scheme in SCHEMES.items():
-        run = simulate(ReliefModel(solution.market, **scheme.options), rounds)
+        run = simulate(ReliefModel(solution.market, rng=0, **scheme.options), rounds)
         path = run.trajectory
         columns = {"round": path.rounds, "load": path.loads[:, 0], "shadow_price": path.shadow_prices[:, 0]}
         paths.append(pd.DataFrame({"scheme": name, **columns, "residual": path.residuals}))
