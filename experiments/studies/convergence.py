@@ -1,4 +1,4 @@
-"""The default agents from many random starts."""
+"""The default agents, and the adaptive ones, from many random starts."""
 
 from collections.abc import Iterator
 from typing import Annotated, Any
@@ -8,7 +8,7 @@ import pandas as pd
 from pydantic import Field
 from scipy.stats import linregress
 
-from abm import ReliefModel, simulate
+from abm import ReliefModel, Trajectory, simulate
 from equilibrium import load
 from equilibrium.toolkit import BUILT_IN, Array
 from experiments.studies import distance
@@ -20,6 +20,7 @@ from experiments.studies.study import Plot, Seed, Study, StudySettings, Tables, 
 from experiments.studies.wording import counted, listed, span
 
 _TOLERANCE = 1e-9
+_ARRIVED = 1e-6
 _FIT_FROM = 1e-4
 _FEWEST_FITTED = 5
 _STARTS_A_RANDOM_MARKET = 3
@@ -52,7 +53,9 @@ def measure(settings: Settings) -> Tables:
                 "predicted_rate": _predicted_rate(model) if run.converged else np.nan,
                 "flow_difference": np.abs(run.flows - solution.flows).max(),
                 "price_difference": np.abs(run.shadow_prices - solution.shadow_prices).max(),
+                "rounds_to_1e-6": _arrival(path),
             }
+            | _adaptive(equilibria, seed, settings.rounds)
         )
     table, by_round = pd.DataFrame(runs), pd.concat(paths, ignore_index=True)
     rates = table.groupby("group", sort=False).agg(
@@ -64,7 +67,45 @@ def measure(settings: Settings) -> Tables:
         predicted_rate=("predicted_rate", "median"),
         r_squared=("r_squared", "median"),
     )
-    return {"runs": table, "by_round": by_round, "bands": _bands(by_round), "rates": rates.reset_index()}
+    return {
+        "runs": table,
+        "by_round": by_round,
+        "bands": _bands(by_round),
+        "rates": rates.reset_index(),
+        "arrivals": _arrivals(table),
+    }
+
+
+def _adaptive(equilibria: EquilibriumSet, seed: int, rounds: int) -> dict[str, Any]:
+    """The same seed gives the same start, whatever the rule."""
+    model = ReliefModel(
+        equilibria.solution.market, seed, rule="adaptive", start="random", tol=_TOLERANCE, record_flows=False
+    )
+    run = simulate(model, rounds)
+    return {
+        "adaptive_converged": run.converged,
+        "adaptive_rounds": run.rounds,
+        "adaptive_final_distance": equilibria.distance(run.flows, run.shadow_prices),
+        "adaptive_rounds_to_1e-6": _arrival(run.trajectory),
+    }
+
+
+def _arrival(path: Trajectory) -> float:
+    """The round at which `simulate` would stop by default, or NaN."""
+    return next(iter(path.rounds[path.residuals <= _ARRIVED]), np.nan)
+
+
+def _arrivals(runs: pd.DataFrame) -> pd.DataFrame:
+    """A start that never arrives counts as the slowest, so that failing cannot improve a median."""
+    rows = []
+    for group, own in runs.groupby("group", sort=False):
+        for rule, column in figures.ARRIVALS.items():
+            rounds = own[column].fillna(np.inf)
+            rows.append(
+                {"group": group, "rule": rule, "starts": len(own), "arrived": own[column].count()}
+                | {"median_rounds": rounds.median(), "most_rounds": rounds.max()}
+            )
+    return pd.DataFrame(rows).replace(np.inf, np.nan)
 
 
 def _starts(settings: Settings) -> Iterator[tuple[str, int, EquilibriumSet]]:
@@ -136,6 +177,28 @@ def conclude(tables: Tables) -> list[str]:
                 f"other {what} than the solver's, by up to {apart[column].max():,.1f}. Those are equilibria "
                 "too, so the distance to any one solution would not have fallen to zero."
             )
+    return findings + _adaptive_findings(runs, tables["arrivals"])
+
+
+def _adaptive_findings(runs: pd.DataFrame, arrivals: pd.DataFrame) -> list[str]:
+    settled = runs[runs.adaptive_converged]
+    findings = [
+        f"From the same starts, the adaptive rule reached {_TOLERANCE:.0e} in {len(settled)} of "
+        f"{counted(len(runs), 'run')}."
+    ]
+    if len(settled):
+        findings[0] += (
+            f" They took {span(settled.adaptive_rounds, ',')} rounds, and all ended within "
+            f"{settled.adaptive_final_distance.max():.1e} of the set of equilibria."
+        )
+    medians = arrivals.pivot(index="group", columns="rule", values="median_rounds")
+    medians = medians.loc[runs.group.unique()].dropna(how="all")
+    words = medians.map(lambda rounds: "more than allowed" if np.isnan(rounds) else f"{rounds:,.0f}")
+    if each := [f"{row.adaptive} against {row.default} in {row.Index}" for row in words.itertuples()]:
+        findings.append(
+            f"The median rounds to a residual of {_ARRIVED:.0e}, adaptive against default, are "
+            f"{listed(each)}."
+        )
     return findings
 
 
@@ -144,7 +207,9 @@ STUDY = Study(
     question="Do the agents reach an equilibrium from any start, and how fast?",
     definitions={
         "Random start": "Each demand is split uniformly at random, and each shadow price is uniform between "
-        "0 and a typical lane cost. The agents follow the default rules.",
+        "0 and a typical lane cost. The agents follow the default rules, unless the adaptive rule is named.",
+        "Adaptive rule": "Organizations and carriers learn their own pace. Its restarts change the map from "
+        "one round to the next, so no rate is fitted or predicted for it.",
         "Random market": "{} organizations, {} carriers and {} destinations".format(*RANDOM_SHAPE)
         + f", with 10% spare capacity and quadratic or linear costs. Each gets {_STARTS_A_RANDOM_MARKET} "
         "starts.",
@@ -165,6 +230,11 @@ STUDY = Study(
         "residual": Plot(figures.residual, "The residual by round, in the same runs."),
         "rates": Plot(
             figures.rates, "The speed of each run, fitted to its path and predicted by the linearization."
+        ),
+        "adaptive": Plot(
+            figures.arrivals,
+            "Rounds to a residual of 1e-6 under the default and the adaptive rule, from the same starts. "
+            "Each mark is a run that arrived, and the number is the median of all starts.",
         ),
     },
     summary="rates",

@@ -41,13 +41,16 @@ def measure(settings: Settings) -> Tables:
     markets = {
         market.name: EquilibriumSet(market) for market in (load(settings.scenario), two_linear_carriers())
     }
+    frictions: list[dict[str, Any]] = [
+        *({"noise": noise} for noise in sorted(set(settings.noises))),
+        *({"delay": delay} for delay in sorted(set(settings.delays))),
+    ]
     changes: list[dict[str, Any]] = [
         *(
             {"market": market, "carrier_rule": rule, "timing": timing}
             for market, rule, timing in product(markets, _CARRIER_RULES, TIMINGS)
         ),
-        *({"noise": noise} for noise in sorted(set(settings.noises))),
-        *({"delay": delay} for delay in sorted(set(settings.delays))),
+        *frictions,
     ]
     cases = [
         {"market": settings.scenario, "rule": rule} | _USUAL | change
@@ -56,6 +59,12 @@ def measure(settings: Settings) -> Tables:
     cases += [
         {"market": settings.scenario, "rule": _RULES[0]} | _USUAL | {"delay": delay, "pace": _CAUTIOUS}
         for delay in sorted({0, *settings.delays})
+    ]
+    # The adaptive rule brings its own carriers, and has no step for a pace to scale.
+    timings = [{"market": market, "timing": timing} for market, timing in product(markets, TIMINGS)]
+    cases += [
+        {"market": settings.scenario, "rule": "adaptive"} | _USUAL | {"carrier_rule": "adaptive"} | change
+        for change in timings + frictions
     ]
     seeds = seeds_from(settings.seed, settings.starts)
     runs = pd.DataFrame(
@@ -100,19 +109,31 @@ def conclude(tables: Tables) -> list[str]:
     calm = cases.query("noise == 0 and delay == 0 and pace == 1")
     usual = cases[cases.market == cases.market.iloc[0]].query(figures.USUAL)
     findings = [
-        finding(own) for _, own in calm.groupby("market", sort=False) for finding in (_rules, _timings)
+        finding(own)
+        for _, own in calm.groupby("market", sort=False)
+        for finding in (_rules, _adaptive, _timings)
     ]
     return [*findings, _noise(usual.query("noise > 0")), _delays(usual.query("noise == 0"))]
 
 
-def _rules(calm: pd.DataFrame) -> str:
-    outcomes = (
-        f"{row.rule} settles in a median of {row.median_rounds:.0f} rounds"
-        if row.always
-        else f"{row.rule} settles from {row.converged} of {counted(row.starts, 'start')} "
-        f"(median late distance {row.median_distance:.2g})"
-        for row in calm.query(figures.USUAL).itertuples()
+def _fate(case: Any) -> str:
+    if case.always:
+        return f"settles in a median of {case.median_rounds:.0f} rounds"
+    return (
+        f"settles from {case.converged} of {counted(case.starts, 'start')} "
+        f"(median late distance {case.median_distance:.2g})"
     )
+
+
+def _adaptive(calm: pd.DataFrame) -> str:
+    own = calm[calm.rule == "adaptive"]
+    outcomes = (f"{_fate(row)} with {row.timing} moves" for row in own.itertuples())
+    return f"The adaptive rule, which is designed for alternating moves, {listed(outcomes)}."
+
+
+def _rules(calm: pd.DataFrame) -> str:
+    usual = calm[calm.rule != "adaptive"].query(figures.USUAL)
+    outcomes = (f"{row.rule} {_fate(row)}" for row in usual.itertuples())
     return f"In {calm.market.iloc[0]}, with anticipating carriers and alternating moves, {listed(outcomes)}."
 
 
@@ -165,7 +186,10 @@ STUDY = Study(
     question="Which learning rules and timings settle, and how do they bear noise and stale prices?",
     definitions={
         "Runs": "Every case is played from the same random starts, at each rule's default step. Noise and "
-        "delay are tried on the Ebola scenario, with anticipating carriers and alternating moves.",
+        "delay are tried on the Ebola scenario, with alternating moves and anticipating carriers (or "
+        "adaptive ones, for that rule).",
+        "Adaptive": "Organizations and carriers learn their own pace, so there is no step to choose. The "
+        "rule is designed for alternating moves and fresh prices, and is tried without them too.",
         "two-linear-carriers": LINEAR_DEFINITION,
         "Settles": "The residual reaches 1e-6 in the rounds allowed. The logit rule keeps some flow on every "
         "open lane, so its limit is not the equilibrium.",

@@ -17,6 +17,7 @@ from experiments.studies.figures.axes import (
 )
 from experiments.studies.study import Tables
 
+ARRIVALS = {"default": "rounds_to_1e-6", "adaptive": "adaptive_rounds_to_1e-6"}
 _FLOOR = 1e-7
 
 
@@ -50,6 +51,30 @@ def _bands(tables: Tables, measure: str, label: str, colour: str) -> Figure:
             axes.text(0.98, 0.98, rate, transform=axes.transAxes, ha="right", va="top", size=9)
         axes.set(xlabel="Round" if index >= 3 else "", ylabel="" if index % 3 else label)
     legend_below(figure, handles)
+    return figure
+
+
+def arrivals(tables: Tables) -> Figure:
+    figure, (axes,) = panels(1, 1, 4.4)
+    runs, summary = tables["runs"], tables["arrivals"]
+    groups = list(runs.group.unique())
+    for index, (rule, column) in enumerate(ARRIVALS.items()):
+        offset = 0.36 * (index - 0.5)
+        style = series(index, markersize=6, alpha=0.45, linestyle="none")
+        axes.plot(runs[column], runs.group.map(groups.index) + offset, label=f"{rule.title()} rule", **style)
+        for row in summary[summary.rule == rule].itertuples():
+            text = f"{row.median_rounds:,.0f}" if np.isfinite(row.median_rounds) else ""
+            if row.arrived < row.starts:
+                text += f" ({row.arrived} of {row.starts} arrive)"
+            place = (1.01, groups.index(row.group) + offset)
+            axes.text(*place, text, transform=axes.get_yaxis_transform(), va="center", size=9)
+    axes.text(1.01, 1, "Median", transform=axes.transAxes, va="bottom", size=9, weight="bold")
+    axes.set_xlim(1, 1.5 * runs[["rounds", "adaptive_rounds"]].to_numpy().max(initial=10))
+    axes.set(xscale="log", ylim=(len(groups) - 0.5, -0.5), xlabel="Rounds to a residual of $10^{-6}$")
+    axes.set_yticks(range(len(groups)), groups)
+    axes.grid(False, axis="y")
+    plain_ticks(axes.xaxis)
+    legend_below(figure, axes.lines)
     return figure
 
 

@@ -1,5 +1,7 @@
 """Figures of the rules study."""
 
+from itertools import product
+
 import pandas as pd
 from matplotlib import colormaps
 from matplotlib.axes import Axes
@@ -10,17 +12,19 @@ from matplotlib.patches import Rectangle
 from experiments.studies.figures.axes import GUIDE, legend_below, panels, plain_ticks, series, title
 from experiments.studies.study import Tables
 
-USUAL = "carrier_rule == 'anticipating' and timing == 'alternating'"
+USUAL = "carrier_rule in ('anticipating', 'adaptive') and timing == 'alternating'"
 _TOLERANCE = 1e-6
 
 
 def timings(tables: Tables) -> Figure:
-    figure, grid = panels(2, 2, 5.6, sharex=True, sharey=True)
+    figure, grid = panels(3, 2, 6.8, sharex=True, sharey="row", height_ratios=(4, 4, 1))
     runs = tables["runs"].query("noise == 0 and delay == 0 and pace == 1")
-    rules, moves = list(runs.rule.unique()), list(runs.timing.unique())
+    moves = list(runs.timing.unique())
     shade = LogNorm(0.5 * runs.rounds.min(), 1.3 * runs.rounds.max())
-    groups = runs.groupby(["market", "carrier_rule"], sort=False)
-    for index, (axes, ((market, carrier_rule), own)) in enumerate(zip(grid, groups, strict=True)):
+    groups = product(runs.carrier_rule.unique(), runs.market.unique())
+    for index, (axes, (carrier_rule, market)) in enumerate(zip(grid, groups, strict=True)):
+        own = runs[(runs.carrier_rule == carrier_rule) & (runs.market == market)]
+        rules = list(own.rule.unique())
         for (rule, timing), cell in own.groupby(["rule", "timing"]):
             _cell(axes, moves.index(timing), rules.index(rule), cell, shade)
         axes.set(xlim=(-0.5, len(moves) - 0.5), ylim=(len(rules) - 0.5, -0.5), frame_on=False)

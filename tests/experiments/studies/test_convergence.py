@@ -16,13 +16,25 @@ def test_every_start_converges_at_the_rate_that_the_linearization_predicts(run_a
     assert (np.diff(bands[["least", "p10", "median", "p90", "greatest"]], axis=1) >= 0).all()
     assert result.findings[0].startswith("6 of 6 ")
 
+    assert runs.adaptive_converged.all()
+    assert runs.adaptive_final_distance.max() < 1e-7
+    assert (runs["adaptive_rounds_to_1e-6"] < runs.adaptive_rounds).all()
+    linear = result.tables["arrivals"].set_index(["group", "rule"]).median_rounds["random linear"]
+    assert linear.adaptive <= min(400, linear.default)
+    assert f"{linear.adaptive:.0f} against {linear.default:,.0f} in random linear" in result.findings[-1]
+    by_round = result.tables["by_round"].query("group == 'random linear'")
+    assert linear.default == by_round["round"][by_round.residual <= 1e-6].min()
+
 
 def test_runs_that_are_cut_short_are_not_called_converged():
     result = run_study("convergence", starts=1, rounds=3)
     assert result.findings == (
         "0 of 6 random starts reached a residual of 1e-09. The runs that did not are in "
         "ebola-1-uncapacitated, ebola-1, ebola-2, ebola-3, random quadratic and random linear.",
+        "From the same starts, the adaptive rule reached 1e-09 in 0 of 6 runs.",
     )
+    assert result.tables["arrivals"].median_rounds.isna().all()
+    assert "0 of 1 arrive" in result.figure("adaptive").axes[0].texts[0].get_text()
     assert len(result.figure("rates").axes[0].lines) == 1, "only the diagonal"
 
 

@@ -6,8 +6,17 @@ from experiments.studies.distance import EquilibriumSet
 
 
 def test_rules_timings_noise_and_delay(run_and_write):
-    runs = run_and_write("rules", rounds=100, delays=[1]).tables["runs"]
+    result = run_and_write("rules", rounds=100, delays=[1])
+    runs = result.tables["runs"]
     assert (runs.converged == (runs.residual <= 1e-6)).all()
+    adaptive, runs = runs[runs.rule == "adaptive"], runs[runs.rule != "adaptive"]
+    assert set(adaptive.carrier_rule) == {"adaptive"}
+    assert len(adaptive) == 2 * 3 + 2 + 1, "markets × timings, noises and delays"
+    designed = adaptive.query("timing == 'alternating' and noise == 0 and delay == 0")
+    assert designed.converged.tolist() == [True, True]
+    for rounds, finding in zip(designed.rounds, result.findings[1::3], strict=False):
+        assert f"a median of {rounds} rounds with alternating moves" in finding
+
     calm = runs.query("noise == 0 and delay == 0 and pace == 1")
     curved, linear = calm[calm.market == "ebola-2"], calm[calm.market != "ebola-2"]
     assert len(curved) == len(linear) == 24
