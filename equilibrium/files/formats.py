@@ -29,7 +29,7 @@ from equilibrium.files.locations import (
 from equilibrium.files.problems import NewerFormatError, Problems
 from equilibrium.files.raw import RawScenario, reading
 from equilibrium.files.scenario import Scenario, scenario_of
-from equilibrium.market.ebola import BUILT_IN, ebola
+from equilibrium.market.built_in import SCENARIOS
 from equilibrium.market.market import Market
 
 
@@ -87,11 +87,15 @@ def save(market: Market, path: Location) -> None:
 
 def convert(source: Location, path: Location) -> None:
     """Check a scenario and write it in another format, row for row and with its notes columns."""
+    from equilibrium.files.meaning.units import unit_settings
     from equilibrium.files.output import protect_input
     from equilibrium.files.writing import write_scenario
 
     protect_input(source, path)
-    write_scenario(_read(source)[0], as_path(path))
+    scenario, market = _read(source)
+    if is_built_in(source):
+        scenario.settings.update(unit_settings(market.units))
+    write_scenario(scenario, as_path(path))
 
 
 def _read(source: Location) -> tuple[Scenario, Market]:
@@ -100,7 +104,7 @@ def _read(source: Location) -> tuple[Scenario, Market]:
         name = os.fspath(source)
         if is_scenario(file.stem for file in table_files(Path(name))):
             problems.assume(f"Using the built-in {name}. For the folder of that name, write .{os.sep}{name}.")
-        market = ebola(name)
+        market = SCENARIOS[name]()
         read = scenario_of(market), market
     else:
         read = _checked(partial(_read_raw, as_path(source)), problems)
@@ -155,7 +159,7 @@ def _read_raw(path: Path, problems: Problems) -> RawScenario:
 
 
 def _not_found(path: Path) -> str:
-    known = {name: name for name in BUILT_IN}
+    known = {name: name for name in SCENARIOS}
     with suppress(OSError):
         for other in path.parent.iterdir():
             if other.suffix.lower() in READABLE_SUFFIXES or os.path.isfile(other / "lanes.csv"):
@@ -164,5 +168,5 @@ def _not_found(path: Path) -> str:
     advice = f"Did you mean '{known[nearest[0]]}'? " if nearest else ""
     return (
         f"There is no file, folder or built-in scenario '{path}'. "
-        f"{advice}The built-in scenarios are {', '.join(BUILT_IN)}."
+        f"{advice}The built-in scenarios are {', '.join(SCENARIOS)}."
     )

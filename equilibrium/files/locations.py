@@ -7,7 +7,7 @@ from pathlib import Path, PurePath
 
 from equilibrium.basics.errors import InputError
 from equilibrium.files.schema import table_named
-from equilibrium.market.ebola import BUILT_IN
+from equilibrium.market.built_in import SCENARIOS
 
 Location = str | os.PathLike[str]
 
@@ -21,7 +21,7 @@ TABLE_SUFFIXES = (".csv", ".tsv", ".txt")
 
 def is_built_in(source: Location) -> bool:
     """A string that is a built-in name always means that scenario; a Path only if nothing is there."""
-    return os.fspath(source) in BUILT_IN and (isinstance(source, str) or not os.path.lexists(source))
+    return os.fspath(source) in SCENARIOS and (isinstance(source, str) or not os.path.lexists(source))
 
 
 def as_path(location: Location) -> Path:

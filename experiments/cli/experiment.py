@@ -33,6 +33,7 @@ def experiment(
     price-indeterminacy  the price level when capacity equals demand
     shock                overshoot and recovery after three shocks
     cooperation          equilibrium, system optimum and a buyers' coalition
+    policy               which intervention gets more aid through (made-up data)
     all                  every study, and one self-contained report.html
     """
     from equilibrium.toolkit import available_cores

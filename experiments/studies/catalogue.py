@@ -11,6 +11,7 @@ from experiments.studies import (
     convergence,
     cooperation,
     paper,
+    policy,
     price_indeterminacy,
     rules,
     shock,
@@ -29,6 +30,7 @@ _STUDIES = [
         price_indeterminacy,
         shock,
         cooperation,
+        policy,
     )
 ]
 STUDY_NAMES: tuple[str, ...] = tuple(study.name for study in _STUDIES)

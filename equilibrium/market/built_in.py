@@ -1,0 +1,12 @@
+"""The scenarios that load by name."""
+
+from collections.abc import Callable
+from functools import partial
+
+from equilibrium.market.airlift import AIRLIFT, airlift
+from equilibrium.market.ebola import BUILT_IN, ebola
+from equilibrium.market.market import Market
+
+SCENARIOS: dict[str, Callable[[], Market]] = {name: partial(ebola, name) for name in BUILT_IN} | {
+    AIRLIFT: airlift
+}
