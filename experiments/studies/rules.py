@@ -175,10 +175,16 @@ def _delays(stale: pd.DataFrame) -> str:
     limits = {rule: borne(own) for rule, own in stale.query("pace == 1").groupby("rule", sort=False)}
     limits[f"{_RULES[0]} at {_CAUTIOUS:g} times the steps"] = borne(stale.query("pace < 1"))
     each = [f"{delay:.0f} for {rule}" for rule, delay in limits.items() if not np.isnan(delay)]
-    return (
+    text = (
         f"Among delays of {span(stale.delay, 'd')} rounds, the longest up to which every start settles in "
         f"the rounds allowed is {listed(each)}."
     )
+    for rule, own in stale[stale.median_distance > figures.RUNAWAY].groupby("rule", sort=False):
+        text += (
+            f" Under {rule}, prices run away at a delay of {listed(own.delay.unique())}: the median late "
+            f"distance reaches {own.median_distance.max():.0e}."
+        )
+    return text
 
 
 STUDY = Study(
@@ -214,7 +220,7 @@ STUDY = Study(
         "frictions": Plot(
             figures.frictions,
             "How far from the equilibrium the agents stay under noise and under stale prices. Lines are "
-            "medians and bands span the starts.",
+            "medians and bands span the starts. A line that leaves the top has prices that run away.",
         ),
     },
     summary="cases",

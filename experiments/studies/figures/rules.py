@@ -13,6 +13,8 @@ from experiments.studies.figures.axes import GUIDE, legend_below, panels, plain_
 from experiments.studies.study import Tables
 
 USUAL = "carrier_rule in ('anticipating', 'adaptive') and timing == 'alternating'"
+RUNAWAY = 1e3
+"""Flows are bounded, so only prices that run away can be this distant."""
 _TOLERANCE = 1e-6
 
 
@@ -55,7 +57,7 @@ def frictions(tables: Tables) -> Figure:
     market = runs.market.iloc[0]
     runs = runs[runs.market == market].query(USUAL)
     for index, ((rule, pace), own) in enumerate(runs.groupby(["rule", "pace"], sort=False)):
-        label = rule if pace == 1 else f"{rule}, {pace:g} × steps"
+        label = rule if pace == 1 else f"{rule}, pace {pace:g}"
         for axes, column, chosen in ((noisy, "noise", own.noise > 0), (stale, "delay", own.noise == 0)):
             spread = (
                 own[chosen]
@@ -75,6 +77,8 @@ def frictions(tables: Tables) -> Figure:
         ylabel="Late distance to the equilibria",
     )
     stale.set(yscale="log", xlabel="Age of the prices seen (rounds)", xticks=runs.delay.unique())
+    if runs.late_distance.max() > RUNAWAY:
+        stale.set_ylim(_TOLERANCE / 10, RUNAWAY)
     plain_ticks(noisy.xaxis)
     lines = list(stale.lines)
     if runs.converged.any():
