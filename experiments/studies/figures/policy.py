@@ -2,6 +2,7 @@
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.container import BarContainer
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
@@ -47,7 +48,8 @@ def outcomes(tables: Tables) -> Figure:
 
 def shares(tables: Tables) -> Figure:
     figure, grid = panels(1, 2, 4.8, sharey=True)
-    policies, handles = tables["policies"].policy, []
+    policies = tables["policies"].policy
+    handles: list[BarContainer] = []
     for index, (axes, party) in enumerate(zip(grid, ("place", "organization"), strict=True)):
         groups = tables[f"{party}s"].groupby(party, sort=False)
         height = 0.8 / len(groups)
