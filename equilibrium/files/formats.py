@@ -83,15 +83,11 @@ def save(market: Market, path: Location) -> None:
 
 def convert(source: Location, path: Location) -> None:
     """Check a scenario and write it in another format, row for row and with its notes columns."""
-    from equilibrium.files.meaning.units import unit_settings
     from equilibrium.files.output import protect_input
     from equilibrium.files.writing import write_scenario
 
     protect_input(source, path)
-    scenario, market = _read(source)
-    if is_built_in(source):
-        scenario.settings.update(unit_settings(market.units))
-    write_scenario(scenario, as_path(path))
+    write_scenario(_read(source)[0], as_path(path))
 
 
 def _read(source: Location) -> tuple[Scenario, Market]:
