@@ -14,6 +14,7 @@ from equilibrium.toolkit import Array
 _SHORTEST_VERDICT = 40
 _STILL_ROUNDS = 100
 _RUNAWAY = 1e100
+_ABSURD = 1e20
 _SLOW_FROM = 1_000
 
 
@@ -74,6 +75,8 @@ class Watch:
         earlier, later = self._earlier, self._later
         if noisy:
             return "noisy"
+        if later.worst > _ABSURD:
+            return "diverging"
         if self._length < _SHORTEST_VERDICT or later.worst < 0.8 * earlier.worst:
             return "unfinished"
         if later.worst > 1.25 * earlier.worst and later.worst > 1 and later.path > 1.1 * earlier.path:

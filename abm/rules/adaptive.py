@@ -16,6 +16,9 @@ from equilibrium.toolkit import Array, nonzero
 _IDLE_SHARE = 0.1
 """An idle lane moves as if it carried this share of what it could."""
 
+_WIDEST_CAUTION = 300
+"""One lane's inertia stays within this factor of the market's."""
+
 _SLOPE_SHARE = 0.75
 """Carriers are told of this share of a lane's slope, which keeps their steps short of overshooting."""
 
@@ -25,7 +28,8 @@ class Adaptive:
     """Best-respond with inertia to the costs that the plan would meet."""
 
     def __post_init__(self) -> None:
-        self._pace = Pace(since=0)
+        self._pace, self._caution = Pace(since=0), np.ones(0)
+        self._start = self._drag = np.zeros(0)
 
     @on_options
     def choose(self, view: OptionView) -> Array:
@@ -34,14 +38,16 @@ class Adaptive:
         # which is fixed unless other lanes crowd it.
         rest = view.costs - view.surcharges - menu.own_slopes * view.shipments
         crowding = view.slopes - menu.own_slopes
-        if self._pace.since != menu.since:
+        if is_new := self._pace.since != menu.since:
             self._pace, self._usual_inertia, self._felt = Pace(menu.since), 3 * view.inertia, rest
         pace, latest = self._pace, np.array([view.shipments, view.surcharges, rest, self._felt])
         if pace.begins_spell(view.totals.last):
+            self._caution = np.ones(len(rest)) if is_new else self._relearned(latest, crowding)
             self._plan = self._start = latest
-            size = np.clip(view.shipments, _IDLE_SHARE * menu.reach, menu.reach)
+            inertia = pace.inertia * self._caution * self._usual_inertia
+            size = np.maximum(view.shipments, _IDLE_SHARE * menu.reach)
             # Less drag than crowding already causes would slow the carriers and speed nothing.
-            self._drag = np.maximum(pace.inertia * self._usual_inertia / size, 0.1 * crowding / pace.lag)
+            self._drag = np.maximum(inertia / size, 0.1 * crowding / pace.lag)
             view.announce(1 / (self._drag + _SLOPE_SHARE * menu.own_slopes))
         else:
             self._plan = pace.plan(latest, self._plan, self._start)
@@ -69,6 +75,16 @@ class Adaptive:
                 price_travel=float(weight * travel @ travel),
             )
         return shipments
+
+    def _relearned(self, latest: Array, crowding: Array) -> Array:
+        """A lane whose price moved while its flow did not grows more cautious, and the reverse.
+
+        Carriers then count less on it to answer, and dare longer steps.
+        """
+        flow, surcharge, _, felt = latest - self._start
+        price_travel = (surcharge + felt * (crowding > 0)) ** 2 / self._drag
+        change = self._pace.imbalance(self._drag * flow**2, price_travel) ** 0.25
+        return np.clip(self._caution * np.clip(change, 0.5, 2), 1 / _WIDEST_CAUTION, _WIDEST_CAUTION)
 
 
 @dataclass

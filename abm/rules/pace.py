@@ -9,6 +9,8 @@ from collections.abc import Mapping
 from math import inf, sqrt
 from typing import NamedTuple, TypeVar
 
+import numpy as np
+
 from equilibrium.toolkit import Array
 
 Position = TypeVar("Position", float, Array)
@@ -64,6 +66,13 @@ class Pace:
     def plan(self, latest: Position, planned: Position, start: Position) -> Position:
         """Overshoot the last move, but lean toward the start of the spell, less and less as it goes on."""
         return start + (latest + self.overshoot * (latest - planned) - start) * (1 - 1 / self._spell)
+
+    def imbalance(self, flow_travel: Array, price_travel: Array) -> Array:
+        """For each lane, its share of the prices' travel against its share of the flows'."""
+        last = self._last
+        if not (last.flow_travel > 0 and last.price_travel > 0):
+            return np.ones(len(flow_travel))
+        return np.sqrt((price_travel / last.price_travel + 1e-30) / (flow_travel / last.flow_travel + 1e-30))
 
     def begins_spell(self, totals: Mapping[str, float]) -> bool:
         """Take in the last round's totals, and tell whether this round begins a new spell."""

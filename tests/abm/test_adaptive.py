@@ -17,8 +17,8 @@ def run(market, rounds=5_000, **behaviour):
 
 
 @pytest.mark.parametrize("name", EBOLA_ANSWERS)
-def test_each_ebola_answer_is_reached_within_55_rounds(name):
-    result = run(name, 55)
+def test_each_ebola_answer_is_reached_within_50_rounds(name):
+    result = run(name, 50)
     assert result.converged
     assert_allclose(result.flows.ravel(), EBOLA_ANSWERS[name]["flows"], atol=0.1)
 
@@ -40,6 +40,11 @@ def test_costs_that_span_orders_of_magnitude():
         [[6000], [8900]], [3000, 6100, 5900], [[[700], [1], [200]], [[60], [4000], [3500]]]
     )
     assert_allclose(run(market).flows.ravel(), [0, 6000, 0, 3000, 0, 5900], atol=0.1)
+
+
+def test_a_lane_that_starts_far_over_its_capacity_empties_quickly():
+    market = Market.from_arrays([[1e6, 30]], [1, 2e6], [[[5, 9], [20, 12]]], 1e-5)
+    assert run(market, 200).converged
 
 
 def test_a_zero_sum_game_whose_costs_only_turn():
