@@ -73,7 +73,7 @@ def _least_breach(problem: Problem) -> tuple[Array, float]:
     size = np.where(limits.bound[rows] != 0, np.abs(limits.bound[rows]), problem.volume)
     loads = (
         sparse.diags_array(1 / size)
-        @ limits.by_option[:, rows].T
+        @ limits.matrix.transposed[:, rows].T
         @ sparse.diags_array(groups.spread(problem.amount))
     )
     shares = sparse.csr_array(

@@ -2,10 +2,17 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from equilibrium.basics.arrays import Array, Indices, Mask, sums
+
+if TYPE_CHECKING:
+    from scipy.sparse import csr_array
+
+_SCIPY_FROM = 50_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,12 +34,22 @@ class Matrix:
             np.concatenate([part.weight for part in parts]),
         )
 
+    @cached_property
+    def transposed(self) -> "csr_array":
+        from scipy.sparse import csr_array
+
+        return csr_array((self.weight, (self.option, self.row)), self.shape[::-1])
+
     def by_row(self, per_option: Array) -> Array:
         """A·x"""
+        if len(self.row) >= _SCIPY_FROM:
+            return self.transposed.T @ per_option
         return sums(self.row, self.weight * per_option[self.option], self.shape[0])
 
     def by_option(self, per_row: Array) -> Array:
         """Aᵀ·y"""
+        if len(self.row) >= _SCIPY_FROM:
+            return self.transposed @ per_row
         return sums(self.option, self.weight * per_row[self.row], self.shape[1])
 
     def with_weights(self, weight: Array) -> "Matrix":

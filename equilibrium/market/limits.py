@@ -2,15 +2,11 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from equilibrium.basics.arrays import Array, Indices, Mask, sums
 from equilibrium.kernels.matrix import Matrix
-
-if TYPE_CHECKING:
-    from scipy.sparse import csr_array
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,13 +42,6 @@ class Limits:
         options = np.flatnonzero(self.under < self.carriers)
         first = Matrix((self.carriers, len(self.under)), self.under[options], options, np.ones(len(options)))
         return first if self.shared is None else Matrix.stacked([first, self.shared])
-
-    @cached_property
-    def by_option(self) -> "csr_array":
-        """Aᵀ, for SciPy."""
-        from scipy.sparse import csr_array
-
-        return csr_array((self.matrix.weight, (self.matrix.option, self.matrix.row)), self.matrix.shape[::-1])
 
     def padded(self, per_limit: Array, for_none: float = 0.0) -> Array:
         """The carriers' values, in an array that `under` can index."""
@@ -112,7 +101,7 @@ class Limits:
         carriers = np.unique(self.under[options])
         if self.shared is None:
             return carriers[carriers < self.carriers]
-        return np.unique(self.by_option[options].indices).astype(np.intp)
+        return np.unique(self.matrix.transposed[options].indices).astype(np.intp)
 
     def blocked(self) -> Mask:
         """The options under a capacity of nothing."""

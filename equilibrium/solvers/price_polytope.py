@@ -29,7 +29,7 @@ def least_prices(problem: Problem, point: Point) -> tuple[Array, Array]:
     prices[binding] = point.prices[binding]
     ranges = np.column_stack([prices, prices])
 
-    rows, speaker = limits.by_option[:, binding], groups.spread(groups.heaviest(point.quantities))
+    rows, speaker = limits.matrix.transposed[:, binding], groups.spread(groups.heaviest(point.quantities))
     used = point.quantities > NEGLIGIBLE * problem.reach()
     directions = _null_space(rows[np.flatnonzero(used)] - rows[speaker[used]])
     if not directions.size:

@@ -132,7 +132,7 @@ class _Overlapping(_Implicit):
 
     def __init__(self, problem: Problem, weight: Array) -> None:
         super().__init__(problem, weight)
-        self._rows, self._used = problem.limits.by_option, np.flatnonzero(weight > 0)
+        self._rows, self._used = problem.limits.matrix.transposed, np.flatnonzero(weight > 0)
 
     def matrix(self) -> Array:
         groups = self._problem.groups

@@ -33,7 +33,7 @@ class Program:
             problem.costs.marginal(np.zeros(groups.length)),
             sparse.csc_matrix((np.ones(groups.length), (groups.demand, np.arange(groups.length)))),
             problem.amount,
-            sparse.csc_matrix(limits.by_option[:, np.flatnonzero(limits.finite)].T),
+            sparse.csc_matrix(limits.matrix.transposed[:, np.flatnonzero(limits.finite)].T),
             limits.bound[limits.finite],
         )
 
