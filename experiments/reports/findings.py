@@ -8,7 +8,7 @@ from equilibrium import Bottleneck, Market, Outcome, Solution, bottlenecks
 from equilibrium.toolkit import ledger, priced_by_penalty, totals
 from experiments.reports.wording import amount, joined, percent
 
-_RANKED_UP_TO_LANES = 20_000
+_RANKED_UP_TO_LANES, _RANKED_UP_TO_CARRIERS = 20_000, 100
 """Each bottleneck takes two more solves, so a larger market gets only its first."""
 
 
@@ -84,7 +84,8 @@ def penalty_prices(solution: Solution) -> Iterator[str]:
 
 def _worth_enlarging(solution: Solution) -> Iterator[str]:
     market = solution.market
-    found = bottlenecks(solution, 3 if market.lane_count <= _RANKED_UP_TO_LANES else 1)
+    is_small = market.lane_count <= _RANKED_UP_TO_LANES and len(market.carriers) <= _RANKED_UP_TO_CARRIERS
+    found = bottlenecks(solution, 3 if is_small else 1)
     capacities = [each for each in found if each.kind != "minimum"]
     if capacities:
         first, *rest = capacities
