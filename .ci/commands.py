@@ -31,6 +31,8 @@ LINES = {
     "compare ebola-1 ebola-2 --out comparison.html": None,
     "compare ebola-2 --set 'capacity:Carrier 3=5000' --out comparison.xlsx": None,
     "simulate ebola-2 --shock '20:capacity:Carrier 3=5000' --out run": None,
+    "compete ebola-1 --cap 10": None,
+    "simulate ebola-2 --carrier-rule profit-seeking --cap 10 --player 'Carrier 1' --out markups": None,
     "animate ebola-2 --frames 3 --out run.gif": None,
     "animate ebola-2 --frames 3 --view phase --out run.html": None,
     "animate ebola-2 --frames 3 --out run.mp4": "video",

@@ -18,7 +18,7 @@ from abm.recording import Recorder, Reporters
 from abm.rules.carriers import Anticipating, CarrierRule
 from abm.rules.caution import REVIEW_EVERY
 from abm.rules.choosing import CARRIER_RULES, RULES, STARTS, TIMINGS, one_each, partner_of
-from abm.rules.markups import MarkupRule
+from abm.rules.markups import MarkupRule, Strategy
 from abm.rules.organizations import OrganizationRule
 from abm.shock_text import parse_shock
 from abm.shocks import Entry, Exit, Shock
@@ -230,6 +230,14 @@ class ReliefModel(mesa.Model):
         return np.array([carrier.markup for carrier in self.carriers])
 
     @property
+    def strategy(self) -> Strategy | None:
+        """The game that the `players` are in, if there are any."""
+        rules: list[Any] = [player.rule for player in self.players]
+        if not rules:
+            return None
+        return Strategy(self._board.players, max(rule.cap for rule in rules), rules[0].payoff, self.markups)
+
+    @property
     def clearing_residual(self) -> float:
         """The residual with the markups taken as given. It is `residual` if there are none."""
         problem, markups = self.market.problem, np.append(self.markups, np.zeros(len(self.authorities)))
@@ -241,7 +249,7 @@ class ReliefModel(mesa.Model):
     def trajectory(self) -> Trajectory:
         """Everything recorded so far, as arrays."""
         happened = tuple(shock for shock in self._shocks if shock.round <= self.round)
-        return Trajectory.from_collector(self.datacollector, tuple(self._stages), happened)
+        return Trajectory.from_collector(self.datacollector, tuple(self._stages), happened, self.strategy)
 
     def register_agent(self, agent: Any) -> None:
         # Mesa 3.3 counts agents in a global table, which keeps every model alive and is lost in a copy.

@@ -8,21 +8,12 @@ import numpy as np
 
 from abm.diagnosis import Watch, advice_on_speed, explain
 from abm.model import ReliefModel
+from abm.rules.markups import Strategy
 from abm.trajectory import Trajectory
 from equilibrium import InputError, Outcome
-from equilibrium.toolkit import Array, whole
+from equilibrium.toolkit import whole
 
 DEFAULT_ROUNDS = 30_000
-
-
-@dataclass(frozen=True, eq=False)
-class Strategy:
-    """The game that some carriers played. Each carrier's last markup is part of its `shadow_prices`."""
-
-    players: tuple[str, ...]
-    cap: float
-    payoff: str
-    markups: Array
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,7 +53,20 @@ class Run(Outcome):
                 "stopped_because": self.stopped_because,
             }
             | ({} if self.converged or self.strategy else {"furthest_off": self.furthest_off})
+            | ({"cap": self.strategy.cap, "payoff": self.strategy.payoff} if self.strategy else {})
         )
+
+    def tables(self) -> dict[str, dict[str, Any]]:
+        """With a `strategy`, each carrier's surcharge is split into its markup and its shadow price."""
+        tables = super().tables()
+        if self.strategy:
+            tables["carriers"] |= {
+                "shadow_price": self.shadow_prices - self.strategy.markups,
+                "markup": self.strategy.markups,
+                "surcharge": self.shadow_prices,
+                "player": np.isin(self.market.carriers, self.strategy.players),
+            }
+        return tables
 
 
 def simulate(
@@ -107,14 +111,6 @@ def simulate(
         verdict=verdict,
         stopped_because=explain(verdict, model),
         trajectory=model.trajectory(),
-        strategy=_strategy(model),
+        strategy=model.strategy,
         advice=advice_on_speed(model, model.round - calm_from) if verdict == "converged" else "",
     )
-
-
-def _strategy(model: ReliefModel) -> Strategy | None:
-    rules: list[Any] = [player.rule for player in model.players]
-    if not rules:
-        return None
-    names = tuple(player.name for player in model.players)
-    return Strategy(names, max(rule.cap for rule in rules), rules[0].payoff, model.markups)

@@ -2,6 +2,7 @@
 
 from abm.rules.caution import REVIEW_EVERY, Caution
 from abm.rules.choosing import CARRIER_RULES, RULES, STARTS, TIMINGS
+from abm.rules.markups import Strategy
 from abm.run import DEFAULT_ROUNDS
 from abm.shock_text import rehearse
 from abm.shocks import Shock, markets_after
@@ -15,6 +16,7 @@ __all__ = [
     "TIMINGS",
     "Caution",
     "Shock",
+    "Strategy",
     "markets_after",
     "rehearse",
 ]

@@ -6,6 +6,7 @@ from typing import Any, ClassVar
 import numpy as np
 
 from abm.recording import OF_LIMITS, Recorder
+from abm.rules.markups import Strategy
 from abm.shocks import Shock
 from equilibrium import InputError, Market, Outcome
 from equilibrium.toolkit import Array, Indices, WithViews, check_grid, frozen, look_up
@@ -16,7 +17,8 @@ class Trajectory(WithViews):
     """The recorded rounds. The first axis of each array runs along `rounds`; round 0 is the start.
 
     `flows` and `unmet` are grids built when first read, and None if flows were not recorded. `stages`
-    pairs each market that was in force with its first round.
+    pairs each market that was in force with its first round. With a `strategy`, some carriers chose markups,
+    and `shadow_prices` are whole surcharges.
     """
 
     rounds: Indices
@@ -29,6 +31,7 @@ class Trajectory(WithViews):
     shocks: tuple[Shock, ...]
     limit_prices: Array = field(default_factory=lambda: np.zeros((0, 0)), repr=False)
     limit_loads: Array = field(default_factory=lambda: np.zeros((0, 0)), repr=False)
+    strategy: Strategy | None = field(default=None, repr=False)
     _bookings: tuple[tuple[Market, Array], ...] | None = field(init=False, repr=False)
 
     _VIEWS: ClassVar = {
@@ -39,7 +42,11 @@ class Trajectory(WithViews):
 
     @classmethod
     def from_collector(
-        cls, source: Recorder, stages: tuple[tuple[int, Market], ...], shocks: tuple[Shock, ...]
+        cls,
+        source: Recorder,
+        stages: tuple[tuple[int, Market], ...],
+        shocks: tuple[Shock, ...],
+        strategy: Strategy | None = None,
     ) -> "Trajectory":
         columns = {
             "rounds": "round",
@@ -56,6 +63,7 @@ class Trajectory(WithViews):
             **{name: frozen(np.reshape(source.model_vars.get(name, ()), shape)) for name in OF_LIMITS},
             stages=stages,
             shocks=shocks,
+            strategy=strategy,
             _bookings=None if source.bookings is None else tuple(source.bookings),
         )
         return trajectory

@@ -28,6 +28,9 @@ from equilibrium.kernels.groups import Groups
 from equilibrium.market.changes import CHANGEABLE, Key
 from equilibrium.market.ebola import BUILT_IN, ebola
 from equilibrium.market.validation import AXES_OF
+from equilibrium.power.competition import MarkupOutcome
+from equilibrium.power.driver import judge_markups
+from equilibrium.power.game import PAYOFFS, NotClearedError
 from equilibrium.results.gains import Gain
 from equilibrium.results.ledger import ledger, totals
 from equilibrium.solvers.bottlenecks import priced_by_penalty
@@ -36,6 +39,7 @@ __all__ = [
     "AXES_OF",
     "BUILT_IN",
     "CHANGEABLE",
+    "PAYOFFS",
     "READABLE_SUFFIXES",
     "Array",
     "Filler",
@@ -44,7 +48,9 @@ __all__ = [
     "Indices",
     "Key",
     "Location",
+    "MarkupOutcome",
     "Mask",
+    "NotClearedError",
     "Problems",
     "WithViews",
     "as_path",
@@ -59,6 +65,7 @@ __all__ = [
     "fill",
     "frozen",
     "is_built_in",
+    "judge_markups",
     "ledger",
     "listing",
     "look_up",

@@ -7,8 +7,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from equilibrium import Comparison, InputError, Outcome, Solution, load
+from equilibrium import Comparison, Competition, InputError, Outcome, Solution, load
 from equilibrium.toolkit import atomic, check_folder_name, ledger, protect_input, totals, write_tables
+from experiments.judging import Judgement
 from experiments.reports.page import PAGE_SUFFIXES, write_page
 from experiments.reports.report import written
 from experiments.units import unit_fields
@@ -43,9 +44,14 @@ def check_run_folder(scenario: str, out: Path) -> None:
     check_result_path(scenario, out / _RUN_DOCUMENT)
 
 
-def result_document(result: Outcome | Comparison, changes: Changes = None) -> dict[str, Any]:
+def result_document(
+    result: Outcome | Comparison | Competition, changes: Changes = None, judgement: Judgement | None = None
+) -> dict[str, Any]:
     """The result as JSON holds it, with the market's units and what --set changed, if there are any."""
-    return result.to_dict() | _units(result) | ({"set": dict(changes)} if changes else {})
+    document = result.to_dict() | _units(result) | ({"set": dict(changes)} if changes else {})
+    if judgement:
+        document |= judgement.summary() | {"game": judgement.game.to_dict() if judgement.game else None}
+    return document
 
 
 def write_result(result: Solution | Comparison, out: Path, changes: Changes = None) -> None:
@@ -58,19 +64,29 @@ def write_result(result: Solution | Comparison, out: Path, changes: Changes = No
         write_tables(out, _result_tables(result, changes))
 
 
-def write_run(run: "Run", folder: Path, settings: Mapping[str, Any], changes: Changes = None) -> None:
+def write_run(
+    run: "Run",
+    folder: Path,
+    settings: Mapping[str, Any],
+    changes: Changes = None,
+    judgement: Judgement | None = None,
+) -> None:
     """Write the last round's result, the recorded rounds and the figure."""
     from experiments.figures.style import save_figure
     from experiments.figures.trajectory import plot_trajectory
 
     tables = _result_tables(run, changes) | trajectory_tables(run.trajectory)
+    if judgement:
+        tables["summary"] |= _one_row(judgement.summary())
     write_tables(folder, tables)
     # These would belong to an earlier run. A limits.csv that stands alone may be the user's own.
     had_limits = (folder / "limits_by_round.csv").exists()
     for stale in {"flows_by_round", *(("limits_by_round", "limits") if had_limits else ())} - tables.keys():
         (folder / f"{stale}.csv").unlink(missing_ok=True)
-    _write_json(result_document(run, changes) | {"settings": dict(settings)}, folder / _RUN_DOCUMENT)
-    figure = plot_trajectory(run.trajectory)
+    _write_json(
+        result_document(run, changes, judgement) | {"settings": dict(settings)}, folder / _RUN_DOCUMENT
+    )
+    figure = plot_trajectory(run.trajectory, judgement)
     for name in _RUN_FIGURES:
         save_figure(figure, folder / name)
 
@@ -88,7 +104,7 @@ def trajectory_tables(trajectory: "Trajectory") -> dict[str, dict[str, Any]]:
             "carrier": np.tile(carriers, len(rounds)),
             "load": trajectory.loads.ravel(),
             "capacity": np.where(np.isinf(capacity), np.nan, capacity),
-            "shadow_price": trajectory.shadow_prices.ravel(),
+            "surcharge" if trajectory.strategy else "shadow_price": trajectory.shadow_prices.ravel(),
         },
     }
     if names := markets[0].limit_names:
@@ -130,7 +146,7 @@ def _one_row(values: Mapping[str, Any]) -> dict[str, Any]:
     return {name: [value] for name, value in values.items()}
 
 
-def _units(result: Outcome | Comparison) -> dict[str, str]:
+def _units(result: Outcome | Comparison | Competition) -> dict[str, str]:
     return unit_fields(result.units if isinstance(result, Comparison) else result.market.units)
 
 

@@ -19,7 +19,9 @@ def blocks(page, language):
     return re.findall(rf"```{language}\n(.*?)```", read(page), flags=re.DOTALL)
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/solving.md", "docs/simulation.md", "docs/what-if.md"])
+@pytest.mark.parametrize(
+    "page", ["README.md", "docs/solving.md", "docs/simulation.md", "docs/what-if.md", "docs/market-power.md"]
+)
 def test_python_examples_run(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     code = "\n".join(blocks(page, "python"))
@@ -27,7 +29,9 @@ def test_python_examples_run(page, tmp_path, monkeypatch):
     exec(code, {})
 
 
-@pytest.mark.parametrize("page", ["docs/solving.md", "docs/simulation.md", "docs/what-if.md"])
+@pytest.mark.parametrize(
+    "page", ["docs/solving.md", "docs/simulation.md", "docs/what-if.md", "docs/market-power.md"]
+)
 def test_commands_succeed(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     for line in "".join(blocks(page, "console")).splitlines():

@@ -7,11 +7,21 @@ a strategy, subclass `MarkupRule` and change `choose_markup`.
 from dataclasses import dataclass
 
 from abm.views import CarrierView
-from equilibrium.toolkit import position, positive, whole
+from equilibrium.toolkit import Array, position, positive, whole
 
 _SMALLEST_STEP = 1 / 400
 _FAR_TRIALS = 6
 _NEWS = 2e-3
+
+
+@dataclass(frozen=True, eq=False)
+class Strategy:
+    """The game that some carriers played. Each carrier's last markup is part of its `shadow_prices`."""
+
+    players: tuple[str, ...]
+    cap: float
+    payoff: str
+    markups: Array
 
 
 @dataclass

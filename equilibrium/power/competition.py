@@ -27,6 +27,11 @@ class MarkupOutcome:
         return self.solution.shadow_prices
 
     @property
+    def surcharges(self) -> Array:
+        """What each carrier charges above its marginal cost."""
+        return self.markups + self.shadow_prices
+
+    @property
     def loads(self) -> Array:
         return self.solution.loads
 

@@ -167,7 +167,7 @@ def _outcome(game: Game, markups: Array) -> MarkupOutcome:
 def _alike(first: MarkupOutcome, second: MarkupOutcome, cap: float) -> bool:
     """A full carrier's markup only replaces its shadow price, and an idle one's is never paid."""
     volume = first.solution.market.problem.volume
-    paid = [(each.markups + each.shadow_prices) * each.loads for each in (first, second)]
+    paid = [each.surcharges * each.loads for each in (first, second)]
     return bool(
         np.abs(first.loads - second.loads).max() <= 1e-3 * volume
         and np.abs(paid[0] - paid[1]).max() <= 1e-3 * cap * volume

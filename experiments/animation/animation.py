@@ -17,6 +17,7 @@ from experiments.animation.film import Film, Progress, shoot
 from experiments.animation.movies import find_ffmpeg, write_gif, write_mp4
 from experiments.animation.page import embedded, page, write_page
 from experiments.animation.scene import VIEWS, Scene
+from experiments.judging import Judgement
 
 DEFAULT_FRAMES = 100
 MOST_FRAMES = 1_000
@@ -48,6 +49,11 @@ class Animation:
     def run(self) -> Run:
         """Where the agents ended, and why."""
         return self._film.run
+
+    @property
+    def judgement(self) -> Judgement | None:
+        """The regret of carriers who chose markups, and their game. None if there were none."""
+        return self._film.judgement
 
     @property
     def rounds(self) -> tuple[int, ...]:

@@ -29,6 +29,7 @@ class Charts(Panel):
         super().__init__()
         self._film = film
         self._even = film.run.rounds <= (_EVEN_UP_TO if film.run.converged else _EVEN_UP_TO_IF_UNSETTLED)
+        self._even |= film.judgement is not None
         self._x = self._place(film.rounds)
         self._residuals = np.maximum(film.residuals, _FLOOR)
         prices, residual = add_axes(figure, _LEFT, 338, _WIDTH, 226), add_axes(figure, _LEFT, 66, _WIDTH, 196)
@@ -57,7 +58,8 @@ class Charts(Panel):
     def _draw_prices(self, axes: Axes) -> None:
         film = self._film
         certified = [(stage, stage.target) for stage in film.stages if stage.target]
-        highest = max((target.prices.max() for _, target in certified), default=0.0)
+        cartels = [(stage, stage.cartel) for stage in film.stages if stage.cartel]
+        highest = max((target.prices.max() for _, target in certified + cartels), default=0.0)
         scale_prices(axes, max(film.prices.max(), highest), film.usual_price)
         stages = np.searchsorted([stage.first for stage in film.stages], film.rounds, side="right") - 1
         present = np.array([stage.present[1] for stage in film.stages])[stages]
@@ -65,37 +67,47 @@ class Charts(Panel):
         for node in film.pricing:
             asked = np.where(present[:, node], film.prices[:, node], np.nan)
             self.trails.append((axes.plot([], [], color=COLOURS[node])[0], self._x, asked))
-            levels = [
-                point
-                for stage, target in certified
-                if stage.present[1][node]
-                for point in (
-                    (stage.first, target.prices[node]),
-                    (stage.last, target.prices[node]),
-                    (0, np.nan),
+            for marks, dashes in ((certified, (3, 2)), (cartels, (1, 1.5))):
+                levels = [
+                    point
+                    for stage, mark in marks
+                    if stage.present[1][node]
+                    for point in (
+                        (stage.first, mark.prices[node]),
+                        (stage.last, mark.prices[node]),
+                        (0, np.nan),
+                    )
+                ]
+                if not levels:
+                    continue
+                rounds, prices = np.transpose(levels)
+                # Drawn over the trails, or a cycle would bury them.
+                self.moving += axes.plot(
+                    self._place(rounds),
+                    prices,
+                    color=COLOURS[node],
+                    dashes=dashes,
+                    linewidth=2,
+                    zorder=3,
+                    path_effects=halo,
                 )
-            ]
-            rounds, prices = np.reshape(levels, (-1, 2)).T
-            # Drawn over the trails, or a cycle would bury them.
-            self.moving += axes.plot(
-                self._place(rounds),
-                prices,
-                color=COLOURS[node],
-                dashes=(3, 2),
-                linewidth=2,
-                zorder=3,
-                path_effects=halo,
-            )
         self._price_heads = {node: carrier_marker(axes, node, 12) for node in film.pricing}
         self.moving += self._price_heads.values()
 
         title = "Mean shadow prices" if film.carriers.merged else "Shadow prices"
         if film.floors.any():
             title = "Mean prices, subsidies" if film.carriers.merged else "Prices and subsidies"
+        if film.judgement:
+            title = ("Mean surcharges" if film.carriers.merged else "Surcharges") + ", subsidies" * bool(
+                film.floors.any()
+            )
         title, size = fit(with_unit(title, film.run.market.units.price), _WIDTH + 30, 20, 16, bold=True)
         axes.set_title(title, pad=26, size=size)
         key = "dashed: equilibrium"
-        if not certified:
+        if film.judgement:
+            keys = ["dashed: Nash"] * bool(certified) + ["dotted: cartel"] * bool(cartels)
+            key = "; ".join(keys) or "the game was not computed"
+        elif not certified:
             key = "the solver found no equilibrium"
         elif not film.unique_prices:
             key = "dashed: least of many equilibria"
@@ -114,7 +126,7 @@ class Charts(Panel):
         axes.set_yticks([10.0**power for power in powers if lowest <= power <= highest])
         axes.minorticks_off()
         axes.set_ylim(10.0**lowest, 10.0 ** (highest + headroom))
-        axes.set_title("Residual", pad=10)
+        axes.set_title("Clearing residual" if self._film.judgement else "Residual", pad=10)
         axes.axhline(tol, color=MUTED, dashes=(3, 2), linewidth=1.6)
         place = axes.get_yaxis_transform()
         axes.annotate(

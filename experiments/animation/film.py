@@ -13,10 +13,11 @@ import numpy as np
 
 from abm import ReliefModel, Run, simulate
 from equilibrium import InputError, Market, Outcome, solve
-from equilibrium.toolkit import Array, Indices, Mask, sums
+from equilibrium.toolkit import Array, Indices, MarkupOutcome, Mask, sums
 from experiments.animation.groups import Groups, group
 from experiments.animation.schedule import choose_rounds, durations
 from experiments.figures.limits import main_limits, news
+from experiments.judging import Judgement, games_by_stage, judge
 
 Progress = Callable[[str, int, int], None]
 """Called with the step under way, how much of it is done, and its total."""
@@ -44,6 +45,7 @@ class Stage:
     """The market from one shock to the next. `present` tells, column by column, which nodes take part.
 
     `capacity` and the middle column run over the priced nodes. A floor's capacity is its minimum.
+    If carriers choose markups, the `target` is a Nash equilibrium, and prices are whole surcharges.
     """
 
     first: int
@@ -53,6 +55,12 @@ class Stage:
     present: tuple[Mask, Mask, Mask]
     may_go_unmet: bool
     target: Target | None
+    cartel: Target | None = None
+
+    @property
+    def marks(self) -> list[Target]:
+        """All that is drawn for comparison."""
+        return [each for each in (self.target, self.cartel) if each]
 
 
 @dataclass(frozen=True)
@@ -70,6 +78,7 @@ class Film:
     """Frames, and the curves behind them: a frame's `point` is its place along `rounds`.
 
     Loads and prices run over the priced nodes: the carrier nodes, and then the `limits` that are shown.
+    If carriers choose markups there is a `judgement`, and `residuals` take the markups as given.
     """
 
     run: Run
@@ -83,6 +92,7 @@ class Film:
     residuals: Array = field(repr=False)
     loads: Array = field(repr=False)
     prices: Array = field(repr=False)
+    judgement: Judgement | None = None
 
     @property
     def durations(self) -> list[int]:
@@ -108,7 +118,7 @@ class Film:
     @cached_property
     def usual_price(self) -> float:
         """The size that shadow prices have when nothing runs away."""
-        settled = [stage.target.prices.max() for stage in self.stages if stage.target]
+        settled = [mark.prices.max() for stage in self.stages for mark in stage.marks]
         return float(max([self.run.market.problem.typical_cost, *settled]))
 
     @cached_property
@@ -117,8 +127,8 @@ class Film:
         limited = np.any([np.isfinite(stage.capacity) & stage.present[1] for stage in self.stages], axis=0)
         priced = limited | self.prices.any(axis=0)
         for stage in self.stages:
-            if stage.target:
-                priced |= stage.target.prices > 0
+            for mark in stage.marks:
+                priced |= mark.prices > 0
         return np.flatnonzero(priced if priced.any() else ~priced).tolist()
 
     @property
@@ -151,10 +161,21 @@ def shoot(new_model: Callable[[], ReliefModel], rounds: int, most_frames: int, p
     def prices_of(of_carriers: Array, of_limits: Array) -> Array:
         return np.append(carriers.mean(of_carriers), of_limits[limits])
 
+    def marked_up(outcome: MarkupOutcome) -> Target:
+        prices = prices_of(outcome.surcharges, outcome.solution.limit_prices)
+        return Target(loads_of(outcome.solution), prices, prices)
+
+    judgement = judge(run, lambda _, solves: progress("Judging the markups, solve", solves, 0))
+    markets = [market for _, market in run.trajectory.stages]
+    games = games_by_stage(markets, run.strategy, judgement) if run.strategy else [None] * len(markets)
     stages = []
-    for first, following, solution in zip(starts, [*starts[1:], run.rounds], solutions, strict=True):
+    for first, following, solution, game in zip(
+        starts, [*starts[1:], run.rounds], solutions, games, strict=True
+    ):
         least, greatest = map(prices_of, solution.shadow_price_range.T, solution.limit_price_range.T)
         target = Target(loads_of(solution), least, greatest) if solution.converged else None
+        if run.strategy:
+            target = marked_up(game.nash) if game and game.nash.found else None
         standing = _standing(solution.market, columns, limits)
         stages.append(
             Stage(
@@ -164,10 +185,11 @@ def shoot(new_model: Callable[[], ReliefModel], rounds: int, most_frames: int, p
                 *standing,
                 not solution.market.options.all_lanes,
                 target,
+                marked_up(game.cartel) if game else None,
             )
         )
 
-    shown = choose_rounds(starts, run.rounds, most_frames, run.converged)
+    shown = choose_rounds(starts, run.rounds, most_frames, run.converged, evenly=bool(run.strategy))
     evenly = np.linspace(0, run.rounds, min(run.rounds, _CURVE_POINTS) + 1).round().astype(int)
     kept = np.union1d(evenly, np.maximum(np.subtract.outer(shown, np.arange(TAIL + 1)), 0))
     residuals, (loads, prices) = np.empty(len(kept)), np.empty((2, len(kept), len(carriers) + len(limits)))
@@ -177,7 +199,7 @@ def shoot(new_model: Callable[[], ReliefModel], rounds: int, most_frames: int, p
             while model.round < round:
                 model.step()
             outcome = model.outcome
-            residuals[point] = outcome.residual
+            residuals[point] = model.clearing_residual if run.strategy else outcome.residual
             loads[point], prices[point] = (
                 loads_of(outcome),
                 prices_of(outcome.shadow_prices, outcome.limit_prices),
@@ -206,6 +228,7 @@ def shoot(new_model: Callable[[], ReliefModel], rounds: int, most_frames: int, p
         finite(residuals),
         loads,
         finite(prices),
+        judgement,
     )
 
 

@@ -27,10 +27,11 @@ def page(film: Film, images: Iterator[Image.Image]) -> str:
     """Each frame holds only the pixels in which it differs from the first, so any can be shown at once."""
     base = indexed(next(images))
     overlays = [None, *(_data_address(_changes(indexed(image), base)) for image in images)]
+    residual = "clearing residual" if film.judgement else "residual"
     frames = [
         {
             "round": frame.round,
-            "text": f"Round {frame.round:,}, residual {film.residuals[frame.point]:.1e}. "
+            "text": f"Round {frame.round:,}, {residual} {film.residuals[frame.point]:.1e}. "
             + "".join(_limit_in_words(film, frame, node) for node in film.limit_nodes)
             + caption(film, frame),
             "shock": frame.round > 0 and frame.round == film.stages[film.stage_number(frame)].first,
@@ -42,7 +43,7 @@ def page(film: Film, images: Iterator[Image.Image]) -> str:
     template = Template(files(__package__).joinpath("player.html").read_text(encoding="utf-8"))
     return template.substitute(
         title=html.escape(film.run.market.name),
-        verdict=html.escape(film.run.stopped_because),
+        verdict=html.escape(film.judgement.explanation if film.judgement else film.run.stopped_because),
         base=_data_address(base),
         # With no "<", no name can end the script that holds it.
         frames=json.dumps(frames).replace("<", r"\u003c"),

@@ -42,16 +42,19 @@ class Phase(Panel):
             self.moving += portrait.moving
             self.trails += portrait.trails
         units = film.run.market.units
-        price, load = (
-            with_unit(
-                "Price, or a floor's subsidy" if film.floors.any() else "Shadow price", plain(units.price, 24)
-            ),
-            with_unit("Load", plain(units.quantity, 16)),
-        )
+        price = "Surcharge" if film.judgement else "Price" if film.floors.any() else "Shadow price"
+        price = with_unit(price + ", or a floor's subsidy" * bool(film.floors.any()), plain(units.price, 24))
+        load = with_unit("Load", plain(units.quantity, 16))
         screen.text(24, (_TOP + _BOTTOM) / 2, price, rotation=90, size=16, ha="center", va="center")
         last_row = (len(nodes) - 1) % columns + 1
         screen.text(_LEFT + (_FOR_TICKS + last_row * width) / 2, 42, load, size=16, ha="center")
         star = "★ equilibrium" if film.unique_prices else "★ and grey band: equilibria"
+        if film.judgement:
+            stars = {
+                "★ Nash": [each.target for each in film.stages],
+                "☆ cartel": [each.cartel for each in film.stages],
+            }
+            star = "    ".join(key for key, marks in stars.items() if any(marks))
         bound = "bound" if film.floors.any() else "capacity"
         screen.text(14, 13, f"{star}    Dashed: {bound}    Bold: last {TAIL} rounds", color=MUTED)
         if len(film.limits) < (count := len(film.run.market.limit_names)):
@@ -67,7 +70,7 @@ class _Portrait(Panel):
         super().__init__()
         self._film, self._node = film, node
         self._loads, self._prices = film.loads[:, node], film.prices[:, node]
-        targets = [stage.target for stage in film.stages if stage.target]
+        targets = [mark for stage in film.stages for mark in stage.marks]
         limits = [stage.capacity[node] for stage in film.stages if np.isfinite(stage.capacity[node])]
         loads = [self._loads.min(), self._loads.max(), *limits, *(target.loads[node] for target in targets)]
         margin = 0.08 * (max(np.ptp(loads), 0.01 * max(loads)) or 1.0)
@@ -87,8 +90,9 @@ class _Portrait(Panel):
         (self._range,) = axes.plot([], [], color=INK, alpha=0.2, linewidth=10, solid_capstyle="butt")
         (self._tail,) = axes.plot([], [], color=COLOURS[node], linewidth=4.5)
         (self._star,) = axes.plot([], [], "*", color=INK, markersize=30, mec="white", clip_on=False)
+        (self._cartel,) = axes.plot([], [], "*", color="none", markersize=30, mec=INK, mew=1.5, clip_on=False)
         self._head = carrier_marker(axes, node, 12)
-        self.moving += [self._capacity, self._range, self._tail, self._star, self._head]
+        self.moving += [self._capacity, self._range, self._tail, self._star, self._cartel, self._head]
 
     def show(self, frame: Frame) -> None:
         node, stage = self._node, self._film.stages[self._film.stage_number(frame)]
@@ -99,6 +103,9 @@ class _Portrait(Panel):
         self._capacity.set(xdata=[stage.capacity[node]] * 2, visible=present)
         for artist in (self._star, self._range):
             artist.set_visible(present and stage.target is not None)
+        self._cartel.set_visible(present and stage.cartel is not None)
+        if cartel := stage.cartel:
+            self._cartel.set_data([cartel.loads[node]], [cartel.prices[node]])
         if target := stage.target:
             load, least = target.loads[node], target.prices[node]
             self._star.set_data([load], [least])

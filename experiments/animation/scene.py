@@ -22,6 +22,8 @@ VIEWS: dict[str, Callable[[Axes, Film], Panel]] = {"network": Network, "phase": 
 def caption(film: Film, frame: Frame) -> str:
     """The verdict on the last frame, and until then the latest shock."""
     if frame is film.frames[-1]:
+        if film.judgement:
+            return film.judgement.headline
         return film.run.stopped_because.partition(". ")[0].rstrip(".") + "."
     number = film.stage_number(frame)
     stage = film.stages[number]

@@ -9,13 +9,18 @@ TICK = 100
 _SLOW_ROUNDS = 8
 
 
-def choose_rounds(starts: Sequence[int], last: int, most: int, settled: bool) -> list[int]:
+def choose_rounds(
+    starts: Sequence[int], last: int, most: int, settled: bool, evenly: bool = False
+) -> list[int]:
     """At most `most` rounds from 0 to `last`: one by one after each of `starts`, then ever further apart.
 
     A run that has not settled also ends one by one, since skipping rounds would disguise a cycle.
+    `evenly` is for a run in which as much happens late as early.
     """
     if last < most:
         return list(range(last + 1))
+    if evenly and (steps := most - len(starts)) > 0:
+        return sorted({*starts, *(step * last // steps for step in range(steps + 1))})
     closing = 0 if settled else most // 4
     ending = range(last - closing, last + 1)
     room = most - len(ending)

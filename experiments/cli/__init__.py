@@ -7,11 +7,13 @@ import typer
 from experiments.cli.animate import animate
 from experiments.cli.benchmark import benchmark
 from experiments.cli.compare import compare
+from experiments.cli.compete import compete
 from experiments.cli.convert import convert
 from experiments.cli.demo import demo
 from experiments.cli.experiment import experiment
 from experiments.cli.lab import lab
 from experiments.cli.messages import plain_warnings
+from experiments.cli.options import TakesPlayers
 from experiments.cli.simulate import simulate
 from experiments.cli.solve import solve
 from experiments.cli.sweep import sweep
@@ -30,11 +32,12 @@ app = typer.Typer(
 )
 app.command()(demo)
 app.command()(solve)
-app.command()(simulate)
+app.command(cls=TakesPlayers)(simulate)
 app.command()(compare)
+app.command(cls=TakesPlayers)(compete)
 app.command()(convert)
 app.command()(experiment)
-app.command()(animate)
+app.command(cls=TakesPlayers)(animate)
 app.command()(sweep)
 app.command()(benchmark)
 app.command()(lab)

@@ -37,10 +37,13 @@ def animate(
     with writing(out) as write, _bar_for_each_step() as progress:
         animation = animate_models(new_model, view, frames, plan.rounds, progress)
         write(animation, progress)
-    run = animation.run
-    note(f"{run.stopped_because} The residual is {run.residual:.1e} after {run.rounds:,} rounds.")
+    run, judgement = animation.run, animation.judgement
+    if judgement:
+        note(f"{judgement.explanation} The run took {run.rounds:,} rounds.")
+    else:
+        note(f"{run.stopped_because} The residual is {run.residual:.1e} after {run.rounds:,} rounds.")
     note(f"Wrote {len(animation.rounds):,} frames to {out}")
-    raise Exit(0 if run.converged else 1)
+    raise Exit(0 if run.converged or (judgement and judgement.passed) else 1)
 
 
 @contextmanager
@@ -50,7 +53,7 @@ def _bar_for_each_step() -> Iterator[Callable[[str, int, int], None]]:
     def update(step: str, done: int, total: int) -> None:
         if step not in bars:
             stack.close()
-            bars[step] = stack.enter_context(progress_bar(step, total))
+            bars[step] = stack.enter_context(progress_bar(step, total or None))
         bars[step](done)
 
     with ExitStack() as stack:

@@ -36,7 +36,7 @@ def progress_bar(label: str, total: int | None = None) -> Iterator[Callable[...,
     """Yields update(done, residual=None). The bar appears on a terminal, once the work has taken a second."""
     started, bar = time.monotonic(), None
 
-    def update(done: int, residual: float | None = None) -> None:
+    def update(done: int, residual: float | None = None, label: str = label) -> None:
         nonlocal bar
         if bar is None:
             if time.monotonic() - started < _QUIET_SECONDS or not sys.stderr.isatty():
@@ -53,3 +53,10 @@ def progress_bar(label: str, total: int | None = None) -> Iterator[Callable[...,
 
     with ExitStack() as stack:
         yield update
+
+
+@contextmanager
+def search_bar() -> Iterator[Callable[[str, int], None]]:
+    """Yields the `progress` that `compete` takes."""
+    with progress_bar("Searching") as update:
+        yield lambda step, solves: update(solves, label=f"{step}, solve")

@@ -7,6 +7,7 @@ from functools import wraps
 from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
+from typer.core import TyperCommand
 
 if TYPE_CHECKING:
     from abm import ReliefModel, Run
@@ -32,6 +33,24 @@ Changes = Annotated[
         '"capacity:Carrier 3=5000", "demand_scale:Guinea=1.2", "limit:Airport=300" or "unmet_penalty=1000".',
     ),
 ]
+Players = Annotated[
+    list[str] | None,
+    Option(metavar="NAME", help="A carrier that chooses a markup; repeat it for each.  [default: all]"),
+]
+PAYOFF_HELP = "What a player seeks: profit, or rent, which is (markup + shadow price) x load."
+
+
+class TakesPlayers(TyperCommand):
+    """Says what to write in place of --player A B."""
+
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        ctx.allow_extra_args = any(each.partition("=")[0] == "--player" for each in args)
+        if extra := super().parse_args(ctx, args):
+            ctx.fail(
+                f"Did not expect {' '.join(extra)!r}. Give each player its own --player, and put a name "
+                'with spaces in quotes: --player "Carrier 1" --player "Carrier 2".'
+            )
+        return extra
 
 
 @dataclass(frozen=True)
@@ -75,9 +94,14 @@ class SimulationOptions:
     carrier_rule: Annotated[
         str | None,
         Option(
-            metavar="NAME", help="How carriers set prices: anticipating (default), tatonnement or adaptive."
+            metavar="NAME",
+            help="How carriers set prices: anticipating (default), tatonnement, adaptive, or "
+            "profit-seeking (they choose markups, and need --cap).",
         ),
     ] = None
+    cap: Annotated[float | None, Option(metavar="C", help="Profit-seeking carriers' highest markup.")] = None
+    payoff: Annotated[str | None, Option(metavar="NAME", help=f"{PAYOFF_HELP}  [default: profit]")] = None
+    player: Players = None
     timing: Annotated[
         str | None,
         Option(metavar="NAME", help="Who moves when: alternating (default), simultaneous or asynchronous."),
@@ -114,9 +138,29 @@ class SimulationOptions:
         flags = {name: value for name, value in vars(self).items() if value is not None}
         market, behaviour, rounds = applied(market, changes, flags)
         behaviour["shocks"] = [*(self.shock or ()), *behaviour.get("shocks", ())]
+        behaviour |= self._players(market, behaviour)
         named = by_name(changes)
         settings = {name: named.get(name, value) for name, value in vars(self).items()}
         return Plan(market, behaviour, rounds, named, settings)
+
+    def _players(self, market: "Market", behaviour: dict[str, Any]) -> dict[str, Any]:
+        """With --player, the carriers that are not named take prices as given."""
+        from equilibrium import InputError
+        from equilibrium.toolkit import position
+        from experiments.sweeps.parameters import SEEKING
+
+        given = behaviour.get("carrier_rule")
+        rules = given if isinstance(given, dict) else dict.fromkeys(market.carriers, given)
+        if SEEKING not in rules.values() and (self.player or behaviour.keys() & {"cap", "payoff"}):
+            raise InputError(
+                "--cap, --payoff and --player are for carriers who choose markups. "
+                f"Add --carrier-rule {SEEKING}."
+            )
+        if not self.player:
+            return {}
+        players = [market.carriers[position("carrier", name, market.carriers)] for name in self.player]
+        others = {name: rule for name, rule in rules.items() if rule != SEEKING}
+        return {"carrier_rule": others | dict.fromkeys(players, SEEKING)}
 
 
 def with_simulation_options(command: Callable[..., None]) -> Callable[..., None]:

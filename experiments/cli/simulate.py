@@ -6,7 +6,7 @@ from typing import Annotated
 
 from typer import Exit, Option
 
-from experiments.cli.messages import note
+from experiments.cli.messages import note, search_bar
 from experiments.cli.options import AsJson, Scenario, SimulationOptions, with_simulation_options
 
 _FLOWS_BY_DEFAULT_UP_TO = 100
@@ -27,9 +27,12 @@ def simulate(
     """Let the agents trade until they reach the equilibrium.
 
     A run that cycles, diverges or runs out of rounds says so, suggests what to change and exits 1.
+    Profit-seeking carriers are judged by their regret instead: exit 0 if they settle within 0.001.
     """
     from equilibrium import load, solve
+    from experiments.judging import judge
     from experiments.reports.outcome import run_report
+    from experiments.reports.power import strategic_run_report
     from experiments.reports.printing import print_report
     from experiments.results import check_run_folder, result_document, write_run
 
@@ -39,17 +42,23 @@ def simulate(
     if record_flows is None:
         record_flows = plan.market.lane_count <= _FLOWS_BY_DEFAULT_UP_TO
     run = plan.run(record_every=record_every if out else 0, record_flows=record_flows)
+    with search_bar() as update:
+        judgement = judge(run, update)
     if as_json:
-        print(json.dumps(result_document(run, plan.changes), allow_nan=False))
-        if not run.converged:
+        print(json.dumps(result_document(run, plan.changes, judgement), allow_nan=False))
+        if judgement:
+            note(judgement.explanation)
+        elif not run.converged:
             note(run.stopped_because)
         elif run.advice:
             note(run.advice)
+    elif judgement:
+        print_report(strategic_run_report(judgement, plan.changes))
     else:
         print_report(run_report(run, solve(run.market), plan.changes))
     if out is not None:
-        write_run(run, out, plan.settings, plan.changes)
+        write_run(run, out, plan.settings, plan.changes, judgement)
         note(f"Wrote CSV files and figures to {out}")
         if not record_flows:
             note("Each lane's flow is given for the last round only; --record-flows keeps every round's.")
-    raise Exit(0 if run.converged else 1)
+    raise Exit(0 if run.converged or (judgement and judgement.passed) else 1)

@@ -43,7 +43,9 @@ def sweep(
         raise Exit(_INTERRUPTED) from None
     counts = ", ".join(f"{count:,} {status}" for status, count in result.counts.items())
     note(f"Wrote {result.path}: {counts}.")
-    if set(result.counts) != {"converged"}:
+    if set(result.counts) & {"settled", "unsettled"}:
+        note("Where carriers chose markups, the columns 'regret' and 'message' judge the run.")
+    if set(result.counts) - {"converged", "settled", "unsettled"}:
         note("The column 'message' says why a run did not converge.")
 
 

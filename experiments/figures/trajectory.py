@@ -1,31 +1,40 @@
 """A run's trajectories beside the equilibrium that they should meet."""
 
 from collections.abc import Sequence
+from typing import Literal
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from abm import Trajectory
-from equilibrium import InputError, Outcome, Solution, solve
+from equilibrium import Competition, InputError, Outcome, Solution, solve
 from equilibrium.toolkit import Array, Indices, look_up
 from experiments.figures.fonts import supply_fonts
 from experiments.figures.limits import main_limits, news
 from experiments.figures.style import COLOURS, MARKERS, plain, styled
+from experiments.judging import Judgement, games_by_stage
 from experiments.units import with_unit
 
 _MOST_LINES = len(COLOURS)
 
 
 @styled()
-def plot_trajectory(trajectory: Trajectory) -> Figure:
-    """Flows, loads, prices, the residual, and any limits and unmet demand. Dashes come from the solver."""
+def plot_trajectory(trajectory: Trajectory, judgement: Judgement | None = None) -> Figure:
+    """Flows, loads, prices, the residual, and any limits and unmet demand. Dashes come from the solver.
+
+    If carriers chose markups, dashes come from their game. The run's `judgement` saves computing it again.
+    """
     if not len(trajectory):
         raise InputError(
             "Nothing was recorded, so there is nothing to plot. Use a record_every of 1 or more."
         )
     markets = [market for _, market in trajectory.stages]
-    solutions = [solve(market) for market in markets]
+    games = games_by_stage(markets, trajectory.strategy, judgement) if trajectory.strategy else []
+    nash = [game.nash.solution for game in games if game and game.nash.found]
+    solutions = nash if len(nash) == len(markets) else [solve(market) for market in markets]
+    # What the solutions are called. Those of price-takers are no target for carriers who choose markups.
+    aim = "Nash" if solutions is nash else "" if games or not _certified(solutions) else "equilibrium"
     market = markets[-1]
     layout = [["flows", "loads"], ["prices", "residual"]]
     if not trajectory.has_flows:
@@ -39,14 +48,16 @@ def plot_trajectory(trajectory: Trajectory) -> Figure:
     axes = figure.subplot_mosaic(layout)  # type: ignore[arg-type]
 
     if "flows" in axes:
-        _draw_flows(axes["flows"], trajectory, solutions)
+        _draw_flows(axes["flows"], trajectory, solutions, aim)
     if "unmet" in axes:
-        _draw_unmet(axes["unmet"], trajectory, solutions)
-    _draw_carriers(axes["loads"], axes["prices"], trajectory, solutions)
+        _draw_unmet(axes["unmet"], trajectory, solutions, aim)
+    _draw_carriers(axes["loads"], axes["prices"], trajectory, solutions, games)
     if market.limits:
-        _draw_limits(axes["limit loads"], axes["limit prices"], trajectory, solutions)
+        _draw_limits(axes["limit loads"], axes["limit prices"], trajectory, solutions, aim)
     axes["residual"].semilogy(trajectory.rounds, np.clip(trajectory.residuals, 1e-16, 1e100), color="black")
-    axes["residual"].set(title="Residual (0 at an equilibrium)")
+    axes["residual"].set_title(
+        "Distance from price-taking (residual)" if games else "Residual (0 at an equilibrium)"
+    )
 
     quantity = with_unit("Quantity", plain(market.units.quantity))
     price = with_unit("Price", plain(market.units.price)) if market.units.price else "Per unit"
@@ -60,7 +71,7 @@ def plot_trajectory(trajectory: Trajectory) -> Figure:
     return figure
 
 
-def _draw_flows(axes: Axes, trajectory: Trajectory, solutions: Sequence[Solution]) -> None:
+def _draw_flows(axes: Axes, trajectory: Trajectory, solutions: Sequence[Solution], aim: str) -> None:
     market, last = solutions[-1].market, trajectory.outcome(-1)
     listed = market.options.listed_lanes
     lanes = listed[_largest(market.options.taken_from(last.market.options, last.quantities)[listed])]
@@ -72,13 +83,13 @@ def _draw_flows(axes: Axes, trajectory: Trajectory, solutions: Sequence[Solution
     ]
     keys = market.options.keys[lanes]
     # Where a lane's cost is linear, other flows may be just as good as the solver's.
-    unique = all(each.converged and each.market.network.quadratic.all() for each in solutions)
+    unique = aim and all(each.market.network.quadratic.all() for each in solutions)
     _draw(axes, trajectory, trajectory.flows_on(keys), labels, _quantities(solutions, keys) if unique else [])
     title = "Flows" if market.lane_count <= _MOST_LINES else f"The {_MOST_LINES} largest flows"
-    axes.set_title(title + (" (dashed: equilibrium)" if unique else ""))
+    axes.set_title(title + (f" (dashed: {aim})" if unique else ""))
 
 
-def _draw_unmet(axes: Axes, trajectory: Trajectory, solutions: Sequence[Solution]) -> None:
+def _draw_unmet(axes: Axes, trajectory: Trajectory, solutions: Sequence[Solution], aim: str) -> None:
     market = solutions[-1].market
     every = np.unique(
         np.concatenate([each.market.options.keys[~each.market.options.is_lane] for each in solutions])
@@ -88,14 +99,20 @@ def _draw_unmet(axes: Axes, trajectory: Trajectory, solutions: Sequence[Solution
         _in_order([plain(market.organizations[i], 24), plain(market.destinations[k], 24)])
         for i, _, k in zip(*market.options.parties_of(keys), strict=True)
     ]
-    unique = all(each.converged and not each.tied_shortfalls for each in solutions)
+    unique = aim and all(not each.tied_shortfalls for each in solutions)
     targets = _quantities(solutions, keys) if unique else []
     _draw(axes, trajectory, trajectory.flows_on(keys), labels, targets, room=2)
     title = "Unmet demand" if len(keys) == len(every) else f"The {len(keys)} largest unmet demands"
-    axes.set_title(title + (" (dashed: equilibrium)" if unique else ""))
+    axes.set_title(title + (f" (dashed: {aim})" if unique else ""))
 
 
-def _draw_carriers(loads: Axes, prices: Axes, trajectory: Trajectory, solutions: Sequence[Solution]) -> None:
+def _draw_carriers(
+    loads: Axes,
+    prices: Axes,
+    trajectory: Trajectory,
+    solutions: Sequence[Solution],
+    games: Sequence[Competition | None],
+) -> None:
     carriers = solutions[-1].market.carriers
     shown = _largest(trajectory.loads[-1] * (1 + trajectory.shadow_prices[-1]))
     labels = [plain(carriers[j], 24) for j in shown]
@@ -103,13 +120,37 @@ def _draw_carriers(loads: Axes, prices: Axes, trajectory: Trajectory, solutions:
     capacity = [each.market.capacity[shown] for each in solutions]
     _draw(loads, trajectory, trajectory.loads[:, shown], labels, capacity)
     loads.set_title(f"Loads{some}" + (" (dashed: capacity)" if np.isfinite(capacity).any() else ""))
+    if games:
+        _draw_surcharges(prices, f"Surcharges{some}", trajectory, shown, labels, games)
+        return
     ranges = [each.shadow_price_range[shown] for each in solutions] if _certified(solutions) else []
     _draw_prices(
         prices, f"Shadow prices{some}", trajectory, trajectory.shadow_prices[:, shown], labels, ranges
     )
 
 
-def _draw_limits(loads: Axes, prices: Axes, trajectory: Trajectory, solutions: Sequence[Solution]) -> None:
+def _draw_surcharges(
+    axes: Axes,
+    title: str,
+    trajectory: Trajectory,
+    shown: Indices,
+    labels: Sequence[str],
+    games: Sequence[Competition | None],
+) -> None:
+    unknown = np.full(len(shown), np.nan)
+    nash = [game.nash.surcharges[shown] if game and game.nash.found else unknown for game in games]
+    cartel = [game.cartel.surcharges[shown] if game else unknown for game in games]
+    _draw(axes, trajectory, trajectory.shadow_prices[:, shown], labels, nash)
+    _draw_levels(axes, trajectory, cartel, "dotted", 1.6)
+    several = any(game.other_nash for game in games if game)
+    keys = {"dashed: one Nash of several" if several else "dashed: Nash": nash, "dotted: cartel": cartel}
+    key = "; ".join(words for words, levels in keys.items() if np.isfinite(levels).any())
+    axes.set_title(f"{title} ({key})" if key else title)
+
+
+def _draw_limits(
+    loads: Axes, prices: Axes, trajectory: Trajectory, solutions: Sequence[Solution], aim: str
+) -> None:
     shared, shown = solutions[-1].market.shared, main_limits(solutions, trajectory.shocks, _MOST_LINES)
     floors = shared.is_minimum[shown]
 
@@ -121,9 +162,11 @@ def _draw_limits(loads: Axes, prices: Axes, trajectory: Trajectory, solutions: S
     _draw(loads, trajectory, trajectory.limit_loads[:, shown], labels(" (floor)"), bounds)
     bound = "floor" if floors.all() else "capacity or floor" if floors.any() else "capacity"
     loads.set_title(f"{which}: loads" + (f" (dashed: {bound})" if np.isfinite(bounds).any() else ""))
-    ranges = [each.limit_price_range[shown] for each in solutions] if _certified(solutions) else []
+    ranges = [each.limit_price_range[shown] for each in solutions] if aim else []
     title = f"{which}: {'subsidies' if floors.all() else 'prices'}"
-    _draw_prices(prices, title, trajectory, trajectory.limit_prices[:, shown], labels(" (subsidy)"), ranges)
+    _draw_prices(
+        prices, title, trajectory, trajectory.limit_prices[:, shown], labels(" (subsidy)"), ranges, aim
+    )
 
 
 def _draw_prices(
@@ -133,11 +176,12 @@ def _draw_prices(
     series: Array,
     labels: Sequence[str],
     ranges: Sequence[Array],
+    aim: str = "equilibrium",
 ) -> None:
     """`ranges` has each stage's least and greatest equilibrium prices, or is empty if they are not known."""
     least = [each[:, 0] for each in ranges]
     _draw(axes, trajectory, series, labels, least)
-    which = "least equilibrium" if any((each[:, 1] > each[:, 0]).any() for each in ranges) else "equilibrium"
+    which = f"least {aim}" if any((each[:, 1] > each[:, 0]).any() for each in ranges) else aim
     axes.set_title(title + (f" (dashed: {which})" if ranges else ""))
     if not series.any() and not np.any(least):
         axes.set_ylim(-0.05, 1)
@@ -170,7 +214,6 @@ def _draw(
     room: int = 1,
 ) -> None:
     """One line a column, with a dashed level for each stage of the market. `room` is the panel's width."""
-    edges = [*(first for first, _ in trajectory.stages), trajectory.rounds[-1]]
     for index, (label, colour, marker) in enumerate(zip(labels, COLOURS, MARKERS, strict=False)):
         axes.plot(
             trajectory.rounds,
@@ -181,12 +224,23 @@ def _draw(
             markevery=(0.02 * index, 0.17),
             label=label or "Flow",
         )
-        for stage, target in enumerate(targets):
-            if np.isfinite(target[index]):
-                axes.hlines(target[index], edges[stage], edges[stage + 1], colour, "dashed", linewidth=1)
+    _draw_levels(axes, trajectory, targets, "dashed", 1)
     if labels:
         columns = room * (2 if max(map(len, labels)) > 16 else 4)
         axes.legend(loc="upper center", bbox_to_anchor=(0.5, -0.16), ncols=columns)
+
+
+def _draw_levels(
+    axes: Axes,
+    trajectory: Trajectory,
+    targets: Sequence[Array],
+    style: Literal["dashed", "dotted"],
+    width: float,
+) -> None:
+    edges = [*(first for first, _ in trajectory.stages), trajectory.rounds[-1]]
+    for index, levels in enumerate(np.transpose(targets)):
+        for stage in np.flatnonzero(np.isfinite(levels)):
+            axes.hlines(levels[stage], edges[stage], edges[stage + 1], COLOURS[index], style, linewidth=width)
 
 
 def _mark_shocks(panels: Sequence[Axes], labelled: Axes, trajectory: Trajectory) -> None:

@@ -33,7 +33,7 @@ def solution_report(solution: Solution, changes: Changes = None, most: int = MOS
         f"With {written(changes)}" if changes else "",
         {"Findings": findings(solution, solution)} if solution.converged else {},
         solution_notes(solution),
-        list(_tables(solution, beside, most)),
+        list(outcome_tables(solution, beside, most)),
     )
 
 
@@ -43,7 +43,7 @@ def run_report(run: "Run", solution: Solution, changes: Changes = None) -> Repor
     prices = {"carriers": solution.shadow_prices, "limits": solution.limit_prices}
     beside = {table: {"Solver's least": numbers(each[:MOST_ROWS])} for table, each in prices.items()}
     with np.errstate(all="ignore"):  # A run that diverged has no finite sums.
-        tables = list(_tables(run, beside if solution.converged else {}, MOST_ROWS))
+        tables = list(outcome_tables(run, beside if solution.converged else {}, MOST_ROWS))
     return Report(
         run.market.name,
         f"{found} after {run.rounds:,} rounds, residual {run.residual:.1e}",
@@ -63,7 +63,9 @@ def _spans(ranges: Array) -> list[str]:
     ]
 
 
-def _tables(outcome: Outcome, beside: Mapping[str, dict[str, list[str]]], most: int) -> Iterator[Table]:
+def outcome_tables(
+    outcome: Outcome, beside: Mapping[str, dict[str, list[str]]], most: int
+) -> Iterator[Table]:
     """From the finest detail to the totals. `beside` adds columns of prices to carriers and limits."""
     units, listed, summed = outcome.market.units, outcome.tables(), ledger(outcome)
 

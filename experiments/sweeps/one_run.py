@@ -14,6 +14,7 @@ from threadpoolctl import ThreadpoolController
 
 from abm import ReliefModel, simulate
 from equilibrium import InfeasibleError, InputError, Market, NotMonotoneWarning, Outcome, solve
+from experiments.judging import Judgement, judge
 from experiments.sweeps.parameters import applied
 from experiments.sweeps.sweep import Case
 
@@ -25,6 +26,8 @@ _OF_CARRIERS = {"load": "loads", "shadow_price": "shadow_prices", "profit": "pro
 _OF_LIMITS = {"limit_load": "limit_loads", "limit_price": "limit_prices"}
 _OF_ORGANIZATIONS = {"payment": "payments", "total_cost": "total_costs"}
 _FROM_SOLVER = ("total_cost", "max_shadow_price", "shadow_price", "limit_price")
+_OF_GAME = ("regret", "max_markup", "nash_total_cost", "cartel_total_cost")
+_OF_PLAYERS = ("markup", "surcharge", "nash_surcharge", "cartel_surcharge")
 _ONE_AT_A_TIME = threading.Lock()
 
 
@@ -48,10 +51,13 @@ def unmeasured(status: str, message: str) -> Measurements:
     return {"status": status, "message": " ".join(message.split()), "version": installed_version()}
 
 
-def measured_columns(market: Market, details: tuple[str, ...]) -> list[str]:
+def measured_columns(market: Market, details: tuple[str, ...], strategic: bool) -> list[str]:
+    """Only a sweep in which carriers choose markups has columns for them."""
     accounts = [*_TOTALS, *(column for column, *_ in _detailed(market, details))]
     solved = [f"equilibrium_{column}" for column in accounts if column.partition(":")[0] in _FROM_SOLVER]
-    return ["status", "rounds_played", "residual", *accounts, *solved, "message", "version"]
+    own = [f"{measure}:{name}" for measure in _OF_PLAYERS for name in market.carriers if name in details]
+    game = [*_OF_GAME, *own] if strategic else []
+    return ["status", "rounds_played", "residual", *accounts, *solved, *game, "message", "version"]
 
 
 @cache
@@ -86,6 +92,8 @@ def _simulate_and_solve(case: Case) -> Measurements:
     found = {"status": run.verdict, "rounds_played": run.rounds, "residual": run.residual}
     found |= _accounts(run, case.details)
     message = "" if run.converged else run.stopped_because
+    if judgement := judge(run):
+        found, message = found | _markups(judgement, case.details), judgement.explanation
     if (solution := solve(run.market)).converged:
         solved = _accounts(solution, case.details).items()
         found |= {
@@ -94,6 +102,22 @@ def _simulate_and_solve(case: Case) -> Measurements:
     else:
         message += " The solver confirmed no equilibrium, so its columns are blank."
     return found | {"message": message}
+
+
+def _markups(judgement: Judgement, details: tuple[str, ...]) -> Measurements:
+    """The game's columns. Shadow prices are given without the markups, as in every other row."""
+    run, game = judgement.run, judgement.game
+    carriers = run.tables()["carriers"]
+    arrays = {name: carriers[name] for name in ("shadow_price", "markup", "surcharge")}
+    found = {f"max_{name}": float(arrays[name].max()) for name in ("shadow_price", "markup")}
+    if game:
+        for name, outcome in (
+            ({"nash": game.nash} if game.nash.found else {}) | {"cartel": game.cartel}
+        ).items():
+            found[f"{name}_total_cost"], arrays[f"{name}_surcharge"] = outcome.total_cost, outcome.surcharges
+    wanted = [(at, name) for at, name in enumerate(run.market.carriers) if name in details]
+    own = {f"{measure}:{name}": float(array[at]) for measure, array in arrays.items() for at, name in wanted}
+    return {"regret": judgement.regret, **found, **own}
 
 
 def _accounts(outcome: Outcome, details: tuple[str, ...]) -> dict[str, float]:

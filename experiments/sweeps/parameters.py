@@ -7,9 +7,11 @@ from typing import Any
 from abm import Logit
 from abm.toolkit import CARRIER_RULES, DEFAULT_ROUNDS, RULES, STARTS, TIMINGS, rehearse
 from equilibrium import InputError, Market, change
-from equilibrium.toolkit import CHANGEABLE, Key, non_negative, position, positive, whole
+from equilibrium.toolkit import CHANGEABLE, PAYOFFS, Key, non_negative, position, positive, whole
 
 Check = Callable[[str, Any], Any]
+
+SEEKING = "profit-seeking"
 
 
 def _one_of(known: Sequence[str]) -> Check:
@@ -26,6 +28,8 @@ def _shock_texts(name: str, value: Any) -> list[str]:
 _CHECKS: dict[str, Check] = {
     "rule": _one_of(list(RULES)),
     "carrier_rule": _one_of(list(CARRIER_RULES)),
+    "cap": positive,
+    "payoff": _one_of(PAYOFFS),
     "timing": _one_of(TIMINGS),
     "start": _one_of(STARTS),
     "step": positive,
@@ -37,7 +41,7 @@ _CHECKS: dict[str, Check] = {
     "rounds": whole,
     "tol": positive,
 }
-_BEHAVIOUR = ("step", "price_step", "timing", "noise", "delay", "start", "shocks", "tol")
+_BEHAVIOUR = ("step", "price_step", "timing", "noise", "delay", "start", "shocks", "tol", "cap", "payoff")
 _AXES: dict[str, tuple[int, ...]] = {
     **CHANGEABLE,
     **dict.fromkeys(_CHECKS, ()),

@@ -110,7 +110,7 @@ def _prepared(folder: Path, sweep: Sweep) -> Path:
 
 def _write_table(path: Path, sweep: Sweep, store: Store) -> None:
     """In the order of the runs, a few rows at a time."""
-    columns = [*sweep._inputs(1), *measured_columns(sweep.market, sweep._details)]
+    columns = [*sweep._inputs(1), *measured_columns(sweep.market, sweep._details, sweep._strategic)]
     header = csv_bytes({column: [] for column in columns})
     rows = (sweep._inputs(run) | measurements for run, measurements in store)
     try:

@@ -11,7 +11,7 @@ import numpy as np
 
 from equilibrium import InputError, Market, load
 from equilibrium.toolkit import AXES_OF, Location, Problems, position, quoted, whole
-from experiments.sweeps.parameters import Parameter
+from experiments.sweeps.parameters import SEEKING, Parameter
 
 _MOST_CELLS_IN_FORMAT_1 = 20_000_000
 MOST_RUNS = 1_000_000
@@ -71,6 +71,7 @@ class Sweep:
                 parameter = self._new_parameter(key)
                 self._grid[parameter] = self._checked_values(parameter, values)
         problems.raise_any()
+        self._check_game()
         self._runs = self.replications * math.prod(map(len, self._grid.values()))
         check_run_count(self._runs)
 
@@ -109,6 +110,21 @@ class Sweep:
             "seed": self.seed,
             "details": list(self._details),
         }
+
+    @property
+    def _strategic(self) -> bool:
+        """Whether carriers choose markups in any run."""
+        choices = {key: [value] for key, value in self._fixed.items()} | self._grid
+        return any(key.name == "carrier_rule" and SEEKING in values for key, values in choices.items())
+
+    def _check_game(self) -> None:
+        given = {key.name for key in (*self._fixed, *self._grid)}
+        if self._strategic and "cap" not in given:
+            raise InputError(f"{SEEKING} carriers need a cap on their markups, as in cap = 30 under [fixed].")
+        if not self._strategic and given & {"cap", "payoff"}:
+            raise InputError(
+                f'cap and payoff are for carriers who choose markups. Add carrier_rule = "{SEEKING}".'
+            )
 
     def _new_parameter(self, key: str) -> Parameter:
         new = Parameter.of(key, self.market)

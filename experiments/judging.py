@@ -1,0 +1,94 @@
+"""Judge a run in which carriers chose markups, against the game that they played."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+from equilibrium import Competition, InputError, Market, compete
+from equilibrium.toolkit import NotClearedError, judge_markups
+
+if TYPE_CHECKING:
+    from abm import Run
+    from abm.toolkit import Strategy
+
+REGRET_TOLERANCE = 1e-3
+"""Looser than that of `compete`, since agents try markups in steps of a finite size."""
+
+Progress = Callable[[str, int], None] | None
+
+
+@dataclass(frozen=True, eq=False)
+class Judgement:
+    """`regret` is that of the run's last markups, and `game` is for the market as the run left it.
+
+    What could not be computed is None, and `obstacle` says why.
+    """
+
+    run: "Run"
+    regret: float | None
+    game: Competition | None
+    obstacle: str = ""
+
+    @property
+    def passed(self) -> bool:
+        return self.run.verdict == "settled" and self.regret is not None and self.regret <= REGRET_TOLERANCE
+
+    @property
+    def headline(self) -> str:
+        if self.run.verdict != "settled":
+            return "The markups had not settled when the run ended."
+        if self.regret is None:
+            return "The markups settled, but could not be judged."
+        if self.passed:
+            return f"The markups settled with a regret of {self.regret:.1e}, within {REGRET_TOLERANCE:g}."
+        return f"The markups settled, but their regret of {self.regret:.1e} is above {REGRET_TOLERANCE:g}."
+
+    @property
+    def explanation(self) -> str:
+        """The headline, and what lies behind it."""
+        said = [self.headline]
+        if self.run.verdict != "settled":
+            said.append(self.run.stopped_because)
+        elif self.regret is not None and not self.passed:
+            said.append("A player could still gain by a markup that it did not try.")
+        if self.game and not self.game.nash.found:
+            said.append("The search found no equilibrium in markups either, so there may be none to reach.")
+        elif self.game and not self.passed:
+            said.append("Try another seed." if self.run.verdict == "settled" else "Try more rounds.")
+        if self.obstacle:
+            said.append(f"The game could not be computed. {self.obstacle}")
+        return " ".join(said)
+
+    def summary(self) -> dict[str, Any]:
+        return {
+            "regret": self.regret,
+            "regret_tolerance": REGRET_TOLERANCE,
+            "passed": self.passed,
+            "judgement": self.explanation,
+        }
+
+
+def judge(run: "Run", progress: Progress = None) -> Judgement | None:
+    """None if every carrier took prices as given."""
+    if (strategy := run.strategy) is None:
+        return None
+    rules, regret = (strategy.cap, strategy.payoff, strategy.players), None
+    try:
+        regret = judge_markups(run.market, strategy.markups, *rules).regret
+        return Judgement(run, regret, compete(run.market, *rules, progress=progress))
+    except (InputError, NotClearedError) as error:
+        return Judgement(run, regret, None, str(error))
+
+
+def games_by_stage(
+    markets: list[Market], strategy: "Strategy", judgement: Judgement | None = None
+) -> list[Competition | None]:
+    """The game in each of a run's markets, where it can be computed. A judgement has the last already."""
+
+    def game(market: Market) -> Competition | None:
+        try:
+            return compete(market, strategy.cap, strategy.payoff, strategy.players)
+        except (InputError, NotClearedError):
+            return None
+
+    return [*map(game, markets[:-1]), judgement.game if judgement else game(markets[-1])]
