@@ -12,6 +12,7 @@ from equilibrium.toolkit import Array, position, positive, whole
 _SMALLEST_STEP = 1 / 400
 _FAR_TRIALS = 6
 _NEWS = 2e-3
+_TURNS_AT_ONE_PACE = 25
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,6 +59,9 @@ class ProfitSeeking(MarkupRule):
     Players take turns, so that each can tell the effect of its own trial. In its turn a carrier waits
     `patience` rounds to see what it earns, and as long again with the trial. Its steps grow while they
     pay and shrink when they do not. Once they are tiny it also tries markups far away.
+
+    A slow market is still answering one trial when the next begins, which looks like a rival's move. So
+    the longer the search lasts, the longer everyone waits.
     """
 
     patience: int = 20
@@ -71,7 +75,7 @@ class ProfitSeeking(MarkupRule):
         if view.since != self._since:
             self._since, self._step, self._failures = view.since, self.cap / 4, 0
             self._trying = self.settled = False
-        spell, late = divmod(view.round - view.since, self.patience)
+        spell, late = self._clock(view)
         if late:
             return self.markup
         earned = view.profit if self.payoff == "profit" else view.rent
@@ -92,6 +96,17 @@ class ProfitSeeking(MarkupRule):
             return self.cap * (self._failures - 2 + view.rng.random()) / _FAR_TRIALS
         # Below the surcharge that its capacity earns it anyway, a markup changes nothing.
         return view.shadow_price + self._step if self._step > 0 else self._kept + self._step
+
+    def _clock(self, view: CarrierView) -> tuple[int, int]:
+        """Which spell of waiting it is at the present pace, and how many of its rounds have passed."""
+        rounds, wait, spells = (
+            view.round - view.since,
+            self.patience,
+            2 * _TURNS_AT_ONE_PACE * len(view.players),
+        )
+        while rounds >= spells * wait:
+            rounds, wait = rounds - spells * wait, 2 * wait
+        return divmod(rounds, wait)
 
     def _is_looking_far(self) -> bool:
         """Its smallest step has failed both ways."""
