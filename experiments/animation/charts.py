@@ -129,7 +129,7 @@ class Charts(Panel):
         axes.set_title("Clearing residual" if self._film.judgement else "Residual", pad=10)
         axes.axhline(tol, color=MUTED, dashes=(3, 2), linewidth=1.6)
         place = axes.get_yaxis_transform()
-        axes.annotate(
+        label = axes.annotate(
             "tolerance",
             (0, tol),
             (4, -3),
@@ -140,7 +140,11 @@ class Charts(Panel):
             size=SMALLEST,
             bbox=_PAPER,
         )
-        self.trails.append((axes.plot([], [], color=INK)[0], self._x, self._residuals))
+        (trail,) = axes.plot([], [], color=INK)
+        if self._film.judgement:  # Every trial of a markup crosses the tolerance, and would bury its name.
+            trail.set_linewidth(1)
+            self.moving.append(label)
+        self.trails.append((trail, self._x, self._residuals))
         (self._residual_head,) = axes.plot([], [], "o", color=INK, markersize=10, mec="white", clip_on=False)
         self._reading = axes.text(1, 1.07, "", transform=axes.transAxes, ha="right", size=16)
         self.moving += [self._residual_head, self._reading]
