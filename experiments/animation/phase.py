@@ -90,7 +90,8 @@ class _Portrait(Panel):
         (self._range,) = axes.plot([], [], color=INK, alpha=0.2, linewidth=10, solid_capstyle="butt")
         (self._tail,) = axes.plot([], [], color=COLOURS[node], linewidth=4.5)
         (self._star,) = axes.plot([], [], "*", color=INK, markersize=30, mec="white", clip_on=False)
-        (self._cartel,) = axes.plot([], [], "*", color="none", markersize=30, mec=INK, mew=1.5, clip_on=False)
+        hollow = "*" if film.judgement else ""
+        (self._cartel,) = axes.plot([], [], marker=hollow, color="none", ms=30, mec=INK, clip_on=False)
         self._head = carrier_marker(axes, node, 12)
         self.moving += [self._capacity, self._range, self._tail, self._star, self._cartel, self._head]
 
