@@ -28,6 +28,7 @@ from equilibrium.kernels.groups import Groups
 from equilibrium.market.changes import CHANGEABLE, Key
 from equilibrium.market.ebola import BUILT_IN, ebola
 from equilibrium.market.validation import AXES_OF
+from equilibrium.power.driver import best_reply, judge_markups
 from equilibrium.results.gains import Gain
 from equilibrium.results.ledger import ledger, totals
 from equilibrium.solvers.bottlenecks import priced_by_penalty
@@ -51,6 +52,7 @@ __all__ = [
     "atomic",
     "atomic_folder",
     "available_cores",
+    "best_reply",
     "check_folder_name",
     "check_grid",
     "csv_bytes",
@@ -59,6 +61,7 @@ __all__ = [
     "fill",
     "frozen",
     "is_built_in",
+    "judge_markups",
     "ledger",
     "listing",
     "look_up",

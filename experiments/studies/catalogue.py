@@ -10,6 +10,7 @@ from experiments.studies import (
     continuous_limit,
     convergence,
     cooperation,
+    market_power,
     paper,
     policy,
     price_indeterminacy,
@@ -31,6 +32,7 @@ _STUDIES = [
         shock,
         cooperation,
         policy,
+        market_power,
     )
 ]
 STUDY_NAMES: tuple[str, ...] = tuple(study.name for study in _STUDIES)

@@ -9,7 +9,7 @@ from pydantic import Field
 from equilibrium import Market, Outcome, load
 from experiments.studies.figures import cooperation as figures
 from experiments.studies.markets import certified, shared_hub, with_spare
-from experiments.studies.optimum import coalition, system_cost, system_optimum
+from experiments.studies.optimum import coalition, separate_buyers, system_cost, system_optimum
 from experiments.studies.study import Plot, Study, StudySettings, Tables
 from experiments.studies.wording import listed, money, span
 
@@ -25,7 +25,7 @@ def measure(settings: Settings) -> Tables:
     markets = [*map(load, ("ebola-1", "ebola-2", "ebola-3")), shared_hub(settings.congestion)]
     compared = [Regimes(market) for market in markets]
     spare = [
-        {"spare": share} | Regimes(with_spare(load("ebola-3"), share)).summary()
+        {"spare": share} | Regimes(with_spare(load("ebola-3"), share)).with_sources()
         for share in np.linspace(0, 3, settings.points)
     ]
     hub = [
@@ -33,11 +33,27 @@ def measure(settings: Settings) -> Tables:
         for level in np.linspace(0, 2 * settings.congestion, settings.points)
     ]
     return {
-        "regimes": pd.DataFrame(each.summary() for each in compared),
+        "regimes": pd.DataFrame(each.with_sources() for each in compared),
         "parties": pd.concat([each.parties() for each in compared], ignore_index=True),
         "by_spare": pd.DataFrame(spare),
         "by_congestion": pd.DataFrame(hub),
     }
+
+
+def merged(market: Market) -> Market:
+    """One organization with everybody's demands and lanes. Its transaction costs become part of the prices."""
+
+    def side_by_side(lanes: np.ndarray) -> np.ndarray:
+        return np.hstack(list(lanes))[None]
+
+    return Market.from_arrays(
+        market.demand.reshape(1, -1),
+        market.capacity,
+        side_by_side(market.linear + market.transaction[:, :, None]),
+        side_by_side(market.quadratic),
+        carriers=market.carriers,
+        name=f"{market.name}, merged",
+    ).replace(terms=market.terms)
 
 
 class Regimes:
@@ -67,6 +83,19 @@ class Regimes:
             "scarcity_rent": equilibrium.shadow_prices @ equilibrium.loads,
             "largest_flow_difference": np.abs(equilibrium.flows - optimum.flows).max(),
             "optimality_gap": max(self.optimum.gap, self.coalition.gap),
+        }
+
+    def with_sources(self) -> dict[str, Any]:
+        """The summary, and the coalition's saving split into buyer power and joining."""
+        before, apart, united = (
+            outcome.total_costs.sum()
+            for outcome in (self.equilibrium, separate_buyers(self.equilibrium), self.coalition.outcome)
+        )
+        return self.summary() | {
+            "organizations_cost_separate": apart,
+            "organizations_cost_merged_price_taker": certified(merged(self.market)).total_costs.sum(),
+            "gain_from_buyer_power": before - apart,
+            "gain_from_joining": apart - united,
         }
 
     def parties(self) -> pd.DataFrame:
@@ -105,19 +134,43 @@ def conclude(tables: Tables) -> list[str]:
     members = parties[parties.quantity == "total cost"]
     for row in regimes.itertuples():
         own = members[members.market == row.market]
-        if len(own) > 1:
-            findings.append(_coalition(row, own))
+        findings += [_coalition(row, own), _sources(row)] if len(own) > 1 else [_alone(row)]
+    merging = regimes.organizations_cost_equilibrium - regimes.organizations_cost_merged_price_taker
+    several = regimes.market.map(members.market.value_counts()) > 1
+    findings.append(
+        f"Merging the organizations into one that still takes prices as given changes their cost by "
+        f"{span(merging[several].abs(), ',.2f')} in {listed(regimes.market[several])}."
+    )
     savings = 1 - by_spare.organizations_cost_coalition / by_spare.organizations_cost_equilibrium
     findings.append(
         f"In ebola-3 the coalition saves {savings.iloc[0]:.1%} with no spare capacity and "
         f"{savings.iloc[-1]:.1%} with {by_spare.spare.iloc[-1]:.0%} spare. Its greatest saving is "
-        f"{savings.max():.1%}, at {by_spare.spare[savings.idxmax()]:.0%} spare."
+        f"{savings.max():.1%}, at {by_spare.spare[savings.idxmax()]:.0%} spare. Joining accounts for at most "
+        f"{(by_spare.gain_from_joining / by_spare.organizations_cost_equilibrium).max():.2%} of the cost."
     )
     return findings
 
 
 def _units(amount: float) -> str:
     return f"{amount:,.0f} units" if amount >= 10 else f"{amount:.1g} units"
+
+
+def _alone(row: Any) -> str:
+    return (
+        f"In {row.market} there is nobody to join, yet the one organization saves "
+        f"{row.gain_from_buyer_power / row.organizations_cost_equilibrium:.1%} by buyer power: "
+        f"{money(row.gain_from_buyer_power)}, of which {money(row.scarcity_rent)} is scarcity rent."
+    )
+
+
+def _sources(row: Any) -> str:
+    cost = row.organizations_cost_equilibrium
+    return (
+        f"Of the saving in {row.market}, buyer power gives {money(row.gain_from_buyer_power)} "
+        f"({row.gain_from_buyer_power / cost:.2%} of the cost) without any joining, and "
+        f"{money(row.scarcity_rent)} of that is scarcity rent, which such buyers by definition do not pay. "
+        f"Joining adds {money(row.gain_from_joining)} ({row.gain_from_joining / cost:.2%})."
+    )
 
 
 def _coalition(row: Any, members: pd.DataFrame) -> str:
@@ -129,8 +182,7 @@ def _coalition(row: Any, members: pd.DataFrame) -> str:
     )
     return (
         f"In {row.market} a coalition saves {money(saving)}, or "
-        f"{saving / row.organizations_cost_equilibrium:.1%}: {listed(shares)}. Of that, "
-        f"{money(row.scarcity_rent)} is scarcity rent that it no longer pays. Carriers' profits "
+        f"{saving / row.organizations_cost_equilibrium:.1%}: {listed(shares)}. Carriers' profits "
         f"{'fall' if saving + waste >= 0 else 'rise'} by {money(abs(saving + waste))}, and the system cost "
         f"{'rises' if waste >= 0 else 'falls'} by {money(abs(waste))}."
     )
@@ -149,8 +201,12 @@ STUDY = Study(
         "Coalition": "All organizations choose their flows together to minimize their joint total cost, "
         "knowing that each lane's price is its carrier's marginal cost at those flows. The coalition books "
         "within the capacities and does not bid against itself, so it pays no shadow price. Carriers still "
-        "take prices as given; each member keeps its own demands and lanes, and there are no side payments. "
-        "With one organization this is a single buyer who uses its market power.",
+        "take prices as given; each member keeps its own demands and lanes, and there are no side payments.",
+        "Buyer power": "What the organizations save if each buys as the coalition does, but alone. Each keeps "
+        "the room that it has at the equilibrium, and a share of the idle room in proportion to its demand. "
+        "That it pays no shadow price is an assumption, not a result.",
+        "Joining": "What the coalition saves beyond that, by pooling the room and by counting what one "
+        "member's freight does to another's prices. Another split of the room would give another figure.",
         "Scarcity rent": "Each shadow price times its carrier's load, summed, at the equilibrium.",
         "shared-hub": "A made-up variant of ebola-3 with its capacities doubled. Carriers 2 and 3 each pay "
         "congestion × own load × their joint load, so each imposes a cost on the other.",
@@ -167,7 +223,7 @@ STUDY = Study(
         ),
         "sweeps": Plot(
             figures.sweeps,
-            "The coalition's saving in ebola-3 as capacity grows, and the system cost above the optimum as "
+            "The coalition's saving in ebola-3 and its sources as capacity grows, and the system cost above the optimum as "
             "the shared hub grows more congested.",
         ),
     },

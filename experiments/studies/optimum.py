@@ -12,6 +12,7 @@ from experiments.studies.markets import incidence
 
 _LARGEST_GAP = 1e-6
 _NUDGE = 1e-3
+_PASSES = 50
 
 
 class Optimum(NamedTuple):
@@ -33,6 +34,34 @@ def system_optimum(market: Market) -> Optimum:
 def coalition(market: Market) -> Optimum:
     """The organizations' least joint cost, when each lane's price is its carrier's marginal cost."""
     return _minimize(market, lambda flows: float(_unpriced(market, flows).total_costs.sum()))
+
+
+def separate_buyers(equilibrium: Outcome) -> Outcome:
+    """Each organization buys as the coalition does, but alone, until none gains by changing its flows.
+
+    Each keeps the room that it has at the equilibrium, and a share of the idle room in proportion to its
+    demand, so that nobody has to bid for room.
+    """
+    market, flows = equilibrium.market, equilibrium.flows.copy()
+    idle = np.maximum(market.capacity - equilibrium.loads, 0)
+    rooms = flows.sum(axis=2) + np.outer(market.demand.sum(axis=1) / market.demand.sum(), idle)
+    for _ in range(_PASSES):
+        before = _unpriced(market, flows.copy()).total_costs
+        for buyer, room in enumerate(rooms):
+            flows[buyer] = _best_alone(market, flows, buyer, room)
+        outcome = _unpriced(market, flows.copy())
+        if market.costs.per_lane or np.allclose(outcome.total_costs, before, rtol=_LARGEST_GAP):
+            return outcome
+    raise RuntimeError(f"The separate buyers in {market.name} did not come to rest.")
+
+
+def _best_alone(market: Market, flows: Array, buyer: int, room: Array) -> Array:
+    is_own = (np.arange(len(flows)) == buyer)[:, None, None]
+    alone = Market.from_arrays(market.demand[[buyer]], room, 1.0, name=market.name)
+    best = _minimize(
+        alone, lambda own: float(_unpriced(market, np.where(is_own, own, flows)).total_costs[buyer])
+    )
+    return best.outcome.flows[0]
 
 
 def _unpriced(market: Market, flows: Array) -> Outcome:

@@ -24,20 +24,23 @@ def sweeps(tables: Tables) -> Figure:
     savings.plot(
         spare, 100 * (1 - table.organizations_cost_coalition / cost), label="Whole saving", **series(0)
     )
+    savings.plot(
+        spare, 100 * table.gain_from_joining / cost, label="From joining", clip_on=False, **series(3)
+    )
     savings.fill_between(
         spare,
         100 * table.scarcity_rent / cost,
         color=SKY,
         alpha=0.35,
         linewidth=0,
-        label="Scarcity rent no longer paid",
+        label="Rent, assumed unpaid",
     )
     savings.set(
         xlabel="Spare capacity (% of demand)",
         ylabel="% of the organizations' total cost",
         xlim=(0, spare.max()),
     )
-    savings.set_ylim(0, 1.2 * savings.get_ylim()[1])
+    savings.set_ylim(0, 1.3 * savings.get_ylim()[1])
     savings.legend(loc="upper left", ncols=2)
     title(savings, 0, "The coalition's saving in ebola-3")
 
