@@ -34,6 +34,7 @@ def experiment(
     shock                overshoot and recovery after three shocks
     cooperation          equilibrium, system optimum and a buyers' coalition
     policy               which intervention gets more aid through (made-up data)
+    market-power         the markups that carriers choose when they seek profit
     all                  every study, and one self-contained report.html
     """
     from equilibrium.toolkit import available_cores

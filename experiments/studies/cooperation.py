@@ -41,7 +41,7 @@ def measure(settings: Settings) -> Tables:
 
 
 def merged(market: Market) -> Market:
-    """One organization with everybody's demands and lanes. Its transaction costs become part of the prices."""
+    """One organization with everybody's demands and lanes. Transaction costs become part of its prices."""
 
     def side_by_side(lanes: np.ndarray) -> np.ndarray:
         return np.hstack(list(lanes))[None]
@@ -201,8 +201,9 @@ STUDY = Study(
         "Coalition": "All organizations choose their flows together to minimize their joint total cost, "
         "knowing that each lane's price is its carrier's marginal cost at those flows. The coalition books "
         "within the capacities and does not bid against itself, so it pays no shadow price. Carriers still "
-        "take prices as given; each member keeps its own demands and lanes, and there are no side payments.",
-        "Buyer power": "What the organizations save if each buys as the coalition does, but alone. Each keeps "
+        "take prices as given; each member keeps its own demands and lanes, and there are no side "
+        "payments.",
+        "Buyer power": "What the organizations save if each buys like the coalition, but alone. Each keeps "
         "the room that it has at the equilibrium, and a share of the idle room in proportion to its demand. "
         "That it pays no shadow price is an assumption, not a result.",
         "Joining": "What the coalition saves beyond that, by pooling the room and by counting what one "
@@ -223,8 +224,8 @@ STUDY = Study(
         ),
         "sweeps": Plot(
             figures.sweeps,
-            "The coalition's saving in ebola-3 and its sources as capacity grows, and the system cost above the optimum as "
-            "the shared hub grows more congested.",
+            "The coalition's saving in ebola-3 and its sources as capacity grows, and the system cost above "
+            "the optimum as the shared hub grows more congested.",
         ),
     },
     summary="regimes",

@@ -29,7 +29,7 @@ class Settings(StudySettings):
     scenarios: Annotated[tuple[Capacitated, ...], Field(min_length=1)] = ("ebola-1", "ebola-2", "ebola-3")
     cap: Annotated[float, Field(ge=0.1, le=1e4)] = 30.0
     points: Annotated[int, Field(ge=2, le=1_000)] = 31
-    starts: Annotated[int, Field(ge=1, le=100)] = 2
+    starts: Annotated[int, Field(ge=1, le=100)] = 1
     rounds: Annotated[int, Field(ge=1, le=1_000_000)] = 4_000
     seed: Seed = 0
 
@@ -182,8 +182,8 @@ def _on_agents(own: pd.DataFrame) -> str:
     )
     return (
         f"Profit-seeking agents ({first.market}) settle in {(own.verdict == 'settled').sum()} of "
-        f"{counted(len(own), 'run')}. They end at a surcharge of {span(own.surcharge_agents, '.2f')}, against "
-        f"{nash}, with a regret of {span(own.regret, '.2%')}."
+        f"{counted(len(own), 'run')}. They end at a surcharge of {span(own.surcharge_agents, '.2f')}, "
+        f"against {nash}, with a regret of {span(own.regret, '.2%')}."
     )
 
 
@@ -210,7 +210,6 @@ STUDY = Study(
         "spares": (0.2,),
         "scenarios": ("ebola-1",),
         "points": 7,
-        "starts": 1,
         "rounds": 1_000,
     },
     measure=measure,
@@ -224,7 +223,8 @@ STUDY = Study(
         "replies": Plot(
             figures.replies,
             "The best markup of one of two like carriers, for each markup of its rival. Both choose the same "
-            "markup in an equilibrium where a curve meets the diagonal.",
+            "markup in an equilibrium where a curve meets the diagonal. A reply of 0 is that of a full "
+            "carrier, whose markup would only replace its shadow price.",
         ),
         "agents": Plot(figures.agents, "Where profit-seeking agents end, beside the computed outcomes."),
         "ebola": Plot(figures.ebola, "What the organizations spend under the cap, and under twice the cap."),

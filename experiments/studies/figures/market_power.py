@@ -36,10 +36,10 @@ def markups(tables: Tables) -> Figure:
             axes.plot(at, own.surcharge_nash, label=label, **style)
             axes.vlines(at, own.surcharge_nash_least, own.surcharge_nash_greatest, color=style["color"])
             missed = at[~own.nash_found]
-            axes.plot(missed, 0 * missed, "x", color=style["color"], clip_on=False, zorder=3)
-        axes.set_xticks(range(len(own)), own[along], size=9)
+            axes.plot(missed, 0 * missed, "x", color=style["color"], clip_on=False, in_layout=False)
+        axes.set_xticks(range(len(own)), own[along].str.replace(" spare", ""))
         axes.axhline(table.cap.iloc[0], label="Cap", **GUIDE)
-        axes.legend(loc="upper center", ncols=3, fontsize=9)
+        axes.legend(loc="upper center", ncols=3, fontsize=8, columnspacing=0.8)
     top = max(table.cap.iloc[0], table.surcharge_nash_greatest.max())
     by_count.set(ylabel="Nash surcharge", ylim=(0, 1.3 * top))
     title(by_count, 0, "By the number of carriers")

@@ -2,7 +2,7 @@ import pytest
 
 from equilibrium import Market, load, solve
 from experiments.studies.markets import random_market
-from experiments.studies.optimum import coalition, system_optimum
+from experiments.studies.optimum import coalition, separate_buyers, system_optimum
 
 
 def test_the_equilibrium_is_the_system_optimum_unless_costs_cross(run_and_write):
@@ -26,6 +26,25 @@ def test_the_equilibrium_is_the_system_optimum_unless_costs_cross(run_and_write)
     assert everyone == pytest.approx(
         regimes.system_cost_equilibrium - regimes.system_cost_coalition, abs=1e-3
     )
+
+    # A lone organization has nobody to join, and price-takers gain nothing by merging.
+    assert (regimes.gain_from_buyer_power + regimes.gain_from_joining).to_numpy() == pytest.approx(saving)
+    assert regimes.gain_from_joining[["ebola-1", "ebola-2"]].to_numpy() == pytest.approx(0, abs=0.01)
+    assert regimes.organizations_cost_merged_price_taker.to_numpy() == pytest.approx(
+        regimes.organizations_cost_equilibrium
+    )
+    assert 0 < regimes.gain_from_joining["ebola-3"] < 1e-3 * saving["ebola-3"]
+    assert "14.3% by buyer power" in result.findings[2]
+
+
+def test_separate_buyers_keep_their_room_and_a_coalition_pools_it():
+    # The cheap carrier saves one buyer 12 a unit and the other 8, less 2 × flow for a price-taker
+    # and 4 × flow for a buyer with power. It has room for 4.
+    market = Market.from_arrays([[10], [10]], [4, 40], [[[2], [14]], [[2], [10]]], [[[1], [0]]] * 2)
+    assert separate_buyers(solve(market)).flows[:, 0, 0] == pytest.approx([3, 1], abs=1e-4)
+    assert coalition(market).outcome.flows[:, 0, 0] == pytest.approx([2.5, 1.5], abs=1e-4)
+    roomy = solve(market.replace(capacity=[40, 40]))
+    assert separate_buyers(roomy).flows[:, 0, 0] == pytest.approx([3, 2], abs=1e-4)
 
 
 @pytest.mark.parametrize("seed", range(2))
