@@ -29,7 +29,7 @@ from equilibrium.market.changes import CHANGEABLE, Key
 from equilibrium.market.ebola import BUILT_IN, ebola
 from equilibrium.market.validation import AXES_OF
 from equilibrium.power.competition import MarkupOutcome
-from equilibrium.power.driver import judge_markups
+from equilibrium.power.driver import best_reply, judge_markups
 from equilibrium.power.game import PAYOFFS, NotClearedError
 from equilibrium.results.gains import Gain
 from equilibrium.results.ledger import ledger, totals
@@ -57,6 +57,7 @@ __all__ = [
     "atomic",
     "atomic_folder",
     "available_cores",
+    "best_reply",
     "check_folder_name",
     "check_grid",
     "csv_bytes",
