@@ -1,4 +1,5 @@
 import re
+import runpy
 import shlex
 from pathlib import Path
 
@@ -44,6 +45,26 @@ def test_commands_succeed(page, tmp_path, monkeypatch):
 def test_the_published_round_counts_are_current(rule):
     counts = [f"{simulate(ReliefModel(name, rule=rule, record_every=0)).rounds} rounds" for name in BUILT_IN]
     assert " | ".join(counts) in read("docs/simulation.md")
+
+
+def test_the_reference_is_current():
+    assert runpy.run_path(str(ROOT / "scripts" / "reference.py"))["page"]() == read("docs/reference.md")
+
+
+def test_links_to_headings_lead_somewhere():
+    def anchors(page):
+        headings = re.findall(r"^#+ (.*)", read(page), flags=re.MULTILINE)
+        return {re.sub(r"[^\w\- ]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+    pages = [ROOT / "README.md", *(ROOT / "docs").rglob("*.md")]
+    links = [(page, *link) for page in pages for link in re.findall(r"\]\(([^)#:]*)#([^)]+)\)", read(page))]
+    assert links
+    broken = [
+        (page.name, anchor)
+        for page, to, anchor in links
+        if anchor not in anchors(page.parent / to if to else page)
+    ]
+    assert broken == []
 
 
 def test_links_lead_somewhere():
