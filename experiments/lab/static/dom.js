@@ -1,5 +1,7 @@
 // Pages are built from nodes and never from markup, so names always stay text.
 
+import { takeNumbers } from "./numbers.js";
+
 export const main = document.querySelector("main");
 
 const isShown = (child) => child !== null && child !== undefined && child !== false;
@@ -37,15 +39,19 @@ export function select(options, chosen, attributes = {}) {
   return h("select", attributes, items);
 }
 
+// Every number is typed into one of these. Read it with `valueAsNumber`. A `step` of 1 asks for a whole number.
 export function numberInput(attributes) {
-  return h("input", {
-    type: "number",
+  const box = h("input", {
+    type: "text",
+    role: "spinbutton",
     inputmode: "decimal",
+    autocomplete: "off",
     min: 0,
-    step: "any",
+    max: 1e12,
     required: true,
     ...attributes,
   });
+  return takeNumbers(box, h("span.fault", { role: "alert" }));
 }
 
 // The first `words` columns hold text, and the rest numbers.
