@@ -15,7 +15,7 @@ from experiments.lab.game.answers import short
 from experiments.lab.game.parallel_market import capacities_of
 from experiments.lab.storage.documents import document_of, market_of, playable
 from experiments.lab.storage.store import Store
-from experiments.lab.teaching.lessons import LESSONS, SCENARIOS
+from experiments.lab.teaching.lessons import LESSONS
 from experiments.units import unit_fields
 
 
@@ -90,7 +90,7 @@ class Catalog:
     def __init__(self, store: Store, first: str | Market) -> None:
         self._store, self.entries = store, {}
         for name, lesson in LESSONS.items():
-            market = load(SCENARIOS / f"{name}.toml")
+            market = lesson.market
             cap = lesson.settings.price_cap or usual_settings(market).price_cap
             self.entries[name] = Entry(
                 name, lesson.title, market, lesson.settings.model_copy(update={"price_cap": cap})

@@ -1,33 +1,161 @@
-"""The three ready lessons. Their handouts and notes are in docs/lessons."""
+"""Lesson files, and the three that are ready. docs/lab-lesson-files.md describes the format."""
 
+import re
+import tomllib
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Annotated, Any
 
+from pydantic import Field, ValidationError
+
+from equilibrium import InputError, Market, from_tables
+from equilibrium.toolkit import BUILT_IN, Problems, detect_encodings, ebola, position, unknown, whole
+from experiments.lab.basics import limits
+from experiments.lab.basics.script import Instructions, Question, Script
 from experiments.lab.basics.settings import Change, Settings
+from experiments.lab.game import seating
+from experiments.lab.game.stages import stages_of
+from experiments.lab.storage.documents import playable
 
-SCENARIOS = Path(__file__).with_name("scenarios")
+LESSON_FORMAT = 1
+
+_MARK = re.compile(r"^[ \t]*(?:lesson_format[ \t]*=|\[scenario\])", re.MULTILINE)
+_MOST_DOTS = 300
+"""In one line: tomllib takes quadratic time and memory over a key such as a.a.a.a..."""
+
+
+class _Parts(Script):
+    lesson_format: int
+    title: Annotated[str, Field(min_length=1, max_length=limits.SCENARIO_NAME_LENGTH)]
+    scenario: Any
+    settings: Settings = Settings()
+    shocks: Annotated[list[Change], Field(max_length=limits.SHOCKS)] = []
+
+
+_TABLES: dict[Any, Any] = {
+    "settings": Settings,
+    "shocks": Change,
+    "instructions": Instructions,
+    "questions": Question,
+}
 
 
 @dataclass(frozen=True)
 class Lesson:
+    """`text` is the file as its author wrote it, comments and all."""
+
     title: str
+    market: Market
     settings: Settings
+    script: Script
+    text: str
+
+
+def lesson_text(name: str, content: bytes) -> str | None:
+    """The text of a lesson file, in whichever encoding it was saved. None for any other file."""
+    if not name.lower().endswith((".toml", ".toml.txt")):
+        return None
+    encoding = detect_encodings({Path(name): content}, Problems()).get(Path(name), "utf-8")
+    text = content.decode(encoding, errors="replace").replace("\r\n", "\n").replace("\r", "\n")
+    return text if _MARK.search(text) else None
+
+
+def parse_lesson(text: str, name: str) -> Lesson:
+    """Each fault begins with `name`."""
+    try:
+        parts = _parts(_document(text))
+        shocks = [*parts.settings.shocks, *parts.shocks]
+        settings = Settings.model_validate(parts.settings.model_dump(exclude_unset=True) | {"shocks": shocks})
+        script = Script(instructions=parts.instructions, questions=parts.questions)
+        lesson = Lesson(parts.title, _market(parts.scenario, parts.title), settings, script, text)
+        _check_questions(lesson)
+    except ValidationError as error:
+        raise InputError(*(f"{name}: {_sentence(fault)}" for fault in error.errors()[:10])) from None
+    except InputError as error:
+        raise InputError(*(f"{name}: {problem}" for problem in error.problems)) from None
+    return lesson
+
+
+def playable_lesson(text: str, name: str) -> Lesson:
+    """With the checks that would otherwise wait until the class is in the room."""
+    lesson = parse_lesson(text, name)
+    try:
+        stages_of(playable(lesson.market), lesson.settings.shocks)
+        seating.places(lesson.market, lesson.settings)
+    except InputError as error:
+        raise InputError(*(f"{name}: {problem}" for problem in error.problems)) from None
+    return lesson
+
+
+def _document(text: str) -> dict[str, Any]:
+    if len(text) > limits.LESSON_LENGTH:
+        raise InputError(f"a lesson file can have up to {limits.LESSON_LENGTH:,} characters.")
+    for number, line in enumerate(text.split("\n"), 1):
+        if line.count(".") > _MOST_DOTS:
+            raise InputError(f"line {number} has more than {_MOST_DOTS} dots. Break it into several lines.")
+    try:
+        return tomllib.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise InputError(
+            f"this is not valid TOML: {error}. Text goes in straight quotes, and decimals take a point."
+        ) from None
+
+
+def _parts(document: dict[str, Any]) -> _Parts:
+    if "lesson_format" not in document:
+        raise InputError(f"the first line must be lesson_format = {LESSON_FORMAT}.")
+    if (version := whole("lesson_format", document["lesson_format"], 1)) > LESSON_FORMAT:
+        raise InputError(
+            f"the lesson is in format {version}, and this version reads format {LESSON_FORMAT}. "
+            "Upgrade relief-market."
+        )
+    return _Parts.model_validate(document)
+
+
+def _market(scenario: Any, title: str) -> Market:
+    if isinstance(scenario, str) and scenario in BUILT_IN:
+        return ebola(scenario)
+    if not isinstance(scenario, dict):
+        raise InputError(
+            f"put the market's tables under [scenario], or set scenario to one of {', '.join(BUILT_IN)}."
+        )
+    try:
+        return from_tables(**{"name": title} | scenario)
+    except InputError as error:
+        raise InputError(*(f"scenario: {problem}" for problem in error.problems)) from None
+
+
+def _check_questions(lesson: Lesson) -> None:
+    problems, market, rounds = Problems(), lesson.market, lesson.settings.rounds
+    for number, question in enumerate(lesson.script.questions, 1):
+        with problems.gathering(f"question {number}: "):
+            if (late := max(question.round, question.at_round or 0)) > rounds:
+                raise InputError(f"round {late} is after the last round, {rounds}.")
+            if question.measure == "limit_price":
+                position("limit", str(question.of), market.limit_names)
+            elif question.measure:
+                position("carrier", str(question.of), market.carriers)
+    problems.raise_any()
+
+
+def _sentence(fault: Any) -> str:
+    path = list(fault["loc"])
+    message = fault["msg"].removeprefix("Value error, ").removeprefix("Input ") + "."
+    if fault["type"] == "extra_forbidden":
+        key = path.pop()
+        table = next((_TABLES[part] for part in reversed(path) if part in _TABLES), _Parts)
+        message = unknown("key", key[:60], list(table.model_fields))
+    elif fault["type"] == "missing":
+        message = f"{path.pop()} is missing."
+    elif fault["type"] == "model_type":
+        message = "should be a table of keys, as in the ready lessons."
+    words: list[str] = []
+    for part in path:
+        words.append(f"{words.pop().removesuffix('s')} {part + 1}" if isinstance(part, int) else part)
+    return f"{', '.join(words)}: {message}" if words else message
 
 
 LESSONS = {
-    "lesson-1": Lesson("Lesson 1: finding the equilibrium", Settings(bots="quick")),
-    "lesson-2": Lesson(
-        "Lesson 2: a capacity shock and the shadow price",
-        Settings(bots="quick", shocks=[Change(round=6, carrier="Trucks", amount=80)]),
-    ),
-    "lesson-3": Lesson(
-        "Lesson 3: scarcity and market power",
-        Settings(
-            bots="quick",
-            humans="carrier",
-            mode="profit",
-            price_cap=24,
-            shocks=[Change(round=7, carrier=name, amount=60) for name in ("North Road", "South Road")],
-        ),
-    ),
+    path.stem: parse_lesson(path.read_text(encoding="utf-8"), path.name)
+    for path in sorted(Path(__file__).with_name("ready").glob("*.toml"))
 }

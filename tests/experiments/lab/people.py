@@ -4,13 +4,12 @@ import secrets
 
 import httpx
 
-from equilibrium import load
 from experiments.lab.basics.settings import Settings
 from experiments.lab.game.game import Game
 from experiments.lab.game.moves import MoveForm
 from experiments.lab.storage.documents import document_of
 from experiments.lab.storage.store import Header, now
-from experiments.lab.teaching.lessons import SCENARIOS
+from experiments.lab.teaching.lessons import LESSONS
 
 SPLIT = [[40], [30], [30]]
 
@@ -23,7 +22,7 @@ class Clock:
 
 
 def lesson(number):
-    return load(SCENARIOS / f"lesson-{number}.toml")
+    return LESSONS[f"lesson-{number}"].market
 
 
 def new_game(store, clock, market=None, **settings):

@@ -1,0 +1,69 @@
+"""What a lesson says and asks on the phones."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from experiments.lab.basics import limits
+from experiments.lab.basics.records import Role
+from experiments.lab.basics.settings import Form
+
+Text = Annotated[str, Field(max_length=limits.TEXT_LENGTH)]
+Choice = Annotated[str, Field(min_length=1, max_length=limits.CHOICE_LENGTH)]
+GameRound = Annotated[int, Field(ge=1, le=limits.ROUNDS)]
+
+
+class Instructions(Form):
+    """A student reads `everyone`, and then the part for their role."""
+
+    everyone: Text = ""
+    carrier: Text = ""
+    organization: Text = ""
+
+
+class Question(Form):
+    """A check is marked at once. A prediction is open from `round` to `until`, and returns in the debrief.
+
+    What happened is the `measure` of the carrier or limit named by `of`, in the rounds that end at `at_round`.
+    """
+
+    kind: Literal["check", "prediction"]
+    text: Annotated[Text, Field(min_length=1)]
+    role: Role | None = None
+    choices: Annotated[list[Choice], Field(max_length=limits.CHOICES)] = []
+    answer: Choice | None = None
+    explanation: Text = ""
+    round: GameRound = 1
+    until: GameRound | None = None
+    measure: Literal["surcharge", "load", "limit_price"] | None = None
+    of: str | None = None
+    at_round: GameRound | None = None
+
+    @model_validator(mode="after")
+    def _is_consistent(self) -> Self:
+        if self.choices and not 2 <= len(set(self.choices)) == len(self.choices):
+            raise ValueError("give two or more choices, all different")
+        if self.answer is not None and self.answer not in self.choices:
+            raise ValueError("the answer must be one of the choices, letter for letter")
+        if (self.measure is None) != (self.of is None) or (self.at_round and not self.measure):
+            raise ValueError('measure and of go together, as in measure = "surcharge" and of = "Road"')
+        if self.kind == "check" and (self.answer is None or self.measure or self.until):
+            raise ValueError("a check needs choices and an answer, and takes no measure or until")
+        if self.answer is None and self.measure is None:
+            raise ValueError("a prediction needs a measure or an answer, so that the debrief can show it")
+        if self.last_round < self.round:
+            raise ValueError("until cannot be before round")
+        return self
+
+    @property
+    def last_round(self) -> int:
+        """The last in which it can be answered."""
+        return limits.ROUNDS if self.kind == "check" else self.until or self.round
+
+    def is_for(self, role: Role) -> bool:
+        return self.role in (None, role)
+
+
+class Script(Form):
+    instructions: Instructions = Instructions()
+    questions: Annotated[list[Question], Field(max_length=limits.QUESTIONS)] = []
