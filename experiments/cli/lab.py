@@ -11,7 +11,7 @@ def lab(
         str | None,
         Argument(
             metavar="[SCENARIO]",
-            help="The scenario to offer first: a file, a folder, a built-in name, or lesson-1 to lesson-3.",
+            help="What to offer first: a lesson file, a scenario, or lesson-1 to lesson-3.",
         ),
     ] = None,
     host: Annotated[
@@ -19,6 +19,9 @@ def lab(
     ] = "127.0.0.1",
     port: Annotated[int, Option(metavar="P", min=0, max=65535, help="0 picks a free port.")] = 8000,
     db: Annotated[Path, Option(metavar="FILE", help="Where games are saved.")] = Path("relief-lab.db"),
+    public_url: Annotated[
+        str | None, Option(metavar="URL", help="The address that students use, if a proxy serves the lab.")
+    ] = None,
 ) -> None:
     """Start the classroom lab: explore the model, or let a class play it from their phones.
 
@@ -29,4 +32,4 @@ def lab(
     require_extra("lab", "The lab", "starlette", "uvicorn", "segno", "psutil")
     from experiments.lab.server import serve
 
-    serve(scenario, host, port, db.expanduser())
+    serve(scenario, host, port, db.expanduser(), public_url)

@@ -7,6 +7,8 @@ from typing import NamedTuple
 
 import psutil
 
+from equilibrium import InputError
+
 _VIRTUAL = re.compile(
     r"docker|^br-|veth|virbr|vmnet|vmware|virtualbox|vbox|^u?tun|^tap|^wg|tailscale|vpn|wsl|bluetooth", re.I
 )
@@ -25,6 +27,17 @@ def url_of(host: str, port: int) -> str:
 def own_url(host: str, port: int) -> str:
     """Where a browser on this computer finds a server that is bound to `host`."""
     return url_of({"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host), port)
+
+
+def checked_public_url(given: str) -> str:
+    """The address under which a proxy offers the lab. Pages link from the root, so it can have no path."""
+    url = given.strip().rstrip("/")
+    if not re.fullmatch(r"https?://([\w.-]{1,253}|\[[0-9a-f:]{2,45}\])(:\d{1,5})?", url, re.I):
+        raise InputError(
+            f"--public-url must be an address such as https://lab.example.edu, not {given[:100]!r}. "
+            "It can have a port but no path, so give the lab a host name or a port of its own."
+        )
+    return url
 
 
 def room_addresses(host: str, port: int) -> list[Address]:

@@ -9,6 +9,8 @@ import secrets
 from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from dataclasses import replace
+from datetime import UTC, datetime
 from typing import Any
 
 from equilibrium import InputError, Market
@@ -20,12 +22,15 @@ from experiments.lab.game import seating
 from experiments.lab.game.answers import equilibria
 from experiments.lab.game.game import Game
 from experiments.lab.game.parallel_market import bots_alone
+from experiments.lab.game.self_paced import OwnGame, SelfPacedGame
 from experiments.lab.game.stages import stages_of
 from experiments.lab.screens.class_screen import path
 from experiments.lab.screens.export import scores
+from experiments.lab.screens.gradebook import game_record, gradebook
 from experiments.lab.storage.documents import document_of, market_of
 from experiments.lab.storage.store import Header, Store, now
 from experiments.lab.teaching.catalog import Catalog, Entry
+from experiments.lab.teaching.lessons import Lesson
 from experiments.lab.worker import Worker
 
 _CODE_LETTERS = "BCDFGHJKMNPQRSTVWXZ"
@@ -37,7 +42,7 @@ _BELLS_AT_ONCE = 2
 
 
 class Classroom:
-    def __init__(self, store: Store, first: str | Market) -> None:
+    def __init__(self, store: Store, first: str | Market | Lesson) -> None:
         self.store, self.catalog = store, Catalog(store, first)
         self.explorer_worker = Worker(limits.EXPLORER_SECONDS)
         self.instructor_worker = Worker(limits.INSTRUCTOR_JOB_SECONDS)
@@ -46,6 +51,9 @@ class Classroom:
         self._debriefs: dict[str, asyncio.Task[dict[str, Any]]] = {}
         self._bells: defaultdict[str, dict[int, asyncio.Event]] = defaultdict(dict)
         self._boot, self._closing = secrets.token_hex(3), False
+        for code, header in self._headers.items():
+            if header.settings.due and header.status != "finished":
+                self.game(code)  # Awake, it closes on time.
 
     def headers(self) -> list[Header]:
         return [
@@ -57,13 +65,16 @@ class Classroom:
         return self.catalog.for_students(map(market_of, in_play))
 
     def create(self, entry: Entry, settings: Settings) -> Game:
-        if reason := limits.why_no_game(entry.market):
-            raise InputError(reason)
+        """Self-paced play has no timer and nobody to wait for, so it is open from the start."""
+        if settings.due and datetime.fromisoformat(settings.due) <= datetime.now(UTC):
+            raise InputError("The closing time has already passed. Choose a later one, or none.")
         stages_of(entry.market, settings.shocks)
         seating.places(entry.market, settings)
         while (code := "".join(secrets.choice(_CODE_LETTERS) for _ in range(5))) in self._headers:
             pass
-        header = Header(code, entry.title, now(), document_of(entry.market), settings)
+        header = Header(code, entry.title, now(), document_of(entry.market), settings, script=entry.script)
+        if settings.pace == "self":
+            header = replace(header, status="playing", settings=settings.model_copy(update={"seconds": 0}))
         self.store.write(code, header=header)
         self._headers[code] = header
         return self.game(code)
@@ -75,8 +86,32 @@ class Classroom:
             raise Refusal(404, "There is no game with that code. Check it against the screen.")
         if code not in self._games:
             header = self._headers[code] = self.store.headers()[code]
-            self._games[code] = Game(self.store, header, market_of(header.scenario))
+            kind = SelfPacedGame if header.settings.pace == "self" else Game
+            self._games[code] = game = kind(self.store, header, market_of(header.scenario))
+            if kind is SelfPacedGame:
+                with self.changing(game):  # It may have fallen due meanwhile.
+                    pass
         return self._games[code]
+
+    def seat_of(self, game: Game, player: Player) -> tuple[Game, Player]:
+        """The game in which a student moves: in self-paced play, their own."""
+        if not isinstance(game, SelfPacedGame):
+            return game, player
+        with self.changing(game):
+            game.settle()
+            return game.own(player)
+
+    async def gradebook(self, codes: list[str] | None) -> dict[str, Any]:
+        """Of these games, or of all. It reads the store, so that no sleeping game's timer starts."""
+        if strangers := sorted(set(codes or ()) - self._headers.keys()):
+            raise Refusal(404, f"There is no game with the code {strangers[0][:10]}.")
+        records = []
+        for header in self.headers():
+            if codes is None or header.code in codes:
+                history = self.store.history(header.code)
+                records.append(game_record(header, market_of(header.scenario), history))
+                await asyncio.sleep(0)  # A class may be playing.
+        return gradebook(records)
 
     @contextmanager
     def changing(self, game: Game) -> Iterator[None]:
@@ -91,7 +126,7 @@ class Classroom:
             del self._games[code]
             self._boot = secrets.token_hex(3)
             raise
-        if game.version != version:
+        if game.version != version and not isinstance(game, OwnGame):
             _ring(list(self._bells.pop(code, {}).values()))
 
     def version(self, game: Game, player: Player) -> str:
@@ -112,6 +147,8 @@ class Classroom:
     async def debrief(self, game: Game) -> dict[str, Any]:
         """Worked out once, however many phones ask."""
         code = game.header.code
+        if isinstance(game, OwnGame):
+            code += f" {min(game.history.players)}"
         if game.header.status != "finished":
             raise Refusal(409, "The debrief opens when the game is over.")
         if code not in self._debriefs:
@@ -142,7 +179,7 @@ class Classroom:
         self.instructor_worker.close()
 
     async def _work_out_debrief(self, game: Game) -> dict[str, Any]:
-        played = len(game.history.results[0])
+        played = game.history.rounds_played
         stages = {first: market for first, market in game.stages.items() if first <= played}
         return {
             "stages": await self.instructor_worker.run(equilibria, stages),

@@ -9,7 +9,7 @@ from pathlib import Path
 import uvicorn
 
 from equilibrium import InputError
-from experiments.lab.addresses import own_url, room_addresses
+from experiments.lab.addresses import checked_public_url, own_url, room_addresses
 from experiments.lab.classroom import Classroom
 from experiments.lab.storage.store import Store
 from experiments.lab.teaching.catalog import read_scenario
@@ -20,8 +20,8 @@ _OPEN_FILES = 8_192
 
 
 class LabServer(uvicorn.Server):
-    def __init__(self, classroom: Classroom, listener: socket.socket) -> None:
-        app = create_app(classroom, *listener.getsockname()[:2])
+    def __init__(self, classroom: Classroom, listener: socket.socket, public_url: str | None = None) -> None:
+        app = create_app(classroom, *listener.getsockname()[:2], public_url=public_url)
         # Phones keep their connections between turns, which spares them a handshake on poor Wi-Fi.
         config = uvicorn.Config(
             app, log_level="warning", ws="none", timeout_keep_alive=75, timeout_graceful_shutdown=2
@@ -34,14 +34,15 @@ class LabServer(uvicorn.Server):
         await super().shutdown(sockets)
 
 
-def serve(scenario: str | None, host: str, port: int, database: Path) -> None:
+def serve(scenario: str | None, host: str, port: int, database: Path, public_url: str | None = None) -> None:
     """Run until interrupted."""
+    public_url = None if public_url is None else checked_public_url(public_url)
     first = read_scenario(scenario)
     _allow_a_class_of_sockets()
     with listen(host, port) as listener, closing(Store(database)) as store:
-        server = LabServer(Classroom(store, first), listener)
+        server = LabServer(Classroom(store, first), listener, public_url)
         host, port = listener.getsockname()[:2]
-        print(printable(welcome(host, port, store.instructor_key, database)), flush=True)
+        print(printable(welcome(host, port, store.instructor_key, database, public_url)), flush=True)
         with suppress(KeyboardInterrupt):
             server.run([listener])
 
@@ -67,8 +68,8 @@ def listen(host: str, port: int) -> socket.socket:
     return listener
 
 
-def welcome(host: str, port: int, key: str, database: Path) -> str:
-    here, room = own_url(host, port), room_addresses(host, port)
+def welcome(host: str, port: int, key: str, database: Path, public_url: str | None = None) -> str:
+    here, room = public_url or own_url(host, port), room_addresses(host, port)
     lines = [
         "The lab is running. These two links hold your secret key, so keep them off the projector.",
         "",
@@ -76,7 +77,13 @@ def welcome(host: str, port: int, key: str, database: Path) -> str:
         f"  Explore alone:  {here}/explore#key={key}",
         "",
     ]
-    if room:
+    if public_url:
+        lines += [
+            f"  Students join:  {public_url}",
+            "",
+            f"Your proxy must pass requests to {own_url(host, port)}",
+        ]
+    elif room:
         lines += [f"  Students join:  {each.url}  ({each.network})" for each in room]
         lines += ["", "Phones must be on the same network. If your firewall asks, allow Python."]
     elif host in ("0.0.0.0", "::"):

@@ -36,18 +36,6 @@ WAITING_JOBS = 20
 SOLVER_ITERATIONS = 20_000
 
 
-def why_no_game(market: Market) -> str | None:
-    """Why a class cannot play a scenario that the explorer takes, if it cannot."""
-    by_demand = market.network.has_penalty.any()
-    found = [what for what, has in (("limits", market.limits), ("penalties by demand", by_demand)) if has]
-    if not found:
-        return None
-    return (
-        f"A class cannot play a scenario with {' or '.join(found)}. "
-        "Open it under Explore alone, or upload it without them."
-    )
-
-
 def check_fits(market: Market) -> None:
     """Refuse a scenario that is too large for a phone's screen or a laptop's patience."""
     m, n, o = market.shape

@@ -1,6 +1,6 @@
 """The facts of a game, as they are stored and exported."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
 
 Role = Literal["carrier", "organization"]
@@ -37,6 +37,7 @@ class Player:
     seat: Seat
     token_hash: str | None
     removed: bool = False
+    student_number: str | None = None
 
 
 @dataclass(frozen=True)
@@ -52,8 +53,19 @@ class Move:
 
 
 @dataclass(frozen=True)
+class Answer:
+    """To a question, counted from 1: the text of a choice, or a number. `round` is when it was given."""
+
+    player: int
+    question: int
+    value: Any
+    round: int
+    made_at: str
+
+
+@dataclass(frozen=True)
 class Result:
-    """One round of one market, scored. Each list runs over the carriers or the organizations."""
+    """One round of one market, scored. Each list runs over the carriers, the organizations or the limits."""
 
     round: int
     residual: float
@@ -67,6 +79,8 @@ class Result:
     bills: list[float]
     least_bills: list[float]
     organization_points: list[float]
+    limit_prices: list[float] = field(default_factory=list)
+    limit_loads: list[float] = field(default_factory=list)
 
     def points(self, seat: Seat) -> float:
         return (self.carrier_points if seat.role == "carrier" else self.organization_points)[seat.agent]
@@ -79,6 +93,13 @@ class History:
     players: dict[int, Player]
     moves: dict[tuple[int, Seat], Move]
     results: list[list[Result]]
+    answers: dict[tuple[int, int], Answer] = field(default_factory=dict)
+    """By player and question."""
+
+    @property
+    def rounds_played(self) -> int:
+        """In self-paced play, by the student who has come furthest."""
+        return max(map(len, self.results))
 
     def earnings(self, player: Player) -> list[float]:
         """The points of each finished round in which the student moved. A bot's move earns nothing."""

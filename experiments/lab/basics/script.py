@@ -24,13 +24,13 @@ class Instructions(Form):
 class Question(Form):
     """A check is marked at once. A prediction is open from `round` to `until`, and returns in the debrief.
 
-    What happened is the `measure` of the carrier or limit named by `of`, in the rounds that end at `at_round`.
+    What happened is the `measure` of the carrier or limit named by `of`, in the rounds up to `at_round`.
     """
 
     kind: Literal["check", "prediction"]
     text: Annotated[Text, Field(min_length=1)]
     role: Role | None = None
-    choices: Annotated[list[Choice], Field(max_length=limits.CHOICES)] = []
+    choices: list[Choice] = Field([], max_length=limits.CHOICES)
     answer: Choice | None = None
     explanation: Text = ""
     round: GameRound = 1
@@ -66,4 +66,4 @@ class Question(Form):
 
 class Script(Form):
     instructions: Instructions = Instructions()
-    questions: Annotated[list[Question], Field(max_length=limits.QUESTIONS)] = []
+    questions: list[Question] = Field([], max_length=limits.QUESTIONS)

@@ -1,8 +1,10 @@
 """What the instructor chooses for a game."""
 
+from contextlib import suppress
+from datetime import datetime
 from typing import Annotated, Literal, Self
 
-from pydantic import BaseModel, ConfigDict, Field, model_validator
+from pydantic import BaseModel, ConfigDict, Field, field_validator, model_validator
 
 from experiments.lab.basics import limits
 from experiments.lab.basics.records import Role
@@ -54,11 +56,24 @@ class Settings(Form):
     price_cap: Annotated[float, Field(gt=0, le=limits.AMOUNT)] | None = None
     bots: Literal["quick", "cautious"] = "cautious"
     shocks: Annotated[list[Change], Field(max_length=limits.SHOCKS)] = []
+    pace: Literal["class", "self"] = "class"
+    due: str | None = None
+    """When self-paced play closes by itself."""
+
+    @field_validator("due", mode="before")
+    @classmethod
+    def _is_a_moment(cls, given: object) -> str | None:
+        with suppress(ValueError):
+            if given is None or (moment := datetime.fromisoformat(str(given))).tzinfo:
+                return None if given is None else moment.isoformat()
+        raise ValueError("give a date, a time and a time zone, as in 2030-05-17T23:59:00+02:00")
 
     @model_validator(mode="after")
     def _is_consistent(self) -> Self:
         if self.mode == "profit" and self.price_cap is None:
             raise ValueError("carriers who play for profit need a price_cap")
+        if self.due and self.pace != "self":
+            raise ValueError('only self-paced play, with pace = "self", can be due')
         if late := [shock.round for shock in self.shocks if shock.round > self.rounds]:
             raise ValueError(f"a shock comes in round {late[0]}, after the last round, {self.rounds}")
         return self

@@ -7,7 +7,7 @@ from typing import Any
 
 from equilibrium import InputError, Market
 from experiments.lab.basics import limits
-from experiments.lab.basics.records import TURNS, Move, Player, Result, Role, Seat, round_of, turn_of
+from experiments.lab.basics.records import TURNS, Answer, Move, Player, Result, Role, Seat, round_of, turn_of
 from experiments.lab.basics.refusal import Refusal
 from experiments.lab.basics.settings import Change, Settings
 from experiments.lab.game import seating
@@ -15,7 +15,7 @@ from experiments.lab.game.moves import MoveForm, checked
 from experiments.lab.game.parallel_market import ParallelMarket
 from experiments.lab.game.roster import Roster
 from experiments.lab.game.stages import market_in, stages_of
-from experiments.lab.storage.store import Header, Store, now
+from experiments.lab.storage.store import Header, Records, now
 
 
 class Game:
@@ -26,17 +26,14 @@ class Game:
     """
 
     def __init__(
-        self, store: Store, header: Header, market: Market, clock: Callable[[], float] = time.monotonic
+        self, store: Records, header: Header, market: Market, clock: Callable[[], float] = time.monotonic
     ) -> None:
         self._store, self._clock, self.header, self.market = store, clock, header, market
         self.stages = stages_of(market, self.settings.shocks)
         self.places = seating.places(market, self.settings)
         self.history = store.history(header.code)
         self.roster = Roster(self.history, clock)
-        self.markets = [ParallelMarket(market, self.settings) for _ in self.history.results]
-        for number, parallel in enumerate(self.markets):
-            for turn in range(header.turn):
-                parallel.play(self._moves_made(number, turn))
+        self.markets = self._replayed()
         self.version = 0
         self._start_timer()
 
@@ -62,25 +59,26 @@ class Game:
             return None
         return max(0.0, self._deadline - (self._clock() if self.header.status == "playing" else self._paused))
 
-    def join(self, typed_name: str, token: str) -> Player:
+    def join(self, typed_name: str, token: str, typed_number: str | None = None) -> Player:
         """Seat a student in a bot's place, or in a new market that bots have played so far."""
         if player := self.roster.holder(token):
             return player
-        name = seating.tidy_name(typed_name)
+        name, number = seating.tidy_name(typed_name), seating.tidy_number(typed_number)
         if player := self.roster.returning(name):
-            return self._update(replace(player, token_hash=seating.hashed(token)))
+            number = player.student_number or number
+            return self._update(replace(player, token_hash=seating.hashed(token), student_number=number))
         self._require_unfinished()
         if self.header.locked:
             raise Refusal(403, "The instructor has closed this game to new players.")
-        player = self.roster.newcomer(name, token, self.places)
-        moves: list[Move] = []
-        results: list[tuple[int, Result]] = []
-        if player.seat.market == len(self.markets):
-            self.markets.append(ParallelMarket(self.market, self.settings))
-            self.history.results.append([])
-            for turn in range(self.header.turn):
-                self._play(player.seat.market, turn, moves, results)
-        return self._update(player, moves=moves, results=results)
+        return self._seat(replace(self.roster.newcomer(name, token, self.places), student_number=number))
+
+    def renumber(self, player: Player, typed_number: str | None) -> None:
+        """Two students may give the same number: a refusal would tell one of them the other's."""
+        self._update(replace(player, student_number=seating.tidy_number(typed_number)))
+
+    def note(self, answer: Answer) -> None:
+        self._store.write(self.header.code, answer=answer)
+        self.history.answers[answer.player, answer.question] = answer
 
     def submit(self, player: Player, form: MoveForm) -> bool:
         """Store a move. Returns False if this very move was stored before, as when a phone tries again."""
@@ -169,6 +167,24 @@ class Game:
         self._save(settings=self.settings.model_copy(update={"shocks": [*shocks, change]}))
         for parallel in self.markets:
             parallel.schedule(change)
+
+    def _seat(self, player: Player) -> Player:
+        moves: list[Move] = []
+        results: list[tuple[int, Result]] = []
+        if player.seat.market == len(self.markets):
+            self.markets.append(ParallelMarket(self.market, self.settings))
+            self.history.results.append([])
+            for turn in range(self.header.turn):
+                self._play(player.seat.market, turn, moves, results)
+        return self._update(player, moves=moves, results=results)
+
+    def _replayed(self) -> list[ParallelMarket]:
+        markets = [ParallelMarket(self.market, self.settings) for _ in self.history.results]
+        for number, (parallel, results) in enumerate(zip(markets, self.history.results, strict=True)):
+            for turn in range(self.header.turn):
+                scored = results[turn // 2].limit_prices if turn // 2 < len(results) else []
+                parallel.play(self._moves_made(number, turn), scored)
+        return markets
 
     def _skip_bots_turns(self) -> None:
         while self.header.status != "finished" and self.to_move not in self.roster.roles:

@@ -49,6 +49,8 @@ def _shipments(given: list[list[float]], market: Market, organization: int) -> l
         raise InputError("A shipment cannot be negative.")
     if len(closed := np.argwhere((shipments > 0) & ~is_open)):
         j, k = closed[0]
+        if j == len(market.carriers):
+            raise InputError(f"All your cargo for {market.destinations[k]} must be delivered.")
         raise InputError(f"{market.carriers[j]} does not carry for you to {market.destinations[k]}.")
     with np.errstate(over="ignore"):
         totals = shipments.sum(axis=0)

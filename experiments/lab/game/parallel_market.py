@@ -2,8 +2,9 @@
 
 import math
 import warnings
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from itertools import zip_longest
 from typing import Any
 
 import numpy as np
@@ -27,6 +28,8 @@ _BOTS = {
     "quick": (ProjectedGradient(step=1.0), Tatonnement(step=1.4)),
     "cautious": (ProjectedGradient(), Anticipating()),
 }
+_LIMIT_BOTS = (Tatonnement(), Anticipating())
+"""For quick and for cautious games. Several limits may price one lane, so they take no long steps."""
 
 
 @dataclass
@@ -66,6 +69,9 @@ class ParallelMarket:
                 shocks=[_at_first_turn(change) for change in settings.shocks],
                 record_every=0,
             )
+        # No student prices a limit, and the cap on surcharges does not hold for one.
+        for authority in self.model.authorities:
+            authority.rule = SeatRule(_LIMIT_BOTS[settings.bots == "cautious"])
         self._tariff: scoring.Tariff | None = None
 
     def schedule(self, change: Change) -> None:
@@ -78,14 +84,20 @@ class ParallelMarket:
             self._tariff = scoring.Tariff.posted(self.model.outcome)
         return self._tariff
 
-    def play(self, moves: Mapping[int, Any]) -> list[Any]:
-        """Play the next turn with valid moves by agent, and bots for the rest. Returns every agent's move."""
+    def play(self, moves: Mapping[int, Any], limit_prices: Sequence[float] = ()) -> list[Any]:
+        """Play the next turn with valid moves by agent, and bots for the rest. Returns every agent's move.
+
+        Limits are priced in the carriers' turn: by bots, unless stored `limit_prices` are replayed.
+        """
         model = self.model
         carriers_move = TURNS[model.round % 2] == "carrier"
         for agents, has_turn in ((model.carriers, carriers_move), (model.organizations, not carriers_move)):
             for agent in agents:
                 seat: Any = agent.rule
                 seat.has_turn, seat.move = has_turn, moves.get(agent.index)
+        for authority, price in zip_longest(model.authorities, limit_prices):
+            bot: Any = authority.rule
+            bot.has_turn, bot.move = carriers_move, price
         model.step()
         self._tariff = None
         if carriers_move:
@@ -112,6 +124,8 @@ class ParallelMarket:
             bills=tariff.bills(shipments).tolist(),
             least_bills=tariff.bills(tariff.cheapest).tolist(),
             organization_points=tariff.points(shipments).tolist(),
+            limit_prices=outcome.limit_prices.tolist(),
+            limit_loads=outcome.limit_loads.tolist(),
         )
 
 

@@ -31,6 +31,8 @@ class Tariff:
     first: Array
     slope: Array
     own: Array
+    tolls: Array
+    """The part of `first` that the market's limits add, or take off as a subsidy."""
     cheapest: Array
     """The shipments with the least bills."""
 
@@ -44,15 +46,16 @@ class Tariff:
             # A steeper line would pass below zero, and pay for the first units.
             steepest = np.divide(np.abs(costs), booked, out=slope.copy(), where=booked > 0)
             slope = np.minimum(slope, steepest)
-        first = costs - slope * booked + problem.limits.charges(outcome.shadow_prices)
+        first = costs - slope * booked + problem.limits.charges(outcome.all_prices)
         own = problem.costs.marginals(booked).organization
+        tolls = market.shared.weights.by_option(market.shared.sign * outcome.limit_prices)
         # Water-filling needs some slope, so a flat lane gets one too small to show in a bill.
         weight = 1 / np.maximum(slope, 1e-12 * problem.typical_cost / problem.reach())
         cheapest = Filler(problem.groups).project(first, weight, problem.amount)
         return cls(
             market,
             open_choices(market),
-            *(as_choices(market, each) for each in (first, slope, own, cheapest)),
+            *(as_choices(market, each) for each in (first, slope, own, tolls, cheapest)),
         )
 
     def bills(self, shipments: Array) -> Array:
@@ -62,8 +65,10 @@ class Tariff:
     def points(self, shipments: Array) -> Array:
         """Each organization's points, by the share that it spent above its least bill."""
         least = self.bills(self.cheapest)
+        # A subsidy could bring the least bill near zero, where any slip would be a huge share of it.
+        gross = least - (np.minimum(self.tolls, 0.0) * self.cheapest).sum(axis=(1, 2))
         scale = np.where(
-            least != 0, np.abs(least), self.market.problem.typical_cost * self.market.demand.sum()
+            gross != 0, np.abs(gross), self.market.problem.typical_cost * self.market.demand.sum()
         )
         return points_for((self.bills(shipments) - least) / np.where(scale > 0, scale, 1.0))
 

@@ -57,5 +57,15 @@ def tidy_name(typed: str) -> str:
     return name
 
 
+def tidy_number(typed: str | None) -> str | None:
+    """A student number is text, so that it keeps its leading zeros. Digits of any script become 0 to 9."""
+    text = " ".join(unicodedata.normalize("NFKC", typed or "").split())
+    if len(text) > limits.STUDENT_NUMBER_LENGTH:
+        raise InputError(f"A student number can have up to {limits.STUDENT_NUMBER_LENGTH} characters.")
+    if not text.isprintable():
+        raise InputError("The student number has an invisible character. Type it again.")
+    return "".join(str(unicodedata.decimal(letter, letter)) for letter in text) or None
+
+
 def hashed(token: str) -> str:
     return hashlib.sha256(token.encode()).hexdigest()

@@ -1,6 +1,7 @@
 """What the instructor's page and the projector show."""
 
 from collections.abc import Sequence
+from itertools import zip_longest
 from typing import Any
 
 import numpy as np
@@ -19,7 +20,7 @@ def class_screen(game: Game) -> dict[str, Any]:
     return progress(game) | {
         "turn": game.header.turn,
         "locked": bool(game.header.locked),
-        "markets": len(game.markets),
+        "markets": len(history.results),
         "seats_in_market": len(game.places),
         "scenario": outline(market_in(game.stages, game.round)),
         "shocks": [{"round": shock.round, "text": str(shock)} for shock in game.settings.shocks],
@@ -35,6 +36,7 @@ def class_screen(game: Game) -> dict[str, Any]:
                 "missed": roster.missed(player, game.round if move else game.round - 1),
                 "connected": roster.is_connected(player),
                 "released": player.token_hash is None,
+                "rounds_done": len(history.results[seat.market]),
             }
             for seat, player in sorted(roster.seated.items())
         ],
@@ -44,7 +46,8 @@ def class_screen(game: Game) -> dict[str, Any]:
 def path(markets: Sequence[Sequence[Result]]) -> list[dict[str, Any]]:
     """Each round's medians over the markets that had students, which one joker cannot drag far."""
     rounds = []
-    for everyone in zip(*markets, strict=True):
+    for each_market in zip_longest(*markets):
+        everyone = [result for result in each_market if result]  # Self-paced students are not in step.
         results = [result for result in everyone if result.has_students] or everyone
         low, middle, high = short(
             np.quantile([each.surcharges for each in results], [0.25, 0.5, 0.75], axis=0)
@@ -57,6 +60,8 @@ def path(markets: Sequence[Sequence[Result]]) -> list[dict[str, Any]]:
                 "upper_quartile": high,
                 "loads": short(np.median([each.loads for each in results], axis=0)),
                 "capacities": results[0].capacities,
+                "limit_prices": short(np.median([each.limit_prices for each in results], axis=0)),
+                "limit_loads": short(np.median([each.limit_loads for each in results], axis=0)),
                 "residual": short(np.median([each.residual for each in results])),
             }
         )

@@ -9,15 +9,21 @@ from equilibrium.toolkit import csv_bytes, write_workbook
 from experiments.lab.basics.records import History, Seat, turn_of
 from experiments.lab.game.answers import equilibria
 from experiments.lab.game.choices import open_choices
+from experiments.lab.screens.shared_limits import posted_limits
 from experiments.lab.storage.store import Header
 
-EXPORT_FORMAT = 1
+EXPORT_FORMAT = 2
+"""A game without limits, answers, student numbers or self-paced play is still written as format 1."""
+
 _MOVES = "round market role seat player source carrier destination quantity surcharge points made_at"
 _SCORES = "rank out_of player role seat market points rounds_played average removed"
 _CARRIERS = "round market carrier surcharge load capacity operating_cost profit points residual"
 _BY_CARRIER = ("surcharges", "loads", "capacities", "operating_costs", "profits", "carrier_points")
 _ORGANIZATIONS = "round market organization bill least_bill points"
 _EQUILIBRIUM = "from_round carrier capacity load surcharge greatest_surcharge residual"
+_LIMITS = "round market limit kind bound load price"
+_EQUILIBRIUM_LIMITS = "from_round limit load price greatest_price"
+_ANSWERS = "player student_number question kind text answer right round made_at"
 
 
 def seat_name(market: Market, seat: Seat) -> str:
@@ -56,7 +62,7 @@ def _compete(one: dict[str, Any], other: dict[str, Any]) -> bool:
 
 
 def moves_csv(market: Market, history: History) -> bytes:
-    return csv_bytes(_columns(_MOVES, _moves(market, history)))
+    return csv_bytes(columns(_MOVES, _moves(market, history)))
 
 
 def workbook(header: Header, stages: dict[int, Market], history: History) -> bytes:
@@ -79,21 +85,67 @@ def workbook(header: Header, stages: dict[int, Market], history: History) -> byt
         for round, number, r in rounds
         for row in zip(market.organizations, r.bills, r.least_bills, r.organization_points, strict=True)
     )
-    about = {"format": EXPORT_FORMAT, "code": header.code, "scenario": header.title, "status": header.status}
+    added = _tables_of_format_2(header, stages, history)
+    is_numbered = any(player.student_number for player in history.players.values())
+    version = EXPORT_FORMAT if added or is_numbered or settings.pace == "self" else 1
+    about = {"format": version, "code": header.code, "scenario": header.title, "status": header.status}
     about |= settings.model_dump(exclude={"shocks"}) | {"price_cap": settings.cap}
     shocks = [(f"shock in round {shock.round}", str(shock)) for shock in settings.shocks]
     ranking = ([row[name] for name in _SCORES.split()] for row in scores(market, history))
     tables = {
-        "scores": _columns(_SCORES, ranking),
-        "moves": _columns(_MOVES, _moves(market, history)),
-        "carriers": _columns(_CARRIERS, carriers),
-        "organizations": _columns(_ORGANIZATIONS, organizations),
-        "equilibrium": _columns(_EQUILIBRIUM, _equilibria(stages)),
-        "game": _columns("setting value", [*about.items(), *shocks]),
+        "scores": columns(_SCORES, ranking),
+        "moves": columns(_MOVES, _moves(market, history)),
+        "carriers": columns(_CARRIERS, carriers),
+        "organizations": columns(_ORGANIZATIONS, organizations),
+        "equilibrium": columns(_EQUILIBRIUM, _equilibria(stages)),
+        "game": columns("setting value", [*about.items(), *shocks]),
     }
+    if version > 1:
+        players = (history.players[row["id"]] for row in scores(market, history))
+        tables["scores"]["student_number"] = [player.student_number for player in players]
     stream = io.BytesIO()
-    write_workbook(stream, tables)
+    write_workbook(stream, tables | added)
     return stream.getvalue()
+
+
+def _tables_of_format_2(header: Header, stages: dict[int, Market], history: History) -> dict[str, Any]:
+    tables = {}
+    if stages[0].limits:
+        tables["limits"] = columns(_LIMITS, _limits(stages[0], history))
+        tables["equilibrium_limits"] = columns(_EQUILIBRIUM_LIMITS, _equilibrium_limits(stages))
+    if history.answers:
+        tables["answers"] = columns(_ANSWERS, _answers(header, history))
+    return tables
+
+
+def _limits(market: Market, history: History) -> Iterator[tuple[Any, ...]]:
+    for at in range(history.rounds_played):
+        for number, results in enumerate(history.results, 1):
+            for result in results[at : at + 1]:
+                for limit, *exact in zip(
+                    posted_limits(market, result.limit_prices, result),
+                    result.limit_loads,
+                    result.limit_prices,
+                    strict=True,
+                ):
+                    kind = "minimum" if limit["is_floor"] else "capacity"
+                    yield result.round, number, limit["name"], kind, limit["bound"], *exact
+
+
+def _equilibrium_limits(stages: dict[int, Market]) -> Iterator[tuple[Any, ...]]:
+    for stage in equilibria(stages):
+        if found := stage["equilibrium"]:
+            lists = (found["limit_loads"], found["limit_prices"], found["greatest_limit_prices"])
+            for row in zip(stages[0].limit_names, *lists, strict=True):
+                yield max(stage["round"], 1), *row
+
+
+def _answers(header: Header, history: History) -> Iterator[tuple[Any, ...]]:
+    for _, given in sorted(history.answers.items()):
+        player, question = history.players[given.player], header.script.questions[given.question - 1]
+        right = None if question.answer is None else given.value == question.answer
+        asked = (given.question, question.kind, question.text)
+        yield player.name, player.student_number, *asked, given.value, right, given.round, given.made_at
 
 
 def _moves(market: Market, history: History) -> Iterator[tuple[Any, ...]]:
@@ -117,11 +169,11 @@ def _moves(market: Market, history: History) -> Iterator[tuple[Any, ...]]:
 def _equilibria(stages: dict[int, Market]) -> Iterator[tuple[Any, ...]]:
     for stage in equilibria(stages):
         if found := stage["equilibrium"]:
-            columns = (stage["capacity"], found["loads"], found["surcharges"], found["greatest_surcharges"])
-            for row in zip(stages[0].carriers, *columns, strict=True):
+            lists = (stage["capacity"], found["loads"], found["surcharges"], found["greatest_surcharges"])
+            for row in zip(stages[0].carriers, *lists, strict=True):
                 yield max(stage["round"], 1), *row, found["residual"]
 
 
-def _columns(headers: str, rows: Iterable[Any]) -> dict[str, list[Any]]:
+def columns(headers: str, rows: Iterable[Any]) -> dict[str, list[Any]]:
     listed = list(rows)
     return {name: [row[at] for row in listed] for at, name in enumerate(headers.split())}

@@ -10,6 +10,8 @@ from experiments.lab.game.game import Game
 from experiments.lab.game.parallel_market import capacities_of
 from experiments.lab.game.stages import market_in
 from experiments.lab.screens.export import seat_name
+from experiments.lab.screens.questions import lesson_on_phone
+from experiments.lab.screens.shared_limits import posted_limits
 
 _RECENT_ROUNDS = 12
 
@@ -27,6 +29,8 @@ def progress(game: Game) -> dict[str, Any]:
         "to_move": game.to_move if under_way else None,
         "seconds_left": game.seconds_left,
         "mode": settings.mode,
+        "pace": settings.pace,
+        "due": settings.due,
         "price_cap": settings.cap,
         "news": [str(shock) for shock in settings.shocks if under_way and shock.round == game.round],
     }
@@ -50,6 +54,12 @@ def student_screen(game: Game, player: Player) -> dict[str, Any]:
         "surcharges": short(model.shadow_prices),
         "loads": short(results[-1].loads) if results else None,
         "history": [_own_round(game, player, result) for result in results[-_RECENT_ROUNDS:]],
+        "limits": posted_limits(
+            market, model.outcome.limit_prices.tolist(), results[-1] if results else None
+        ),
+        # Not the number itself: whoever takes over a released seat would read it.
+        "has_student_number": player.student_number is not None,
+        **lesson_on_phone(game, player),
     }
     if seat.role == "carrier":
         return screen | _carrier(game, player)
@@ -87,7 +97,10 @@ def _tariff(game: Game, player: Player) -> list[dict[str, Any]]:
             "lanes": [
                 {
                     "first_unit": float(tariff.first[i, j, k]),
-                    "base_price": float(tariff.first[i, j, k] - tariff.own[i, j, k] - surcharges[j]),
+                    "base_price": float(
+                        tariff.first[i, j, k] - tariff.own[i, j, k] - tariff.tolls[i, j, k] - surcharges[j]
+                    ),
+                    "toll": float(tariff.tolls[i, j, k]),
                     "own_cost": float(tariff.own[i, j, k]),
                     "slope": float(tariff.slope[i, j, k]),
                     "booked": float(booked[j, k]),

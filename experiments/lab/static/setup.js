@@ -108,7 +108,8 @@ function outline(scenario) {
   return [
     h("p", `${who} must send ${number(total)} units to ${where}.`),
     table(["Carrier", "Capacity"], rows),
-    scenario.why_no_game && h("p.news", scenario.why_no_game),
+    scenario.limits.length > 0 &&
+      h("p", `Bots set the price of each limit: ${scenario.limits.map((each) => each.name).join(", ")}.`),
   ];
 }
 

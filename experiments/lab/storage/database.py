@@ -7,7 +7,10 @@ from pathlib import Path
 
 from equilibrium import InputError
 
-SCHEMA_VERSION = 1
+_STEPS = ("schema.sql", "schema-2.sql")
+"""Each leads to the next version. A new database takes them all, so it is the same as a migrated one."""
+
+SCHEMA_VERSION = len(_STEPS)
 APPLICATION_ID = int.from_bytes(b"RLAB")
 
 
@@ -43,20 +46,21 @@ def _prepare(connection: sqlite3.Connection, path: Path) -> None:
     is_new = not read("SELECT count(*) FROM sqlite_master")
     if not is_new and read("PRAGMA application_id") != APPLICATION_ID:
         raise InputError(f"{path} is another program's database. Choose another with --db.")
-    if not is_new and (version := read("PRAGMA user_version")) != SCHEMA_VERSION:
+    version = 0 if is_new else read("PRAGMA user_version")
+    if not is_new and not 1 <= version <= SCHEMA_VERSION:
         raise InputError(
-            f"{path} has schema version {version}, and this relief-market reads version {SCHEMA_VERSION}. "
+            f"{path} has schema version {version}, and this relief-market reads up to {SCHEMA_VERSION}. "
             "Upgrade relief-market, or choose another --db."
         )
     connection.execute("PRAGMA journal_mode = WAL")
     connection.execute("PRAGMA synchronous = FULL")  # A commit outlives a flat battery too.
     connection.execute("PRAGMA foreign_keys = ON")
     with connection:
-        if is_new:
-            schema = Path(__file__).with_name("schema.sql").read_text(encoding="utf-8")
-            connection.executescript(f"BEGIN; {schema}")
-            connection.execute(f"PRAGMA application_id = {APPLICATION_ID}")
+        # One transaction: after a fault or a crash, the file is still whole in its old version.
+        steps = (Path(__file__).with_name(step).read_text(encoding="utf-8") for step in _STEPS[version:])
+        connection.executescript("BEGIN EXCLUSIVE;\n" + "".join(steps))
+        if version < SCHEMA_VERSION:
             connection.execute(f"PRAGMA user_version = {SCHEMA_VERSION}")
+        if is_new:
+            connection.execute(f"PRAGMA application_id = {APPLICATION_ID}")
             connection.execute("INSERT INTO lab VALUES (?)", (secrets.token_urlsafe(24),))
-        else:
-            connection.execute("BEGIN EXCLUSIVE")

@@ -1,4 +1,5 @@
--- Schema 1. docs/lab-reference.md describes it. Markets and agents count from 0, rounds from 1.
+-- Schema 1, to which schema-2.sql adds. docs/lab-reference.md describes both.
+-- Markets and agents count from 0, rounds from 1.
 CREATE TABLE lab (
     instructor_key TEXT NOT NULL
 );

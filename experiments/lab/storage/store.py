@@ -2,18 +2,20 @@
 
 import json
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from pathlib import Path
+from typing import Protocol
 
-from experiments.lab.basics.records import History, Move, Player, Result, Seat, Status
+from experiments.lab.basics.records import Answer, History, Move, Player, Result, Seat, Status
+from experiments.lab.basics.script import Script
 from experiments.lab.basics.settings import Settings
 from experiments.lab.storage.database import connect
 
 
 @dataclass(frozen=True)
 class Header:
-    """A row of `games`. `scenario` is a JSON scenario in format 1, and `turn` counts the turns played."""
+    """A row of `games`. `scenario` is a JSON scenario, and `turn` counts the turns played."""
 
     code: str
     title: str
@@ -23,10 +25,29 @@ class Header:
     status: Status = "lobby"
     turn: int = 0
     locked: bool = False
+    script: Script = field(default_factory=Script)
 
 
 def now() -> str:
     return datetime.now(UTC).isoformat(timespec="milliseconds")
+
+
+class Records(Protocol):
+    """What a game needs of the store."""
+
+    def history(self, code: str) -> History: ...
+
+    def write(
+        self,
+        code: str,
+        *,
+        header: Header | None = None,
+        player: Player | None = None,
+        moves: Iterable[Move] = (),
+        withdrawn: Iterable[Move] = (),
+        results: Iterable[tuple[int, Result]] = (),
+        answer: Answer | None = None,
+    ) -> None: ...
 
 
 class Store:
@@ -46,11 +67,31 @@ class Store:
             db.execute("INSERT OR IGNORE INTO scenarios (document) VALUES (?)", (document,))
             return db.execute("SELECT id FROM scenarios WHERE document = ?", (document,)).fetchone()[0]
 
+    def lessons(self) -> dict[int, str]:
+        return dict(self._db.execute("SELECT id, text FROM lessons ORDER BY id"))
+
+    def add_lesson(self, text: str) -> int:
+        with self._db as db:
+            db.execute("INSERT OR IGNORE INTO lessons (text) VALUES (?)", (text,))
+            return db.execute("SELECT id FROM lessons WHERE text = ?", (text,)).fetchone()[0]
+
     def headers(self) -> dict[str, Header]:
         """Every game by its code, oldest first."""
         return {
-            row[0]: Header(row[0], row[1], row[2], row[3], Settings.model_validate_json(row[4]), *row[5:])
-            for row in self._db.execute("SELECT * FROM games ORDER BY created_at")
+            code: Header(
+                code,
+                title,
+                created_at,
+                scenario,
+                Settings.model_validate_json(settings),
+                status,
+                turn,
+                locked,
+                Script.model_validate_json(script),
+            )
+            for code, title, created_at, scenario, settings, status, turn, locked, script in self._db.execute(
+                "SELECT * FROM games ORDER BY created_at"
+            )
         }
 
     def history(self, code: str) -> History:
@@ -58,8 +99,8 @@ class Store:
             return self._db.execute(f"SELECT * FROM {table} WHERE game = ? ORDER BY 2, 3", (code,))
 
         players = {
-            number: Player(number, name, Seat(market, role, agent), token_hash, bool(removed))
-            for _, number, name, market, role, agent, token_hash, removed in rows("players")
+            number: Player(number, name, Seat(market, role, agent), token_hash, bool(removed), student)
+            for _, number, name, market, role, agent, token_hash, removed, student in rows("players")
         }
         moves = (
             Move(round, Seat(market, role, agent), json.loads(value), *rest)
@@ -69,7 +110,11 @@ class Store:
         results: list[list[Result]] = [[] for _ in range(markets)]
         for _, market, _, result in rows("results"):
             results[market].append(Result(**json.loads(result)))
-        return History(players, {(move.round, move.seat): move for move in moves}, results)
+        answers = {
+            (player, question): Answer(player, question, json.loads(value), *rest)
+            for _, player, question, value, *rest in rows("answers")
+        }
+        return History(players, {(move.round, move.seat): move for move in moves}, results, answers)
 
     def write(
         self,
@@ -80,20 +125,39 @@ class Store:
         moves: Iterable[Move] = (),
         withdrawn: Iterable[Move] = (),
         results: Iterable[tuple[int, Result]] = (),
+        answer: Answer | None = None,
     ) -> None:
         """Write all of these or none."""
         with self._db as db:
             if header:
                 db.execute(
                     "INSERT INTO games VALUES (:code, :title, :created_at, :scenario, :settings, :status, "
-                    ":turn, :locked) ON CONFLICT (code) DO UPDATE "
+                    ":turn, :locked, :script) ON CONFLICT (code) DO UPDATE "
                     "SET settings = :settings, status = :status, turn = :turn, locked = :locked",
-                    vars(header) | {"settings": header.settings.model_dump_json()},
+                    vars(header)
+                    | {
+                        "settings": header.settings.model_dump_json(),
+                        "script": header.script.model_dump_json(),
+                    },
                 )
             if player:
                 db.execute(
-                    "INSERT OR REPLACE INTO players VALUES (?, ?, ?, ?, ?, ?, ?, ?)",
-                    (code, player.id, player.name, *player.seat, player.token_hash, player.removed),
+                    "INSERT OR REPLACE INTO players VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)",
+                    (
+                        code,
+                        player.id,
+                        player.name,
+                        *player.seat,
+                        player.token_hash,
+                        player.removed,
+                        player.student_number,
+                    ),
+                )
+            if answer:
+                db.execute(
+                    "INSERT OR REPLACE INTO answers "
+                    "VALUES (:game, :player, :question, :value, :round, :made_at)",
+                    vars(answer) | {"game": code, "value": json.dumps(answer.value)},
                 )
             db.executemany(
                 "DELETE FROM moves WHERE (game, round, market, role, agent) = (?, ?, ?, ?, ?)",

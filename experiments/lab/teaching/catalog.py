@@ -1,21 +1,32 @@
 """The scenarios on offer: the lessons, the built-in ones and the instructor's own."""
 
+import os
+import warnings
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import cached_property
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from equilibrium import InputError, Market, load
-from equilibrium.toolkit import BUILT_IN, ebola
+from equilibrium.toolkit import BUILT_IN, ebola, read_bytes
 from experiments.lab.basics import limits
+from experiments.lab.basics.script import Script
 from experiments.lab.basics.settings import Settings
 from experiments.lab.game.answers import short
 from experiments.lab.game.parallel_market import capacities_of
 from experiments.lab.storage.documents import document_of, market_of, playable
 from experiments.lab.storage.store import Store
-from experiments.lab.teaching.lessons import LESSONS
+from experiments.lab.teaching.lessons import (
+    LESSONS,
+    Lesson,
+    lesson_text,
+    new_lesson,
+    parse_lesson,
+    playable_lesson,
+)
 from experiments.units import unit_fields
 
 
@@ -26,6 +37,12 @@ class Entry:
     market: Market
     settings: Settings
     is_public: bool = True
+    script: Script = field(default_factory=Script)
+    text: str | None = None
+    """The lesson file, if it came from one."""
+
+    def lesson_file(self) -> str:
+        return self.text or new_lesson(self.market, self.settings)
 
     @cached_property
     def summary(self) -> dict[str, Any]:
@@ -35,7 +52,8 @@ class Entry:
             "settings": self.settings.model_dump(),
             **outline(self.market),
             **_limits_and_penalties(self.market),
-            "why_no_game": limits.why_no_game(self.market),
+            "why_no_game": None,  # Every scenario can be played now, but released clients read this.
+            "questions": len(self.script.questions),
         }
 
 
@@ -77,29 +95,44 @@ def usual_settings(market: Market) -> Settings:
     return Settings(bots="quick" if curved else "cautious", price_cap=min(cap, limits.AMOUNT))
 
 
-def read_scenario(source: str | None) -> str | Market:
-    """What SCENARIO stands for: the id of a shipped scenario, or else a market fit to play."""
+def read_scenario(source: str | None) -> str | Market | Lesson:
+    """What SCENARIO stands for: the id of a shipped scenario, or else a lesson or a market fit to play."""
     if source is None:
         return next(iter(LESSONS))
-    return source if source in LESSONS or source in BUILT_IN else playable(load(source))
+    if source in LESSONS or source in BUILT_IN:
+        return source
+    path = Path(source).expanduser()
+    if (
+        os.path.isfile(path)
+        and path.stat().st_size <= limits.UPLOAD_BYTES
+        and (text := lesson_text(source, read_bytes(path)))
+    ):
+        return playable_lesson(text, source)
+    return playable(load(source))
 
 
 class Catalog:
     """`first` is the scenario that pages offer first."""
 
-    def __init__(self, store: Store, first: str | Market) -> None:
+    def __init__(self, store: Store, first: str | Market | Lesson) -> None:
         self._store, self.entries = store, {}
         for name, lesson in LESSONS.items():
-            market = lesson.market
-            cap = lesson.settings.price_cap or usual_settings(market).price_cap
-            self.entries[name] = Entry(
-                name, lesson.title, market, lesson.settings.model_copy(update={"price_cap": cap})
-            )
+            self.entries[name] = _entry(name, lesson)
         for name in BUILT_IN:
             self.entries[name] = Entry(name, name, ebola(name), usual_settings(ebola(name)))
         for number, document in store.scenarios().items():
             self._offer(number, document)
+        for number, text in store.lessons().items():
+            self._offer_lesson(number, text)
+        if isinstance(first, Lesson):
+            first = self.add_lesson(first.text).id
         self.first = first if isinstance(first, str) else self.add(document_of(first)).id
+
+    def add_lesson(self, text: str) -> Entry:
+        stored = self._store.lessons().values()
+        if len(stored) >= limits.UPLOADS and text not in stored:
+            raise InputError(f"A database holds up to {limits.UPLOADS} lessons. Start another with --db.")
+        return self._offer_lesson(self._store.add_lesson(text), text)
 
     def add(self, document: str) -> Entry:
         stored = self._store.scenarios().values()
@@ -122,6 +155,21 @@ class Catalog:
         entry = Entry(f"upload-{number}", title, market, usual_settings(market), is_public=False)
         self.entries[entry.id] = entry
         return entry
+
+    def _offer_lesson(self, number: int, text: str) -> Entry:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # They were shown when the lesson was added.
+            entry = _entry(f"own-lesson-{number}", parse_lesson(text, f"uploaded lesson {number}"))
+        self.entries[entry.id] = replace(entry, title=f"{entry.title} (your file {number})", is_public=False)
+        return self.entries[entry.id]
+
+
+def _entry(name: str, lesson: Lesson) -> Entry:
+    """Where the file names no bots or price cap, it gets those that suit its market."""
+    usual, settings = usual_settings(lesson.market), lesson.settings
+    bots = settings.bots if "bots" in settings.model_fields_set else usual.bots
+    settings = settings.model_copy(update={"bots": bots, "price_cap": settings.price_cap or usual.price_cap})
+    return Entry(name, lesson.title, lesson.market, settings, script=lesson.script, text=lesson.text)
 
 
 def _lane_costs(market: Market) -> set[tuple[str, str, float]]:

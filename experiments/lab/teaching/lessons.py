@@ -1,11 +1,14 @@
 """Lesson files, and the three that are ready. docs/lab-lesson-files.md describes the format."""
 
+import json
 import re
 import tomllib
+import warnings
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Any
 
+import tomli_w
 from pydantic import Field, ValidationError
 
 from equilibrium import InputError, Market, from_tables
@@ -15,7 +18,7 @@ from experiments.lab.basics.script import Instructions, Question, Script
 from experiments.lab.basics.settings import Change, Settings
 from experiments.lab.game import seating
 from experiments.lab.game.stages import stages_of
-from experiments.lab.storage.documents import playable
+from experiments.lab.storage.documents import document_of, playable
 
 LESSON_FORMAT = 1
 
@@ -29,7 +32,7 @@ class _Parts(Script):
     title: Annotated[str, Field(min_length=1, max_length=limits.SCENARIO_NAME_LENGTH)]
     scenario: Any
     settings: Settings = Settings()
-    shocks: Annotated[list[Change], Field(max_length=limits.SHOCKS)] = []
+    shocks: list[Change] = Field([], max_length=limits.SHOCKS)
 
 
 _TABLES: dict[Any, Any] = {
@@ -85,6 +88,27 @@ def playable_lesson(text: str, name: str) -> Lesson:
     except InputError as error:
         raise InputError(*(f"{name}: {problem}" for problem in error.problems)) from None
     return lesson
+
+
+def lesson_warnings(text: str, name: str) -> list[str]:
+    """Checks an upload, and gives what was assumed in reading it."""
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", UserWarning)
+        playable_lesson(text, name)
+    return [str(warning.message) for warning in caught]
+
+
+def new_lesson(market: Market, settings: Settings) -> str:
+    """A lesson file to start from, for a scenario that has none."""
+    return tomli_w.dumps(
+        {
+            "lesson_format": LESSON_FORMAT,
+            "title": market.name or "My lesson",
+            "settings": settings.model_dump(exclude={"shocks"}, exclude_none=True),
+            "instructions": Instructions().model_dump(),
+            "scenario": json.loads(document_of(market)),
+        }
+    )
 
 
 def _document(text: str) -> dict[str, Any]:

@@ -23,7 +23,14 @@ from experiments.lab.classroom import Classroom
 from experiments.lab.web import instructor, students, visitors
 
 STATIC = Path(__file__).parents[1] / "static"
-_PAGES = {"/": "play", "/teach": "teach", "/projector": "projector", "/explore": "explore", "/{code}": "play"}
+_PAGES = {
+    "/": "play",
+    "/teach": "teach",
+    "/projector": "projector",
+    "/explore": "explore",
+    "/gradebook": "gradebook",
+    "/{code}": "play",
+}
 _HEADERS = {
     "Content-Security-Policy": "default-src 'self'; img-src 'self' data:; frame-ancestors 'none'",
     "X-Content-Type-Options": "nosniff",
@@ -31,7 +38,7 @@ _HEADERS = {
 }
 
 
-def create_app(classroom: Classroom, host: str, port: int) -> Starlette:
+def create_app(classroom: Classroom, host: str, port: int, public_url: str | None = None) -> Starlette:
     @asynccontextmanager
     async def lifespan(_: Starlette) -> AsyncIterator[None]:
         timer = asyncio.create_task(classroom.keep_time())
@@ -57,6 +64,7 @@ def create_app(classroom: Classroom, host: str, port: int) -> Starlette:
         lifespan=lifespan,
     )
     app.state.classroom, app.state.bound = classroom, (host, port)
+    app.state.public_url = public_url
     return app
 
 

@@ -3,6 +3,7 @@
 import asyncio
 from collections.abc import Awaitable, Callable
 from copy import copy
+from dataclasses import replace
 from typing import Annotated, Any, Literal
 
 import segno
@@ -20,7 +21,10 @@ from experiments.lab.basics.settings import Change, Form, NewAmount, Round, Sett
 from experiments.lab.game.game import Game
 from experiments.lab.screens import export
 from experiments.lab.screens.class_screen import class_screen, path
+from experiments.lab.screens.gradebook import gradebook_csv, gradebook_workbook
+from experiments.lab.screens.questions import class_answers
 from experiments.lab.storage.documents import read_upload
+from experiments.lab.teaching.lessons import lesson_text, lesson_warnings
 from experiments.lab.web.requests import classroom_of, game_of, is_instructor, read
 
 Endpoint = Callable[[Request], Awaitable[Any]]
@@ -39,12 +43,18 @@ class UploadForm(Form):
 class GameForm(Form):
     scenario: str
     settings: Settings | None = None
+    questions: bool = True
 
 
 class ControlForm(Form):
     action: Literal["start", "pause", "end-turn", "finish", "lock", "unlock", "remove", "release"]
     turn: int = -1
     player: int = -1
+
+
+class NumberForm(Form):
+    player: int
+    student_number: str | None
 
 
 class ShockForm(NewAmount):
@@ -60,20 +70,36 @@ async def upload(request: Request) -> Any:
     if sum(len(file.content) for file in form.files) > limits.UPLOAD_BYTES:
         raise Refusal(413, f"The upload is larger than the limit of {limits.UPLOAD_BYTES:,} bytes.")
     files = [(file.name, file.content) for file in form.files]
+    if len(files) == 1 and (text := await asyncio.to_thread(lesson_text, *files[0])):
+        warnings = await classroom.instructor_worker.run(lesson_warnings, text, files[0][0])
+        return {"scenario": classroom.catalog.add_lesson(text).summary, "warnings": warnings}
     document, warnings = await classroom.instructor_worker.run(read_upload, files)
     return {"scenario": classroom.catalog.add(document).summary, "warnings": warnings}
+
+
+async def lesson_file(request: Request) -> Any:
+    if (entry := classroom_of(request).catalog.entries.get(request.path_params["id"])) is None:
+        raise Refusal(404, "There is no such scenario.")
+    return Response(entry.lesson_file(), media_type="application/toml")
 
 
 async def games(request: Request) -> Any:
     fields = ("code", "title", "created_at", "status")
     headers = reversed(classroom_of(request).headers())
-    return {"games": [{name: getattr(header, name) for name in fields} for header in headers]}
+    return {
+        "games": [
+            {name: getattr(header, name) for name in fields} | {"pace": header.settings.pace}
+            for header in headers
+        ]
+    }
 
 
 async def create(request: Request) -> Any:
     classroom, form = classroom_of(request), await read(request, GameForm)
     position("scenario", form.scenario, list(classroom.catalog.entries))
     entry = classroom.catalog.entries[form.scenario]
+    if not form.questions:
+        entry = replace(entry, script=entry.script.model_copy(update={"questions": []}))
     return class_screen(classroom.create(entry, form.settings or entry.settings))
 
 
@@ -86,16 +112,17 @@ async def class_path(request: Request) -> Any:
 
 
 async def invitation(request: Request) -> Any:
+    code, state = game_of(request).header.code, request.app.state
     # Listing the interfaces can be slow on Windows.
-    return await asyncio.to_thread(_invitation, game_of(request).header.code, *request.app.state.bound)
+    return await asyncio.to_thread(_invitation, code, state.public_url, *state.bound)
 
 
-def _invitation(code: str, host: str, port: int) -> dict[str, Any]:
+def _invitation(code: str, public_url: str | None, host: str, port: int) -> dict[str, Any]:
     def with_qr(address: Address) -> dict[str, str]:
         qr = segno.make_qr(f"{address.url}/{code}").svg_data_uri(light="white", omitsize=True)
         return address._asdict() | {"qr": qr}
 
-    room = room_addresses(host, port)
+    room = [Address(public_url, "as given by --public-url")] if public_url else room_addresses(host, port)
     addresses = room or [Address(own_url(host, port), "this computer only")]
     return {"open_to_room": bool(room), "addresses": [*map(with_qr, addresses)]}
 
@@ -127,6 +154,35 @@ async def debrief(request: Request) -> Any:
     return await classroom_of(request).debrief(game_of(request))
 
 
+async def answers(request: Request) -> Any:
+    game = game_of(request)
+    is_over = game.header.status == "finished" and game.header.script.questions
+    stages = (await classroom_of(request).debrief(game))["stages"] if is_over else None
+    return {"questions": class_answers(game, stages)}
+
+
+async def renumber(request: Request) -> Any:
+    form, game = await read(request, NumberForm), game_of(request)
+    with classroom_of(request).changing(game):
+        game.renumber(game.roster.numbered(form.player), form.student_number)
+    return {}
+
+
+async def grades(request: Request) -> Any:
+    wanted = request.query_params.get("games")
+    codes = None if wanted is None else wanted.upper().replace(",", " ").split()
+    return await classroom_of(request).gradebook(codes)
+
+
+async def grades_csv(request: Request) -> Any:
+    return Response(gradebook_csv(await grades(request)), media_type="text/csv")
+
+
+async def grades_workbook(request: Request) -> Any:
+    worker = classroom_of(request).instructor_worker
+    return Response(await worker.run(gradebook_workbook, await grades(request)), media_type=_XLSX)
+
+
 async def moves_csv(request: Request) -> Any:
     game, worker = game_of(request), classroom_of(request).instructor_worker
     return Response(await worker.run(export.moves_csv, game.market, _snapshot(game)), media_type="text/csv")
@@ -142,7 +198,9 @@ async def workbook(request: Request) -> Any:
 def _snapshot(game: Game) -> History:
     """Play goes on while the worker's thread reads this."""
     history = game.history
-    return History(copy(history.players), copy(history.moves), [*map(copy, history.results)])
+    return History(
+        copy(history.players), copy(history.moves), [*map(copy, history.results)], copy(history.answers)
+    )
 
 
 def _route(path: str, endpoint: Endpoint, method: str = "GET") -> Route:
@@ -167,4 +225,10 @@ ROUTES = [
     _route("/api/games/{code}/debrief", debrief),
     _route("/api/games/{code}/moves.csv", moves_csv),
     _route("/api/games/{code}/game.xlsx", workbook),
+    _route("/api/games/{code}/answers", answers),
+    _route("/api/games/{code}/student-number", renumber, "POST"),
+    _route("/api/scenarios/{id}/lesson.toml", lesson_file),
+    _route("/api/gradebook", grades),
+    _route("/api/gradebook.csv", grades_csv),
+    _route("/api/gradebook.xlsx", grades_workbook),
 ]

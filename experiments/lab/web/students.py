@@ -9,8 +9,11 @@ from starlette.routing import Route
 from experiments.lab.basics.records import Player
 from experiments.lab.basics.refusal import Refusal
 from experiments.lab.basics.settings import Form
+from experiments.lab.game import questions
 from experiments.lab.game.game import Game
 from experiments.lab.game.moves import MoveForm
+from experiments.lab.screens.questions import lesson_on_phone, own_answers
+from experiments.lab.screens.self_paced import personal_debrief
 from experiments.lab.screens.student_screen import student_screen
 from experiments.lab.web.requests import bearer, classroom_of, game_of, read
 
@@ -19,6 +22,11 @@ _TOKEN = re.compile(r"[A-Za-z0-9_-]{32,128}")
 
 class JoinForm(Form):
     name: str
+    student_number: str | None = None
+
+
+class NumberForm(Form):
+    student_number: str | None
 
 
 async def join(request: Request) -> Response:
@@ -27,8 +35,8 @@ async def join(request: Request) -> Response:
     if not _TOKEN.fullmatch(token := bearer(request)):
         raise Refusal(401, "Joining needs a random token of 32 to 128 letters and digits.")
     with classroom_of(request).changing(game):
-        player = game.join(form.name, token)
-    return _screen(request, game, player)
+        player = game.join(form.name, token, form.student_number)
+    return _screen(request, *classroom_of(request).seat_of(game, player))
 
 
 async def seat(request: Request) -> Response:
@@ -65,7 +73,37 @@ async def debrief(request: Request) -> Response:
     return JSONResponse({"score": score, "stages": stages})
 
 
+async def answer(request: Request) -> Response:
+    form = await read(request, questions.AnswerForm)
+    game, player = _seated(request)
+    with classroom_of(request).changing(game):
+        questions.answer(game, player, form)
+    return JSONResponse(lesson_on_phone(game, player))
+
+
+async def review(request: Request) -> Response:
+    """What the student's debrief says of their predictions and, in self-paced play, of their path."""
+    game, player = _seated(request)
+    stages = (await classroom_of(request).debrief(game))["stages"]
+    personal = personal_debrief(game, player, stages) if game.settings.pace == "self" else None
+    return JSONResponse({"predictions": own_answers(game, player, stages), "personal": personal})
+
+
+async def renumber(request: Request) -> Response:
+    form = await read(request, NumberForm)
+    game, player = _enrolled(request)
+    if game.header.status == "finished":
+        raise Refusal(409, "This game is over. Ask the instructor to change your student number.")
+    with classroom_of(request).changing(game):
+        game.renumber(player, form.student_number)
+    return JSONResponse({"has_student_number": game.history.players[player.id].student_number is not None})
+
+
 def _seated(request: Request) -> tuple[Game, Player]:
+    return classroom_of(request).seat_of(*_enrolled(request))
+
+
+def _enrolled(request: Request) -> tuple[Game, Player]:
     game = game_of(request)
     if (player := game.roster.holder(bearer(request))) is None:
         raise Refusal(401, "You have no seat in this game. Join it first.")
@@ -83,4 +121,7 @@ ROUTES = [
     Route("/api/play/{code}/join", join, methods=["POST"]),
     Route("/api/play/{code}/move", move, methods=["POST"]),
     Route("/api/play/{code}/debrief", debrief),
+    Route("/api/play/{code}/answer", answer, methods=["POST"]),
+    Route("/api/play/{code}/review", review),
+    Route("/api/play/{code}/student-number", renumber, methods=["POST"]),
 ]

@@ -186,7 +186,7 @@ def test_exploring_an_upload_with_a_floor_and_penalties(device, lab, tmp_path):
     save(priorities().replace(name="Needs", units=Units("t", "USD")), tmp_path / "needs.json")
     page = device(f"/teach#key={lab[1]}")
     page.get_by_label("Or upload").set_input_files(tmp_path / "needs.json")
-    shows(page, "A class cannot play a scenario with limits or penalties by demand.")
+    shows(page, "Bots set the price of each limit")
     page.get_by_role("link", name="Explore alone").click()
     picker = page.get_by_label("Scenario")
     picker.select_option(picker.get_by_role("option", name="Needs").get_attribute("value"))

@@ -7,15 +7,14 @@ import numpy as np
 import pytest
 
 from abm import ReliefModel
-from equilibrium import InputError, change, load, save, solve
+from equilibrium import InputError, change, load, solve
 from experiments.lab.basics import limits
 from experiments.lab.basics.refusal import Refusal
 from experiments.lab.game import answers
 from experiments.lab.screens.explorer import RunChange, RunForm, explore
 from experiments.lab.worker import Worker
 from tests.experiments.lab.people import lesson
-from tests.experiments.lab.test_uploads import encoded
-from tests.markets import airport_slots, crowded_airport, priorities
+from tests.markets import airport_slots, crowded_airport
 
 
 def test_frames_are_the_real_model_beside_the_solver():
@@ -57,18 +56,6 @@ def test_bounds_shocks_and_the_adaptive_rule_reach_the_model(carrier_rule):
     toll = solve(start).limit_prices[0]
     to_liberia = np.array(run["stages"][0]["equilibrium"]["tolls"])[0, :, 0]
     assert to_liberia == pytest.approx([toll, 0, 1.25 * toll], rel=1e-5)
-
-
-@pytest.mark.parametrize(
-    ("market", "what"),
-    [(airport_slots(), "limits"), (priorities().replace(limits=()), "penalties by demand")],
-)
-def test_a_class_game_is_refused_what_only_the_explorer_takes(instructor, tmp_path, market, what):
-    save(market, path := tmp_path / "mine.toml")
-    added = instructor.request("POST", "/api/scenarios", json=encoded(path.name, path.read_bytes())).json()
-    response = instructor.request("POST", "/api/games", json={"scenario": added["scenario"]["id"]})
-    assert response.status_code == 422
-    assert f"cannot play a scenario with {what}." in response.json()["error"]
 
 
 def test_a_run_says_why_it_ended():

@@ -25,7 +25,9 @@ def test_every_instructors_route_needs_the_key(instructor, playing):
     for caller in (student, *map(instructor.with_secret, ["", instructor.secret[:-1]])):
         for route in instructor_routes.ROUTES:
             method = "POST" if "POST" in route.methods else "GET"
-            response = caller.request(method, route.path.format(code=code), json={"action": "finish"})
+            response = caller.request(
+                method, route.path.format(code=code, id="lesson-1"), json={"action": "finish"}
+            )
             assert (response.status_code, list(response.json())) == (401, ["error"])
     assert instructor.get(f"/api/games/{code}")["status"] == "playing"
 
