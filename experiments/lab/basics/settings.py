@@ -55,6 +55,12 @@ class Settings(Form):
     mode: Literal["clearing", "profit"] = "clearing"
     price_cap: Annotated[float, Field(gt=0, le=limits.AMOUNT)] | None = None
     bots: Literal["quick", "cautious"] = "cautious"
+    bots_seek_profit: bool = False
+    """In profit mode. Otherwise they price to clear their capacity."""
+    count_losses: bool = True
+    """If not, a round's loss scores 0, so that trying never earns less than staying out."""
+    halving_overspend: Annotated[float, Field(ge=1e-4, le=1)] = 0.1
+    """The share above its least bill at which an organization earns 50 points."""
     shocks: Annotated[list[Change], Field(max_length=limits.SHOCKS)] = []
     pace: Literal["class", "self"] = "class"
     due: str | None = None
@@ -82,6 +88,11 @@ class Settings(Form):
     def cap(self) -> float | None:
         """The price cap in force."""
         return self.price_cap if self.mode == "profit" else None
+
+    def scored_like(self, usual: "Settings") -> "Settings":
+        """A lesson's scoring is fitted to its costs, so it holds unless these settings name another."""
+        unnamed = {"count_losses", "halving_overspend"} - self.model_fields_set
+        return self.model_copy(update={name: getattr(usual, name) for name in unnamed})
 
     def is_human(self, role: Role) -> bool:
         return self.humans in ("both", role)

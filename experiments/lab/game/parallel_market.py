@@ -21,10 +21,11 @@ from equilibrium import Market, NotMonotoneWarning
 from experiments.lab.basics.records import TURNS, Result, round_of, turn_of
 from experiments.lab.basics.settings import Change, Settings
 from experiments.lab.game import scoring
+from experiments.lab.game.profit_bot import ProfitBot
 from experiments.lab.game.stages import as_shock
 
 # Quick bots answer prices in full, as attentive students do. They need curved costs to settle.
-_BOTS = {
+_BOTS: dict[str, tuple[Any, Any]] = {
     "quick": (ProjectedGradient(step=1.0), Tatonnement(step=1.4)),
     "cautious": (ProjectedGradient(), Anticipating()),
 }
@@ -55,8 +56,10 @@ class ParallelMarket:
     """Each turn is one step of the model, in which only one side moves."""
 
     def __init__(self, market: Market, settings: Settings) -> None:
-        self._cap = settings.cap
+        self._cap, self._settings = settings.cap, settings
         organization_bot, carrier_bot = _BOTS[settings.bots]
+        if self._cap and settings.bots_seek_profit:
+            carrier_bot = ProfitBot(len(market.carriers))
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", NotMonotoneWarning)  # Said once, when the scenario is added.
             self.model = ReliefModel(
@@ -111,6 +114,7 @@ class ParallelMarket:
         shipments, outcome = np.array(played), self.model.outcome
         market = outcome.market
         profits = scoring.profits(outcome, charter_fee=self._cap or 0.0)
+        earned = profits if self._settings.count_losses else np.maximum(profits, 0.0)
         return played, Result(
             round=round,
             residual=outcome.residual,
@@ -120,10 +124,10 @@ class ParallelMarket:
             capacities=capacities_of(market),
             operating_costs=market.costs.totals(outcome.flows).carrier.tolist(),
             profits=profits.tolist(),
-            carrier_points=(profits if self._cap else scoring.clearing_points(outcome)).tolist(),
+            carrier_points=(earned if self._cap else scoring.clearing_points(outcome)).tolist(),
             bills=tariff.bills(shipments).tolist(),
             least_bills=tariff.bills(tariff.cheapest).tolist(),
-            organization_points=tariff.points(shipments).tolist(),
+            organization_points=tariff.points(shipments, self._settings.halving_overspend).tolist(),
             limit_prices=outcome.limit_prices.tolist(),
             limit_loads=outcome.limit_loads.tolist(),
         )

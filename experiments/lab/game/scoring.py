@@ -12,9 +12,9 @@ _HALVING_MISS = 0.1
 _ROUNDING = 1e-9
 
 
-def points_for(miss: Array) -> Array:
-    """100 for no miss and 50 for a miss of 10%. It never reaches 0, so a smaller miss always earns more."""
-    return 100 / (1 + np.where(miss > _ROUNDING, miss, 0.0) / _HALVING_MISS)
+def points_for(miss: Array, halving: float = _HALVING_MISS) -> Array:
+    """100 for no miss and 50 for one of `halving`. It never reaches 0, so a smaller miss always earns more."""
+    return 100 / (1 + np.where(miss > _ROUNDING, miss, 0.0) / halving)
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,7 +62,7 @@ class Tariff:
         """What each organization spends (m,)."""
         return ((self.first + self.slope * shipments / 2) * shipments).sum(axis=(1, 2))
 
-    def points(self, shipments: Array) -> Array:
+    def points(self, shipments: Array, halving: float = _HALVING_MISS) -> Array:
         """Each organization's points, by the share that it spent above its least bill."""
         least = self.bills(self.cheapest)
         # A subsidy could bring the least bill near zero, where any slip would be a huge share of it.
@@ -70,7 +70,7 @@ class Tariff:
         scale = np.where(
             gross != 0, np.abs(gross), self.market.problem.typical_cost * self.market.demand.sum()
         )
-        return points_for((self.bills(shipments) - least) / np.where(scale > 0, scale, 1.0))
+        return points_for((self.bills(shipments) - least) / np.where(scale > 0, scale, 1.0), halving)
 
 
 def clearing_points(outcome: Outcome) -> Array:

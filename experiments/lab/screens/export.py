@@ -49,10 +49,15 @@ def scores(market: Market, history: History) -> list[dict[str, Any]]:
             }
         )
     for row in rows:
-        rivals = [round(other["points"], 1) for other in rows if _compete(row, other)]
-        row["rank"] = None if row["removed"] else 1 + sum(each > round(row["points"], 1) for each in rivals)
+        rivals = [_merit(other) for other in rows if _compete(row, other)]
+        row["rank"] = None if row["removed"] else 1 + sum(each > _merit(row) for each in rivals)
         row["out_of"] = len(rivals) or None
     return sorted(rows, key=lambda row: (row["role"], row["removed"], row["rank"] or 0, -row["points"]))
+
+
+def _merit(row: dict[str, Any]) -> tuple[float, bool]:
+    """On equal points, whoever has tried stands above whoever has never moved."""
+    return round(row["points"], 1), row["rounds_played"] > 0
 
 
 def _compete(one: dict[str, Any], other: dict[str, Any]) -> bool:

@@ -32,6 +32,8 @@ def progress(game: Game) -> dict[str, Any]:
         "pace": settings.pace,
         "due": settings.due,
         "price_cap": settings.cap,
+        "count_losses": settings.count_losses,
+        "halving_overspend": settings.halving_overspend,
         "news": [str(shock) for shock in settings.shocks if under_way and shock.round == game.round],
     }
 
@@ -62,7 +64,7 @@ def student_screen(game: Game, player: Player) -> dict[str, Any]:
         **lesson_on_phone(game, player),
     }
     if seat.role == "carrier":
-        return screen | _carrier(game, player)
+        return screen | _carrier(game, player) | {"rivals": _rivals(game, player)}
     return screen | ({"destinations": _tariff(game, player)} if screen["to_move"] == "organization" else {})
 
 
@@ -76,6 +78,7 @@ def _own_round(game: Game, player: Player, result: Result) -> dict[str, Any]:
             "load": result.loads,
             "capacity": result.capacities,
             "operating_cost": result.operating_costs,
+            "profit": result.profits,
         }
     else:
         lists = {"bill": result.bills, "least_bill": result.least_bills}
@@ -111,6 +114,22 @@ def _tariff(game: Game, player: Player) -> list[dict[str, Any]]:
             ],
         }
         for k, name in enumerate(market.destinations)
+    ]
+
+
+def _rivals(game: Game, player: Player) -> list[dict[str, Any]]:
+    """Those who play for profit may be asked to talk, so they learn each other's names. A bot has none."""
+    if game.settings.mode != "profit":
+        return []
+    results = game.history.results[player.seat.market]
+    return [
+        {
+            "carrier": j,
+            "name": rival.name if (rival := game.roster.seated.get(player.seat._replace(agent=j))) else None,
+            "last_surcharge": short(results[-1].surcharges[j]) if results else None,
+        }
+        for role, j in game.places
+        if role == "carrier" and j != player.seat.agent
     ]
 
 

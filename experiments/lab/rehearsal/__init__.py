@@ -1,0 +1,1 @@
+"""Trying a lesson on scripted classes, with no server."""

@@ -1,0 +1,64 @@
+"""python -m experiments.lab.rehearsal: how a lesson goes with many scripted classes."""
+
+from collections import Counter
+from pathlib import Path
+from statistics import fmean
+from typing import Annotated
+
+import typer
+
+from equilibrium import InputError
+from equilibrium.toolkit import position
+from experiments.lab.rehearsal.classes import SIZES, rehearse
+from experiments.lab.rehearsal.students import HABITS
+from experiments.lab.teaching.lessons import LESSONS, Lesson, lesson_text, playable_lesson
+from experiments.lab.teaching.readings import NEAR
+
+
+def _read(source: str) -> Lesson:
+    if source in LESSONS:
+        return LESSONS[source]
+    try:
+        text = lesson_text(source, Path(source).read_bytes())
+    except OSError as error:
+        raise InputError(
+            f"Cannot read {source}: {error.strerror}. Give a lesson file, or one of {', '.join(LESSONS)}."
+        ) from None
+    if text is None:
+        raise InputError(f"{source} is not a lesson file.")
+    return playable_lesson(text, source)
+
+
+def _share(outcomes: list[bool]) -> str:
+    return f"{sum(outcomes)} of {len(outcomes)} ({fmean(outcomes):.0%})"
+
+
+def main(
+    lesson: Annotated[str, typer.Argument(help="A lesson file, or lesson-1 to lesson-3.")],
+    classes: Annotated[int, typer.Option(min=1, max=10_000)] = 100,
+    seed: Annotated[int, typer.Option(min=0, help="That of the first class. The next gets one more.")] = 0,
+    humans: Annotated[str | None, typer.Option(help="organization, carrier or both.")] = None,
+) -> None:
+    """Play a lesson with classes of scripted students, of whom a third are careless."""
+    try:
+        chosen = _read(lesson)
+        settings = chosen.settings.model_copy(update={"humans": humans or chosen.settings.humans})
+        position("role", settings.humans, ("organization", "carrier", "both"))
+        found = rehearse(chosen.market, settings, range(seed, seed + classes))
+    except InputError as error:
+        typer.echo(error, err=True)
+        raise typer.Exit(2) from None
+    print(chosen.title)
+    print(f"Scripted classes of {SIZES[0]} to {SIZES[1]}, seeds {seed} to {seed + classes - 1}")
+    print(f"Classes that ended within {NEAR:.0%} of the equilibrium: {_share(found.classes)}")
+    print(f"Single markets that did: {_share(found.markets)}")
+    print(f"Classes that ended nearer than they began: {_share(found.closer)}")
+    for headline, count in Counter(found.headlines).most_common():
+        print(f'Debriefs that said "{headline}": {count}')
+    print(f"\n{'Mean points':20}", *(f"{habit:>8}" for habit in HABITS))
+    for seat, totals in sorted(found.points.items()):
+        print(f"{seat:20}", *(f"{fmean(totals[h]):8,.0f}" if h in totals else f"{'-':>8}" for h in HABITS))
+
+
+if __name__ == "__main__":
+    typer.run(main)

@@ -1,0 +1,83 @@
+"""Scripted classes play the real game, through the screens that phones get."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from random import Random
+from typing import Any
+
+from equilibrium import Market
+from experiments.lab.basics.records import History
+from experiments.lab.basics.settings import Settings
+from experiments.lab.game.answers import equilibria
+from experiments.lab.game.game import Game
+from experiments.lab.game.moves import MoveForm
+from experiments.lab.rehearsal import students
+from experiments.lab.screens.debrief import findings
+from experiments.lab.screens.export import scores
+from experiments.lab.screens.student_screen import student_screen
+from experiments.lab.storage.store import Header, now
+from experiments.lab.teaching.readings import LAST_ROUNDS, NEAR, gap, readings
+
+SIZES = (15, 30)
+
+
+class _Unrecorded:
+    def history(self, code: str) -> History:
+        return History({}, {}, [[]])
+
+    def write(self, code: str, **changes: Any) -> None:
+        """A game keeps its own history, and a rehearsal is never restarted."""
+
+
+def play(market: Market, settings: Settings, habits: Sequence[str], rng: Random) -> Game:
+    """A whole game, in which student number n has the n-th habit."""
+    untimed = settings.model_copy(update={"seconds": 0, "pace": "class", "due": None})
+    game = Game(_Unrecorded(), Header("TRIAL", market.name, now(), "", untimed), market)
+    players = [game.join(f"Student {number}", str(number)) for number in range(1, len(habits) + 1)]
+    game.start()
+    while game.header.status != "finished":
+        for player, habit in zip(players, habits, strict=True):
+            if player.seat.role == game.to_move:
+                game.submit(player, MoveForm(**students.move(student_screen(game, player), habit, rng)))
+        game.end_turn(game.header.turn)
+    return game
+
+
+@dataclass
+class Rehearsal:
+    """`classes` and `markets` say whether each landed, and `closer` whether a class ended nearer than it began."""
+
+    classes: list[bool] = field(default_factory=list)
+    markets: list[bool] = field(default_factory=list)
+    closer: list[bool] = field(default_factory=list)
+    headlines: list[str] = field(default_factory=list)
+    points: dict[str, dict[str, list[float]]] = field(
+        default_factory=lambda: defaultdict(lambda: defaultdict(list))
+    )
+    """Students' totals, by seat and habit."""
+
+
+def rehearse(market: Market, settings: Settings, seeds: Iterable[int]) -> Rehearsal:
+    """One mixed class for each seed."""
+    found = Rehearsal()
+    for seed in seeds:
+        rng = Random(seed)
+        habits = [rng.choice(students.MIXED) for _ in range(rng.randint(*SIZES))]
+        game = play(market, settings, habits, rng)
+        stages = equilibria(game.stages)
+        shown = findings(market.carriers, settings, stages, game.history.results)
+        whole = shown["class"]
+        found.classes.append(_has_landed(whole["path"], stages))
+        found.markets += [_has_landed(each["path"], stages) for each in shown["markets"]]
+        first, *ending = whole["gaps"][0], *whole["gaps"][-LAST_ROUNDS:]
+        found.closer.append(None not in (first, *ending) and max(ending) < first)
+        found.headlines += [whole["point"]["headline"]] if whole["point"] else []
+        for row in scores(market, game.history):
+            found.points[row["seat"]][habits[row["id"] - 1]].append(row["points"])
+    return found
+
+
+def _has_landed(path: list[dict[str, Any]], stages: list[dict[str, Any]]) -> bool:
+    distance = gap(readings(path, stages)[-1])
+    return distance is not None and distance <= NEAR

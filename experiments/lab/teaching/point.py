@@ -1,0 +1,106 @@
+"""A game's point in words. The kind of game chooses the point, and what the class did chooses the verdict."""
+
+import math
+from collections.abc import Iterable, Sequence
+from statistics import fmean
+from typing import NamedTuple
+
+from experiments.lab.teaching.readings import NEAR, Reading, gap
+
+_NOTICEABLE = 0.1
+_IDLE = 0.05
+_MOST_NAMED = 3
+
+
+class Point(NamedTuple):
+    headline: str
+    sentence: str
+
+
+def point(stages: list[list[Reading]], names: Sequence[str], for_profit: bool) -> Point | None:
+    """None if no round was played, or if no carrier has a surcharge to set."""
+    if not stages or not stages[-1]:
+        return None
+    if any(each.equilibrium is None for stage in stages for each in stage):
+        asked = _listed(f"{names[each.carrier]} asked {_figure(each.surcharge)}" for each in stages[-1])
+        return Point("The solver could not confirm an equilibrium", f"In {_rounds(stages[-1])}, {asked}.")
+    if for_profit:
+        return _market_power(stages)
+    return (len(stages) > 1 and _spillover(stages[-2], stages[-1], names)) or _equilibrium(stages[-1], names)
+
+
+def _equilibrium(stage: list[Reading], names: Sequence[str]) -> Point:
+    distance = gap(stage) or 0.0
+    if distance <= _NOTICEABLE:
+        headline = "Nobody was in charge, and prices found the equilibrium"
+    elif distance <= NEAR:
+        headline = "Nobody was in charge, and prices came near the equilibrium"
+    else:
+        headline = "Prices did not reach the equilibrium"
+    asked = _listed(
+        f"{names[each.carrier]} asked {_figure(each.surcharge)} (equilibrium {_figure(each.equilibrium)})"
+        for each in stage
+    )
+    return Point(headline, f"In {_rounds(stage)}, {asked}.")
+
+
+def _spillover(before: list[Reading], after: list[Reading], names: Sequence[str]) -> Point | None:
+    """None unless one carrier's change of room should move the surcharge of another."""
+    earlier = {each.carrier: each for each in before}
+    pairs = [(earlier[each.carrier], each) for each in after if each.carrier in earlier]
+    hit = [(old, new) for old, new in pairs if old.capacity != new.capacity]
+    spared = [(old, new) for old, new in pairs if old.capacity == new.capacity]
+    if not hit or not spared:
+        return None
+
+    def due(pair: tuple[Reading, Reading]) -> float:
+        return (pair[1].equilibrium or 0.0) - (pair[0].equilibrium or 0.0)
+
+    old, new = most = max(spared, key=lambda pair: abs(due(pair)))
+    if abs(due(most)) <= _NOTICEABLE * (old.equilibrium or 0.0):
+        return None
+    source, other = _listed(names[each.carrier] for each, _ in hit), names[new.carrier]
+    has_spread = (new.surcharge - old.surcharge) / due(most) >= NEAR
+    return Point(
+        f"The shock to {source} {'spread' if has_spread else 'should have spread'} to {other}",
+        f"{other} kept the same room, and the surcharge went from {_figure(old.surcharge)} in "
+        f"{_rounds(before)} to {_figure(new.surcharge)} in {_rounds(after)}. "
+        f"In equilibrium it goes from {_figure(old.equilibrium)} to {_figure(new.equilibrium)}.",
+    )
+
+
+def _market_power(stages: list[list[Reading]]) -> Point:
+    """High prices with idle room show market power; with full carriers they show scarcity."""
+    shown = [stage for stage in (stages if len(stages) < 3 else [stages[0], stages[-1]]) if stage]
+    sentences, has_power = [], False
+    for stage in shown:
+        asked = fmean(each.surcharge for each in stage)
+        competitive = fmean(each.equilibrium or 0.0 for each in stage)
+        room = sum(each.capacity for each in stage)
+        idle = sum(max(each.capacity - each.load, 0.0) for each in stage) / room if room else 0.0
+        has_power |= asked > (1 + _NOTICEABLE) * competitive and idle >= _IDLE
+        sentences.append(
+            f"In {_rounds(stage)}, carriers asked {_figure(asked)} on average where scarcity explains "
+            f"{_figure(competitive)}, and left {idle:.0%} of their room idle."
+        )
+    if has_power:
+        return Point("High prices with idle room: that is market power", " ".join(sentences))
+    return Point("Carriers did not hold back room to raise prices", " ".join(sentences))
+
+
+def _rounds(stage: list[Reading]) -> str:
+    first, last = stage[0].first, stage[0].last
+    return f"round {last}" if first == last else f"rounds {first} to {last}"
+
+
+def _figure(value: float | None) -> str:
+    if not value:
+        return "0"
+    return f"{round(value, max(1, 1 - math.floor(math.log10(value)))):,.12g}"
+
+
+def _listed(parts: Iterable[str]) -> str:
+    *most, last = parts
+    if len(most) >= _MOST_NAMED:
+        return f"{', '.join(most[:_MOST_NAMED])}, and so on"
+    return f"{', '.join(most)} and {last}" if most else last
