@@ -52,15 +52,12 @@ class Classroom:
             self._games[code].header if code in self._games else each for code, each in self._headers.items()
         ]
 
-    def open_to_students(self) -> dict[str, Entry]:
-        in_play = {header.scenario for header in self.headers() if header.status != "finished"}
-        return self.catalog.for_students(map(market_of, in_play))
-
     def create(self, entry: Entry, settings: Settings) -> Game:
         if reason := limits.why_no_game(entry.market):
             raise InputError(reason)
         stages_of(entry.market, settings.shocks)
         seating.places(entry.market, settings)
+        settings = settings.model_copy(update={"explorer": settings.explorer or "examples"})
         while (code := "".join(secrets.choice(_CODE_LETTERS) for _ in range(5))) in self._headers:
             pass
         header = Header(code, entry.title, now(), document_of(entry.market), settings)

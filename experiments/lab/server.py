@@ -1,5 +1,6 @@
 """Starting the lab, and telling the instructor where it is."""
 
+import asyncio
 import errno
 import socket
 import sys
@@ -11,6 +12,7 @@ import uvicorn
 from equilibrium import InputError
 from experiments.lab.addresses import own_url, room_addresses
 from experiments.lab.classroom import Classroom
+from experiments.lab.event_loop import new_loop
 from experiments.lab.storage.store import Store
 from experiments.lab.teaching.catalog import read_scenario
 from experiments.lab.web.app import create_app
@@ -28,6 +30,10 @@ class LabServer(uvicorn.Server):
         )
         super().__init__(config)
         self._classroom = classroom
+
+    def run(self, sockets: list[socket.socket] | None = None) -> None:
+        with asyncio.Runner(loop_factory=new_loop) as runner:
+            runner.run(self.serve(sockets))
 
     async def shutdown(self, sockets: list[socket.socket] | None = None) -> None:
         self._classroom.dismiss()

@@ -2,6 +2,7 @@
 
 import asyncio
 import multiprocessing
+import time
 import traceback
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
@@ -17,11 +18,15 @@ from experiments.processes import WorkerProcess
 
 Answer = TypeVar("Answer")
 
+_PATIENCE = 15
+"""A job that gets no processor time is stopped after this many times its limit."""
+
 
 class Worker:
     """Runs one job at a time at low priority.
 
-    Unlike a pool, it can stop a job that overruns and go on with the next.
+    Unlike a pool, it can stop a job that overruns and go on with the next. The limit counts processor
+    time, since on a busy computer a process of low priority spends most of its time waiting.
     """
 
     def __init__(self, seconds: float) -> None:
@@ -58,18 +63,27 @@ class Worker:
             self._pipe.send((job, arguments))
             # The limit starts once the job's libraries are loaded, which is slow on a busy computer.
             self._pipe.recv()
-            if not self._pipe.poll(self._seconds):
+            if not self._answers_in_time():
                 self._discard()
                 raise InputError(
                     f"This took more than the limit of {self._seconds:g} seconds, and was stopped."
                 )
             answer = self._pipe.recv()
-        except (EOFError, OSError):
+        except (EOFError, OSError, psutil.Error):
             self._discard()
             raise Refusal(503, "The calculation was interrupted. Try again.") from None
         if isinstance(answer, Exception):
             raise answer
         return answer
+
+    def _answers_in_time(self) -> bool:
+        process = psutil.Process(self._process.pid)
+        allowed = _processor_seconds(process) + self._seconds
+        deadline = time.monotonic() + _PATIENCE * self._seconds
+        while not self._pipe.poll(0.1):
+            if _processor_seconds(process) > allowed or time.monotonic() > deadline:
+                return False
+        return True
 
     def _discard(self) -> None:
         if process := self._process:
@@ -79,12 +93,18 @@ class Worker:
             self._pipe.close()
 
 
+def _processor_seconds(process: psutil.Process) -> float:
+    times = process.cpu_times()
+    return times.user + times.system
+
+
 def _serve(pipe: Any) -> None:
-    with suppress(psutil.Error):
-        psutil.Process().nice(getattr(psutil, "BELOW_NORMAL_PRIORITY_CLASS", 10))
     with suppress(EOFError, OSError):
         while True:
             job, arguments = pipe.recv()
+            # Only now, with the libraries loaded: at low priority that can take minutes on a busy computer.
+            with suppress(psutil.Error):
+                psutil.Process().nice(getattr(psutil, "BELOW_NORMAL_PRIORITY_CLASS", 10))
             pipe.send("received")
             try:
                 answer = job(*arguments)

@@ -9,6 +9,8 @@ from experiments.lab.basics.records import Role
 
 Amount = Annotated[float, Field(ge=0, le=limits.AMOUNT)]
 Round = Annotated[int, Field(ge=1, le=limits.EXPLORER_ROUNDS)]
+Openness = Literal["nothing", "examples", "all"]
+"""What students may open in the explorer."""
 
 
 class Form(BaseModel):
@@ -54,6 +56,8 @@ class Settings(Form):
     price_cap: Annotated[float, Field(gt=0, le=limits.AMOUNT)] | None = None
     bots: Literal["quick", "cautious"] = "cautious"
     shocks: Annotated[list[Change], Field(max_length=limits.SHOCKS)] = []
+    explorer: Openness | None = None
+    """None is "examples" in a new game, and "all" in one that was stored without a choice."""
 
     @model_validator(mode="after")
     def _is_consistent(self) -> Self:

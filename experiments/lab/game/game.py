@@ -9,8 +9,9 @@ from equilibrium import InputError, Market
 from experiments.lab.basics import limits
 from experiments.lab.basics.records import TURNS, Move, Player, Result, Role, Seat, round_of, turn_of
 from experiments.lab.basics.refusal import Refusal
-from experiments.lab.basics.settings import Change, Settings
+from experiments.lab.basics.settings import Change, Openness, Settings
 from experiments.lab.game import seating
+from experiments.lab.game.drafts import Draft, DraftForm, Drafts
 from experiments.lab.game.moves import MoveForm, checked
 from experiments.lab.game.parallel_market import ParallelMarket
 from experiments.lab.game.roster import Roster
@@ -33,10 +34,8 @@ class Game:
         self.places = seating.places(market, self.settings)
         self.history = store.history(header.code)
         self.roster = Roster(self.history, clock)
-        self.markets = [ParallelMarket(market, self.settings) for _ in self.history.results]
-        for number, parallel in enumerate(self.markets):
-            for turn in range(header.turn):
-                parallel.play(self._moves_made(number, turn))
+        self.drafts = Drafts()
+        self._replay()
         self.version = 0
         self._start_timer()
 
@@ -89,6 +88,8 @@ class Game:
         if not (earlier and (earlier.source, earlier.player) == ("student", player.id)):
             earlier = None
             self._require_turn(form.round, seat.role)
+            if self.header.status == "paused":
+                raise Refusal(409, "The game is paused. Send your move when it goes on.")
         value = checked(form, seat, market_in(self.stages, form.round), self.settings.cap)
         if earlier and earlier.value != value:
             raise Refusal(409, f"You have already moved in round {form.round}, and that move stands.")
@@ -97,6 +98,13 @@ class Game:
             self._store.write(self.header.code, moves=[move])
             self.history.moves[move.round, seat] = move
         return not earlier
+
+    def draft(self, player: Player, form: DraftForm) -> None:
+        """Hold what the student has edited. It is their move if they send none before the turn ends."""
+        self._require_turn(form.round, player.seat.role)
+        market = market_in(self.stages, form.round)
+        value = None if form.is_empty else checked(form, player.seat, market, self.settings.cap)
+        self.drafts.keep(player, Draft(form.edit, value))
 
     def settle(self) -> None:
         """End the turn if its time is up, or if everyone who is here has moved."""
@@ -108,7 +116,7 @@ class Game:
             self.end_turn(self.header.turn)
 
     def end_turn(self, turn: int) -> None:
-        """Bots move for whoever has not. Naming the turn keeps a double click from ending two."""
+        """Drafts, or else bots, move for whoever has not. Naming the turn makes a double click safe."""
         self._require_unfinished()
         if self.header.status == "lobby":
             raise Refusal(409, "The game has not started.")
@@ -170,6 +178,27 @@ class Game:
         for parallel in self.markets:
             parallel.schedule(change)
 
+    def cancel_shock(self, change: Change) -> None:
+        """Take back a shock whose round has not begun."""
+        self._require_unfinished()
+        if change not in self.settings.shocks:
+            raise Refusal(404, "The game has no such shock. It may be cancelled already.")
+        if change.round < self.next_round:
+            raise Refusal(409, "That shock has already come. Apply another to set the amount back.")
+        shocks = [each for each in self.settings.shocks if each != change]
+        self.stages = stages_of(self.market, shocks)
+        self._save(settings=self.settings.model_copy(update={"shocks": shocks}))
+        self._replay()
+
+    def open_explorer(self, choice: Openness) -> None:
+        self._save(settings=self.settings.model_copy(update={"explorer": choice}))
+
+    def _replay(self) -> None:
+        self.markets = [ParallelMarket(self.market, self.settings) for _ in self.history.results]
+        for number, parallel in enumerate(self.markets):
+            for turn in range(self.header.turn):
+                parallel.play(self._moves_made(number, turn))
+
     def _skip_bots_turns(self) -> None:
         while self.header.status != "finished" and self.to_move not in self.roster.roles:
             self._play_turn()
@@ -177,7 +206,9 @@ class Game:
 
     def _play_turn(self) -> None:
         turn = self.header.turn
-        moves: list[Move] = []
+        drafted = self.drafts.hand_in(self.round, self.roster.seated)
+        moves = [move for move in drafted if (move.round, move.seat) not in self.history.moves]
+        self.history.moves.update({(move.round, move.seat): move for move in moves})
         results: list[tuple[int, Result]] = []
         for number in range(len(self.markets)):
             self._play(number, turn, moves, results)
@@ -240,5 +271,3 @@ class Game:
             raise Refusal(409, f"Too late: your turn in round {round} is over. This move was not counted.")
         if turn > self.header.turn:
             raise Refusal(409, f"It is not your turn yet: {self.to_move}s are moving in round {self.round}.")
-        if self.header.status == "paused":
-            raise Refusal(409, "The game is paused. Send your move when it goes on.")

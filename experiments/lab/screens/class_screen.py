@@ -22,7 +22,12 @@ def class_screen(game: Game) -> dict[str, Any]:
         "markets": len(game.markets),
         "seats_in_market": len(game.places),
         "scenario": outline(market_in(game.stages, game.round)),
-        "shocks": [{"round": shock.round, "text": str(shock)} for shock in game.settings.shocks],
+        "shocks": [
+            {"round": shock.round, "text": str(shock)}
+            | ({"pending": shock.model_dump()} if shock.round >= game.next_round else {})
+            for shock in game.settings.shocks
+        ],
+        "explorer": game.settings.explorer or "all",
         "players": [
             {
                 "id": player.id,

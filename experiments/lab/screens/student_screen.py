@@ -44,6 +44,7 @@ def student_screen(game: Game, player: Player) -> dict[str, Any]:
         "agent": seat.agent,
         "market": seat.market + 1,
         "move": move and {"value": move.value, "source": move.source},
+        "draft": (draft := game.drafts.of(player)) and draft._asdict(),
         "points": sum(history.earnings(player)),
         "carriers": market.carriers,
         "capacities": capacities_of(market),

@@ -23,7 +23,7 @@ export function remember(name, value) {
 }
 
 // One attempt. It resolves to the JSON answer, to a file, or to null where there is no news.
-export async function ask(path, { secret, body, seconds = 10, abort = new AbortController() } = {}) {
+export async function ask(path, { secret, body, keepalive, seconds = 10, abort = new AbortController() } = {}) {
   const timer = setTimeout(() => abort.abort(), seconds * 1000);
   const banner = document.getElementById("connection");
   try {
@@ -31,6 +31,7 @@ export async function ask(path, { secret, body, seconds = 10, abort = new AbortC
       method: body ? "POST" : "GET",
       headers: { "Content-Type": "application/json", ...(secret && { Authorization: `Bearer ${secret}` }) },
       body: body && JSON.stringify(body),
+      keepalive,
       signal: abort.signal,
     });
     const isJson = response.headers.get("Content-Type")?.includes("json");

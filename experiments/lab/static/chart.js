@@ -47,8 +47,8 @@ export function steps(stages, read, { first, last }, colour) {
 export function chart(title, series, { first, last, marks = [], floor }, key) {
   const drawn = series.filter(Boolean);
   const values = drawn
-    .flatMap((each) => each.points ?? [])
-    .map(([, value]) => value)
+    .flatMap((each) => each.points ?? each.band ?? [])
+    .flatMap(([, ...heights]) => heights)
     .filter(Number.isFinite);
   const axis = floor ? logAxis(values, floor) : linearAxis(values);
   const x = (round) => LEFT + ((round - first) / (last - first)) * (WIDTH - LEFT - RIGHT);

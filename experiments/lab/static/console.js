@@ -6,7 +6,8 @@ import { button, fill, h, main, notice, redrawn, table } from "./dom.js";
 import { count, countdown, stage } from "./format.js";
 import { invitation } from "./invitation.js";
 import { gameCode, get, post, watch } from "./key.js";
-import { shockForm } from "./shock.js";
+import { explorerSwitch } from "./openness.js";
+import { shockForm, shockItem } from "./shock.js";
 
 const path = `/api/games/${gameCode}`;
 
@@ -18,9 +19,14 @@ export async function consolePage() {
   const shock = shockForm(async (change) => show(await post(`${path}/shocks`, change)));
   const drawActions = redrawn(actions, (...state) => actionButtons(control, ...state));
   const drawPlayers = redrawn(players, (...state) => playerList(control, ...state));
+  const send = (route, body) => reporting(error, async () => show(await post(`${path}/${route}`, body)));
   const drawShocks = redrawn(shocks, (all) =>
-    all.map((each) => h("li", `Round ${each.round}. ${each.text}`)),
+    all.map(({ round, text, pending }) =>
+      shockItem(`Round ${round}. ${text}`, pending && (() => send("shocks/cancel", pending))),
+    ),
   );
+  const explorer = explorerSwitch();
+  explorer.control.onchange = () => send("explorer", { explorer: explorer.control.value });
   const save = (label, name) => button(label, () => reporting(error, () => download(name)));
   const whileOpen = [
     h("section.card.stack", h("h2", "Join"), await invitation({ withChoice: true })),
@@ -34,6 +40,7 @@ export async function consolePage() {
     drawActions(game.status, game.turn, game.to_move, game.locked);
     drawPlayers(game.players, game.status, game.to_move, game.markets, game.seats_in_market);
     drawShocks(game.shocks);
+    if (document.activeElement !== explorer.control) explorer.control.value = game.explorer;
     shock.update(game.scenario);
     for (const section of [...whileOpen, players.parentElement]) section.hidden = game.status === "finished";
     await overview.update(game);
@@ -61,6 +68,7 @@ export async function consolePage() {
     error,
     h("div.console", h("section.card", players), h("div.stack", whileOpen)),
     overview.element,
+    h("section.card", explorer.element),
   );
   await watch(show);
 }

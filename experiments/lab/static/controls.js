@@ -50,6 +50,7 @@ export function surchargeControls(screen) {
     ),
     label: "Post surcharge",
     move: () => ({ surcharge }),
+    restore: (move) => choose(move.surcharge),
   };
 }
 
@@ -60,11 +61,30 @@ export function splitControls(screen) {
   demands.push(...screen.destinations.map((destination) => demandControls(screen, destination, addUp)));
   addUp();
   const rows = screen.destinations[0].lanes;
+  const cards = demands.map((demand) => demand.element).filter(Boolean);
+  if (cards.length > 1) cards.forEach(leadOn);
   return {
-    element: demands.map((demand) => demand.element),
+    element: cards,
+    isLong: cards.length > 1,
     summary: h("p", h("span.quiet", "Your bill"), total),
     label: "Book",
     move: () => ({ shipments: rows.map((_, j) => demands.map((demand) => demand.amounts[j])) }),
+    restore({ shipments }) {
+      demands.forEach((demand, k) => demand.restore(shipments.map((row) => tidy(row[k]))));
+      addUp();
+    },
+  };
+}
+
+// Numbers a destination's card. Enter goes on to the next one, so that nobody books without seeing it.
+function leadOn(card, at, cards) {
+  card.querySelector("h2").append(h("span.quiet", ` (${at + 1} of ${cards.length})`));
+  const next = cards[at + 1];
+  card.onkeydown = (event) => {
+    if (event.key !== "Enter" || !next) return;
+    event.preventDefault();
+    next.querySelector("[role=spinbutton]").focus({ preventScroll: true });
+    next.scrollIntoView();
   };
 }
 
@@ -129,6 +149,11 @@ function demandControls(screen, { name, demand, lanes }, onChange) {
         rows.map((row) => row.element),
       ),
     amounts,
+    restore(column) {
+      Object.assign(amounts, column);
+      before = null;
+      rebalance([]);
+    },
     bill: () =>
       order.reduce((sum, j) => sum + amounts[j] * (nextUnit(j) - (lanes[j].slope * amounts[j]) / 2), 0),
   };

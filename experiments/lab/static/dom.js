@@ -7,7 +7,14 @@ export const main = document.querySelector("main");
 const isShown = (child) => child !== null && child !== undefined && child !== false;
 
 export function fill(element, ...children) {
+  const tables = () => [...element.querySelectorAll(".scroll")];
+  // A table that is drawn again keeps the keyboard's focus, and the place to which it was scrolled.
+  const places = tables().map((old) => [old.scrollLeft, old.scrollTop, old === document.activeElement]);
   element.replaceChildren(...children.flat(Infinity).filter(isShown));
+  places.forEach(([left, top, hadFocus], at) => {
+    if (left || top) tables()[at]?.scrollTo(left, top);
+    if (hadFocus) tables()[at]?.focus({ preventScroll: true });
+  });
   return element;
 }
 
@@ -61,7 +68,13 @@ export function table(headers, rows, words = 1) {
       "tr",
       cells.map((cell, at) => h(at < words ? tag : `${tag}.number`, cell)),
     );
-  return h("div.scroll", h("table", h("thead", row("th")(headers)), h("tbody", rows.map(row("td")))));
+  // It may have to scroll, which a keyboard can do only where the focus can go.
+  const name = `Table: ${headers.filter((each) => each && typeof each === "string").join(", ")}`;
+  return h(
+    "div.scroll",
+    { tabindex: 0, role: "group", "aria-label": name },
+    h("table", h("thead", row("th")(headers)), h("tbody", rows.map(row("td")))),
+  );
 }
 
 export function onSubmit(action) {

@@ -1,10 +1,10 @@
 // The explorer. Rounds arrive from the model in batches and are shown one by one, so play is smooth on poor Wi-Fi.
 
 import { insist, reporting, sleep } from "./api.js";
-import { button, field, fill, h, main, notice, select } from "./dom.js";
+import { button, field, fill, h, main, notice, redrawn, select } from "./dom.js";
 import { get, secret } from "./key.js";
 import { runView, verdict } from "./run.js";
-import { describeShock, shockForm } from "./shock.js";
+import { describeShock, shockForm, shockItem } from "./shock.js";
 import { sliders } from "./sliders.js";
 
 const SPEEDS = [
@@ -20,7 +20,7 @@ let [scenario, controls, shock, run, playing] = [];
 let latest = 0;
 
 const fetchRounds = (body, first) =>
-  insist("/api/explore", { secret, body: { ...body, first }, seconds: 60 });
+  insist("/api/explore", { secret, body: { ...body, first }, seconds: 300 });
 
 // Replaces the run from round `at` on. If the lab refuses, the run stays as it was.
 async function branch(body, at) {
@@ -52,6 +52,19 @@ async function applyShock(change) {
     if (wasPlaying) play();
   }
 }
+
+// The run goes back to the round before the shock, if it is past it.
+async function cancelShock(at) {
+  if (!run) return;
+  stop();
+  const { shocks } = run.body;
+  const others = shocks.filter((_, each) => each !== at);
+  await branch({ ...run.body, shocks: others }, Math.min(run.at, shocks[at].round - 1));
+}
+
+const drawShocks = redrawn(shockList, (texts) =>
+  texts.map((text, at) => shockItem(text, () => reporting(error, () => cancelShock(at)))),
+);
 
 async function advance() {
   const current = run;
@@ -99,10 +112,7 @@ function changed(original, { capacity, demand, bounds }, shocks) {
 function draw() {
   const { body, at } = run;
   if (run.scenario === scenario) shock.update(changed(scenario, body, body.shocks));
-  fill(
-    shockList,
-    body.shocks.map((each) => h("li", describeShock(each, run.scenario.limits))),
-  );
+  drawShocks(body.shocks.map((each) => describeShock(each, run.scenario.limits)));
   fill(status, h("b", `Round ${at}. `), verdict(run));
   const happened = body.shocks.filter((each) => each.round <= at);
   fill(view, runView({ ...run, scenario: changed(run.scenario, body, happened) }));
@@ -118,7 +128,7 @@ function choose(chosen) {
 
 async function start() {
   const { scenarios, first } = await get("/api/scenarios");
-  if (!first) return fill(main, h("p", "Every scenario is in play. Come back when the games are over."));
+  if (!first) return fill(main, h("p", "The instructor has closed the explorer for now."));
   const picker = select(
     scenarios.map((each) => [each.id, each.title]),
     first,

@@ -4,6 +4,7 @@ import { insist, reporting } from "./api.js";
 import { fill, h, main, notice, onSubmit, redrawn } from "./dom.js";
 import { countdown, number, points, stage } from "./format.js";
 import { splitControls, surchargeControls } from "./controls.js";
+import { keepDraft } from "./draft.js";
 import { board, ending, instructions, lastRound, pastRounds } from "./panels.js";
 
 export function seatPage(path, secret, refresh) {
@@ -45,7 +46,9 @@ export function seatPage(path, secret, refresh) {
   function moveForm(screen) {
     const controls = (screen.role === "carrier" ? surchargeControls : splitControls)(screen);
     const submit = h("button.primary", controls.label);
-    const fields = h("fieldset.stack", controls.element, h("div.send", controls.summary, submit));
+    // The bar stays on screen. With several destinations the button is not in it, but after the last of them.
+    const bar = h("div.send", controls.summary, !controls.isLong && submit);
+    const fields = h("fieldset.stack", controls.element, bar, controls.isLong && submit);
 
     async function send() {
       const body = { round: screen.round, ...controls.move() };
@@ -66,7 +69,9 @@ export function seatPage(path, secret, refresh) {
     }
 
     const element = h("form", { onsubmit: onSubmit(send), tabindex: -1, "aria-label": "Your move" }, fields);
-    return { round: screen.round, element, submit };
+    const draft = keepDraft(element, controls, screen, { path, secret });
+    bar.append(draft.note);
+    return { round: screen.round, element, submit, draft };
   }
 
   return (screen) => {
@@ -109,6 +114,7 @@ export function seatPage(path, secret, refresh) {
       form = null;
       fill(turn);
     }
+    form?.draft.heard(screen);
     if (form) form.submit.disabled = screen.status === "paused";
     if (screen.status === "finished") {
       reporting(error, async () =>

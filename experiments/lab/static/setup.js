@@ -4,6 +4,7 @@ import { Refused, reporting } from "./api.js";
 import { field, fill, h, main, notice, numberInput, onSubmit, select, table } from "./dom.js";
 import { carrierName, count, limit, number } from "./format.js";
 import { get, post } from "./key.js";
+import { explorerSwitch } from "./openness.js";
 import { describeShock } from "./shock.js";
 
 const HUMANS = [
@@ -123,6 +124,7 @@ function ruleFields(element, usual) {
     select(BOTS, usual.bots),
   ];
   const planned = usual.shocks.map(() => h("input", { type: "checkbox", checked: true }));
+  const explorer = explorerSwitch(usual.explorer);
   mode.onchange = () => (cap.disabled = mode.value !== "profit");
   mode.onchange();
   fill(
@@ -130,6 +132,7 @@ function ruleFields(element, usual) {
     h("div.pair", field("Rounds", rounds), field("Seconds a turn (0 for no timer)", seconds)),
     h("div.pair", field("Students play", humans), field("Bots", bots)),
     h("div.pair", field("Carriers are rewarded for", mode), field("Price cap", cap)),
+    explorer.element,
     usual.shocks.map((shock, at) => h("label.check", planned[at], describeShock(shock))),
   );
   return () => ({
@@ -139,6 +142,7 @@ function ruleFields(element, usual) {
     mode: mode.value,
     price_cap: cap.disabled ? null : cap.valueAsNumber,
     bots: bots.value,
+    explorer: explorer.control.value,
     shocks: usual.shocks.filter((_, at) => planned[at].checked),
   });
 }

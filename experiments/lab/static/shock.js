@@ -42,6 +42,14 @@ function subject(names, limits = []) {
 export const describeShock = (shock, limits) =>
   `Round ${shock.round}. ${subject(shock, limits)} becomes ${number(shock.amount)}`;
 
+// A shock in a list, with a button if it can be cancelled.
+export const shockItem = (text, cancel) =>
+  h(
+    "li",
+    text,
+    cancel && h("button.small", { type: "button", "aria-label": `Cancel: ${text}`, onclick: cancel }, "Cancel"),
+  );
+
 // `apply` is given the shock without its round. `update` shows the amounts now in force.
 export function shockForm(apply) {
   let targets = [];

@@ -50,6 +50,7 @@ def _prepare(connection: sqlite3.Connection, path: Path) -> None:
         )
     connection.execute("PRAGMA journal_mode = WAL")
     connection.execute("PRAGMA synchronous = FULL")  # A commit outlives a flat battery too.
+    connection.execute("PRAGMA fullfsync = ON")  # Without it, macOS leaves a commit in the drive's cache.
     connection.execute("PRAGMA foreign_keys = ON")
     with connection:
         if is_new:

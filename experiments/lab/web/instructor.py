@@ -16,7 +16,7 @@ from experiments.lab.addresses import Address, own_url, room_addresses
 from experiments.lab.basics import limits
 from experiments.lab.basics.records import History
 from experiments.lab.basics.refusal import Refusal
-from experiments.lab.basics.settings import Change, Form, NewAmount, Round, Settings
+from experiments.lab.basics.settings import Change, Form, NewAmount, Openness, Round, Settings
 from experiments.lab.game.game import Game
 from experiments.lab.screens import export
 from experiments.lab.screens.class_screen import class_screen, path
@@ -51,6 +51,10 @@ class ShockForm(NewAmount):
     """Without a round it is for the next one, which a page may not know yet."""
 
     round: Round | None = None
+
+
+class ExplorerForm(Form):
+    explorer: Openness
 
 
 async def upload(request: Request) -> Any:
@@ -123,6 +127,20 @@ async def shock(request: Request) -> Any:
     return class_screen(game)
 
 
+async def cancel_shock(request: Request) -> Any:
+    change, game = await read(request, Change), game_of(request)
+    with classroom_of(request).changing(game):
+        game.cancel_shock(change)
+    return class_screen(game)
+
+
+async def open_explorer(request: Request) -> Any:
+    form, game = await read(request, ExplorerForm), game_of(request)
+    with classroom_of(request).changing(game):
+        game.open_explorer(form.explorer)
+    return class_screen(game)
+
+
 async def debrief(request: Request) -> Any:
     return await classroom_of(request).debrief(game_of(request))
 
@@ -164,6 +182,8 @@ ROUTES = [
     _route("/api/games/{code}/invitation", invitation),
     _route("/api/games/{code}/control", control, "POST"),
     _route("/api/games/{code}/shocks", shock, "POST"),
+    _route("/api/games/{code}/shocks/cancel", cancel_shock, "POST"),
+    _route("/api/games/{code}/explorer", open_explorer, "POST"),
     _route("/api/games/{code}/debrief", debrief),
     _route("/api/games/{code}/moves.csv", moves_csv),
     _route("/api/games/{code}/game.xlsx", workbook),

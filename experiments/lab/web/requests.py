@@ -2,7 +2,8 @@
 
 import asyncio
 import secrets
-from typing import TypeVar
+from collections.abc import Mapping
+from typing import Any, TypeVar
 
 from pydantic import ValidationError
 from starlette.requests import ClientDisconnect, Request
@@ -15,6 +16,11 @@ from experiments.lab.classroom import Classroom
 from experiments.lab.game.game import Game
 
 AnyForm = TypeVar("AnyForm", bound=Form)
+_OUT_OF_RANGE = {
+    "le": "too large. The most is",
+    "ge": "too small. The least is",
+    "gt": "too small. It must be more than",
+}
 
 
 def classroom_of(request: Request) -> Classroom:
@@ -52,11 +58,15 @@ async def read(request: Request, form: type[AnyForm], most: int = limits.REQUEST
     try:
         return form.model_validate_json(body)
     except ValidationError as error:
-        raise InputError(*(_sentence(fault["loc"], fault["msg"]) for fault in error.errors()[:5])) from None
+        raise InputError(*map(_sentence, error.errors()[:5])) from None
 
 
-def _sentence(location: tuple[int | str, ...], message: str) -> str:
+def _sentence(fault: Mapping[str, Any]) -> str:
+    location, message, bounds = fault["loc"], fault["msg"], fault.get("ctx", {})
     field = next((part[:40] for part in reversed(location) if isinstance(part, str)), "The request")
+    for bound, words in _OUT_OF_RANGE.items():
+        if bound in bounds:
+            return f"The value of {field} is {words} {bounds[bound]:,.15g}."
     if message.startswith("Input "):
         return f"{field} {message.removeprefix('Input ')}."
     return f"{field}: {message.removeprefix('Value error, ')}."

@@ -9,6 +9,7 @@ from starlette.routing import Route
 from experiments.lab.basics.records import Player
 from experiments.lab.basics.refusal import Refusal
 from experiments.lab.basics.settings import Form
+from experiments.lab.game.drafts import DraftForm
 from experiments.lab.game.game import Game
 from experiments.lab.game.moves import MoveForm
 from experiments.lab.screens.student_screen import student_screen
@@ -53,6 +54,13 @@ async def move(request: Request) -> Response:
     return JSONResponse({"round": form.round, "repeated": not is_new, "message": message})
 
 
+async def draft(request: Request) -> Response:
+    form = await read(request, DraftForm)
+    game, player = _seated(request)
+    game.draft(player, form)
+    return Response(status_code=204)
+
+
 async def debrief(request: Request) -> Response:
     game, player = _seated(request)
     whole = await classroom_of(request).debrief(game)
@@ -82,5 +90,6 @@ ROUTES = [
     Route("/api/play/{code}", seat),
     Route("/api/play/{code}/join", join, methods=["POST"]),
     Route("/api/play/{code}/move", move, methods=["POST"]),
+    Route("/api/play/{code}/draft", draft, methods=["POST"]),
     Route("/api/play/{code}/debrief", debrief),
 ]

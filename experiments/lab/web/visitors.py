@@ -8,6 +8,7 @@ from experiments.lab.basics import limits
 from experiments.lab.basics.refusal import Refusal
 from experiments.lab.screens.explorer import RunForm, explore
 from experiments.lab.teaching.catalog import Entry
+from experiments.lab.teaching.openness import open_to_visitors
 from experiments.lab.web.requests import classroom_of, is_instructor, read
 
 
@@ -25,15 +26,17 @@ async def scenarios(request: Request) -> Response:
 async def run(request: Request) -> Response:
     form = await read(request, RunForm)
     if (entry := _offered(request).get(form.scenario)) is None:
-        raise Refusal(
-            404, "That scenario is not on offer. One that a class is playing is hidden until the end."
-        )
+        raise Refusal(404, "That scenario is not on offer. The instructor chooses what is open.")
     return JSONResponse(await classroom_of(request).explorer_worker.run(explore, entry.market, form))
 
 
 def _offered(request: Request) -> dict[str, Entry]:
     classroom = classroom_of(request)
-    return classroom.catalog.entries if is_instructor(request) else classroom.open_to_students()
+    if is_instructor(request):
+        return classroom.catalog.entries
+    is_forwarded = any(name in request.headers for name in ("x-forwarded-for", "forwarded"))
+    is_local = not is_forwarded and request.client is not None and request.client.host in ("127.0.0.1", "::1")
+    return open_to_visitors(classroom.catalog, classroom.headers(), is_local)
 
 
 ROUTES = [Route("/api/scenarios", scenarios), Route("/api/explore", run, methods=["POST"])]

@@ -9,8 +9,9 @@ import pytest
 from openpyxl import load_workbook
 from playwright.sync_api import expect, sync_playwright
 
-from equilibrium import Units, save
+from equilibrium import Units, load, save
 from tests.experiments.lab.people import lesson
+from tests.experiments.lab.test_uploads import encoded
 from tests.markets import priorities
 
 PHONE = {"viewport": {"width": 320, "height": 640}, "has_touch": True}
@@ -130,6 +131,12 @@ def test_an_instructor_and_two_students_play_through_to_the_export(device, instr
     road.route("**/move", lose_the_answer, times=1)
     press(road, "Post surcharge")
     shows(food, "Your move")
+    teacher.get_by_label("New amount").fill("6000000000000000")
+    shows(teacher, "The most is 1,000,000,000,000.")
+    teacher.get_by_label("New amount").fill("6")
+    press(teacher, "Apply shock")
+    press(teacher, "Cancel: Round 3. <b>Road</b>: capacity becomes 6.")
+    expect(teacher.get_by_role("listitem")).to_have_count(0)
     teacher.get_by_label("New amount").fill("60")
     press(teacher, "Apply shock")
     shows(teacher, "Round 3. <b>Road</b>: capacity becomes 60.")
@@ -159,14 +166,90 @@ def test_an_instructor_and_two_students_play_through_to_the_export(device, instr
     assert [cell.value for cell in book["scores"]["C"]] == ["player", "=Student 2", MARKUP]
 
 
-def test_exploring_alone(device):
+TYPED = {
+    **dict.fromkeys(["7,5", "7.5", " 7,50 ", "7.500", "٧٫٥", "７．５"], 7.5),
+    **{",5": 0.5, "0,125": 0.125, "1,1250": 1.125, "1500": 1500, "1e3": 1000},
+    **dict.fromkeys(["1,500", "1,500.5", "1.500,5", "1 500", "7,5,", "7x", "0x10", "", "-1", "1e999"]),
+}
+
+
+def test_typed_numbers_and_drafts_on_a_small_phone(device, instructor, tmp_path):
+    save(load("ebola-2"), path := tmp_path / "two-destinations.json")
+    scenario = instructor.post("/api/scenarios", **encoded(path.name, path.read_bytes()))["scenario"]["id"]
+    code = instructor.create(scenario, rounds=2)
+
+    def join(name):
+        page = device(f"/{code}", **PHONE, locale="en-GB")
+        expect(page.get_by_label("Your name")).to_be_focused()
+        type_in(page, name)
+        shows(page, "You are in")
+        return page
+
+    def end_turn():
+        instructor.control(code, "end-turn", turn=instructor.get(f"/api/games/{code}")["turn"])
+
+    pages = {name: join(name) for name in ("Student 1", "Student 2")}
+    roles = {each["role"]: pages[each["name"]] for each in instructor.control(code, "start")["players"]}
+    carrier, organization = roles["carrier"], roles["organization"]
+    read = "async (all) => all.map((m => (text) => m.readNumber(text).value)(await import('/static/numbers.js')))"
+    assert dict(zip(TYPED, carrier.evaluate(read, list(TYPED)), strict=True)) == TYPED
+
+    box = carrier.get_by_role("spinbutton")
+    box.press_sequentially("1,500")
+    press(carrier, "Post surcharge")
+    carrier.reload()
+    shows(carrier, "1,500 can be read in two ways. Type 1500 or 1.5.")
+    shows(carrier, "this will not count")
+    carrier.context.set_offline(True)
+    box.fill("7,5")
+    shows(carrier, "has not reached the lab")
+    carrier.context.set_offline(False)
+    shows(carrier, "If time runs out, this is your move.")
+    carrier.goto("about:blank")
+    end_turn()
+
+    # Neither the button nor Enter books before the last destination is on screen.
+    shows(organization, "surcharge 7.5")
+    book = organization.get_by_role("button", name="Book")
+    cards = organization.locator("form section")
+    expect(book).not_to_be_in_viewport()
+    first = cards.first.get_by_role("spinbutton").first
+    first.fill("12,5")
+    first.press("Enter")
+    expect(cards.nth(1).get_by_role("spinbutton").first).to_be_focused()
+    expect(cards.nth(1).get_by_role("heading")).to_be_in_viewport()
+    organization.reload()
+    expect(first).to_have_value("12.5")
+    shows(organization, "If time runs out, this is your move.")
+    end_turn()
+    shows(organization, re.compile(r"Round 1: [\d.]+ points"))
+
+    # A table keeps the focus through news, and fits. A default that nobody touches is not a move.
+    table = organization.get_by_role("group", name="Table: Carrier")
+    table.focus()
+    instructor.control(code, "pause")
+    shows(organization, "has paused")
+    expect(table).to_be_focused()
+    assert table.evaluate("(table) => table.scrollWidth <= table.clientWidth")
+    end_turn()
+    expect(book).to_be_visible()
+    end_turn()
+    expect(organization.get_by_role("row", name=re.compile(r"^2 .* bot$"))).to_be_visible()
+
+
+def test_exploring_alone(device, instructor):
+    instructor.create("ebola-2", explorer="all")
     page = device("/explore")
     shows(page, "Round 0.")
     press(page, "Step")
     shows(page, "Round 1.")
-    page.get_by_label("New amount").fill("60")
-    press(page, "Apply shock")
-    shows(page, "Round 2. Road: capacity becomes 60")
+    for amount in ("6,5", "60"):
+        page.get_by_label("New amount").fill(amount)
+        press(page, "Apply shock")
+        shows(page, f"Round 2. Road: capacity becomes {amount.replace(',', '.')}")
+        if amount != "60":
+            press(page, "Cancel: Round 2. Road: capacity becomes 6.5")
+            expect(page.get_by_role("listitem")).to_have_count(0)
     page.get_by_label("Speed").select_option("Fast")
     press(page, "Play")
     shows(page, "reached an equilibrium")

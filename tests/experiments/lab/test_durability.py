@@ -13,6 +13,7 @@ from experiments.lab.game.moves import MoveForm
 from experiments.lab.launch import Launched, launched
 from experiments.lab.screens.export import scores
 from experiments.lab.screens.student_screen import student_screen
+from experiments.lab.storage.database import connect
 from experiments.lab.storage.store import Store
 from tests.experiments.lab.people import SPLIT, Caller, move, rebuilt, seat
 from tests.experiments.waiting import has_ended, wait_until
@@ -52,6 +53,14 @@ def test_after_a_kill_the_game_goes_on_with_every_move_and_seat(tmp_path):
         assert instructor.get(f"/api/games/{code}")["status"] == "finished"
         last = instructor.get(f"/api/games/{code}/path")["path"][-1]
         assert (last["surcharges"][0], last["capacities"][0]) == (20, 60)
+
+
+def test_commits_are_flushed_through_to_the_disk(tmp_path):
+    """A kill cannot show this, since the system still writes out what a dead process gave it."""
+    for _ in ("made", "opened again"):
+        with closing(connect(tmp_path / "lab.db")) as database:
+            names = ("synchronous", "fullfsync", "journal_mode")
+            assert [database.execute(f"PRAGMA {name}").fetchone()[0] for name in names] == [2, 1, "wal"]
 
 
 def test_a_rebuilt_game_has_a_fresh_timer_and_ends_a_turn_that_was_due(make_game, store, clock):

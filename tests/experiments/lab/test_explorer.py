@@ -86,8 +86,8 @@ def test_an_unconfirmed_equilibrium_is_not_shown(monkeypatch):
 @pytest.mark.parametrize(
     ("body", "message"),
     [
-        ({"first": limits.EXPLORER_ROUNDS + 1}, "first should be less"),
-        ({"count": limits.EXPLORER_BATCH + 1}, "count should be less"),
+        ({"first": limits.EXPLORER_ROUNDS + 1}, "first is too large"),
+        ({"count": limits.EXPLORER_BATCH + 1}, "count is too large"),
         ({"capacity": [1, 1, 1]}, "short"),
         ({"capacity": [1]}, "shape"),
         ({"demand": [[1], [1, 2]]}, "rectangular"),
@@ -110,13 +110,22 @@ def test_slow_work_runs_elsewhere_waits_in_a_bounded_queue_and_is_stopped(monkey
         first = await worker.run(os.getpid)
         with monkeypatch.context() as patch:
             patch.setattr(worker, "_seconds", 0.2)
-            endless = asyncio.create_task(worker.run(time.sleep, 600))
+            patch.setattr("experiments.lab.worker._PATIENCE", 1e6)
+            endless = asyncio.create_task(worker.run(sum, range(10**15)))
             await asyncio.sleep(0)
             with pytest.raises(Refusal, match="busy"):
                 await worker.run(os.getpid)
             with pytest.raises(InputError, match="was stopped"):
                 await endless
-        return first, await worker.run(os.getpid)
+        second = await worker.run(os.getpid)
+        # Time spent waiting, as on a busy computer, counts only against a far longer limit.
+        monkeypatch.setattr(worker, "_seconds", 0.1)
+        monkeypatch.setattr("experiments.lab.worker._PATIENCE", 1e6)
+        await worker.run(time.sleep, 0.3)
+        monkeypatch.setattr("experiments.lab.worker._PATIENCE", 1)
+        with pytest.raises(InputError, match="was stopped"):
+            await worker.run(time.sleep, 600)
+        return first, second
 
     with closing(Worker(60)) as worker:
         assert len({os.getpid(), *asyncio.run(use(worker))}) == 3

@@ -2,8 +2,13 @@
 
 import numpy as np
 
+from equilibrium.toolkit import BUILT_IN
 from experiments.lab.screens.student_screen import student_screen
+from experiments.lab.teaching.catalog import Catalog
+from experiments.lab.teaching.openness import open_to_visitors
 from tests.experiments.lab.people import SPLIT, lesson, move, seat
+
+LESSONS = {"lesson-1", "lesson-2", "lesson-3"}
 
 
 def screens(game, watched):
@@ -36,15 +41,40 @@ def test_a_carrier_sees_nothing_of_its_rivals_or_customers_costs(make_game):
     assert screens(make_game(market, rounds=2), 3) != screens(make_game(changed, rounds=2), 3)
 
 
+def offered(caller):
+    return {scenario["id"] for scenario in caller.get("/api/scenarios")["scenarios"]}
+
+
 def test_the_explorer_hides_what_a_class_is_playing(instructor):
     visitor = instructor.with_secret("")
-
-    def offered(caller):
-        return {scenario["id"] for scenario in caller.get("/api/scenarios")["scenarios"]}
-
-    code = instructor.create("ebola-2")
-    assert offered(visitor) == {"lesson-1", "lesson-2", "lesson-3"}
+    code = instructor.create("ebola-2", explorer="all")
+    assert offered(visitor) == LESSONS
     assert visitor.request("POST", "/api/explore", json={"scenario": "ebola-3"}).status_code == 404
     assert "ebola-2" in offered(instructor)
     instructor.control(code, "finish")
     assert "ebola-2" in offered(visitor)
+
+
+def test_lessons_stay_closed_during_and_after_a_game_until_the_instructor_opens_them(instructor):
+    visitor, code = instructor.with_secret(""), instructor.create("lesson-1")
+    student = instructor.student(code, "Student 1")
+    for action in ("start", "finish"):
+        instructor.control(code, action)
+        for caller in (visitor, student):
+            assert offered(caller) == set(BUILT_IN)
+            for name in LESSONS:
+                assert caller.request("POST", "/api/explore", json={"scenario": name}).status_code == 404
+    path = f"/api/games/{code}/explorer"
+    assert student.request("POST", path, json={"explorer": "all"}).status_code == 401
+    instructor.post(path, explorer="all")
+    assert offered(visitor) == LESSONS | set(BUILT_IN)
+    instructor.create(explorer="nothing")
+    instructor.create(explorer="all")
+    assert offered(visitor) == set()
+
+
+def test_what_is_open_before_any_game_and_beside_one_stored_without_a_choice(store, make_game):
+    catalog = Catalog(store, "lesson-1")
+    assert set(open_to_visitors(catalog, [], is_local=False)) == set(BUILT_IN)
+    assert set(open_to_visitors(catalog, [], is_local=True)) == LESSONS | set(BUILT_IN)
+    assert LESSONS & set(open_to_visitors(catalog, [make_game().header], False)) == {"lesson-2", "lesson-3"}

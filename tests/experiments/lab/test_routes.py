@@ -131,7 +131,7 @@ def test_a_whole_class_behind_one_address_gets_in_and_hears_the_timer(instructor
 @pytest.mark.parametrize(
     ("settings", "message"),
     [
-        ({"rounds": limits.ROUNDS + 1}, "rounds should be less than or equal to 60"),
+        ({"rounds": limits.ROUNDS + 1}, "rounds is too large. The most is 60."),
         ({"mode": "profit"}, "need a price_cap"),
         ({"rounds": 3, "shocks": [{"round": 6, "carrier": "Road", "amount": 1}]}, "after the last round"),
         ({"shocks": [{"round": 2, "amount": 1}]}, "names either a carrier"),
