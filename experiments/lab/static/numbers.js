@@ -10,7 +10,8 @@ const plain = (typed) =>
     .trim()
     .replace(/[\u0660-\u0669\u06f0-\u06f9]/g, (digit) => digit.charCodeAt(0) % 16)
     .replace("\u066b", ".")
-    .replace("\u2212", "-");
+    .replace("\u2212", "-")
+    .replace(/^\+?0*(?=\d)/, "");
 
 // Gives {value}, or {fault} with what to do about it. What could be read in two ways is never guessed.
 export function readNumber(typed, { min = 0, max = 1e12, whole = false } = {}) {

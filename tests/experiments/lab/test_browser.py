@@ -169,7 +169,7 @@ def test_an_instructor_and_two_students_play_through_to_the_export(device, instr
 TYPED = {
     **dict.fromkeys(["7,5", "7.5", " 7,50 ", "7.500", "٧٫٥", "７．５"], 7.5),
     **{",5": 0.5, "0,125": 0.125, "1,1250": 1.125, "1500": 1500, "1e3": 1000},
-    **dict.fromkeys(["1,500", "1,500.5", "1.500,5", "1 500", "7,5,", "7x", "0x10", "", "-1", "1e999"]),
+    **dict.fromkeys(["1,500", "01,500", "1,500.5", "1.500,5", "1 500", "7,5,", "7x", "0x10", "", "-1", "1e999"]),
 }
 
 
@@ -195,6 +195,7 @@ def test_typed_numbers_and_drafts_on_a_small_phone(device, instructor, tmp_path)
     assert dict(zip(TYPED, carrier.evaluate(read, list(TYPED)), strict=True)) == TYPED
 
     box = carrier.get_by_role("spinbutton")
+    box.clear()
     box.press_sequentially("1,500")
     press(carrier, "Post surcharge")
     carrier.reload()
