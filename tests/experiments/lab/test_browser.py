@@ -169,7 +169,9 @@ def test_an_instructor_and_two_students_play_through_to_the_export(device, instr
 TYPED = {
     **dict.fromkeys(["7,5", "7.5", " 7,50 ", "7.500", "٧٫٥", "７．５"], 7.5),
     **{",5": 0.5, "0,125": 0.125, "1,1250": 1.125, "1500": 1500, "1e3": 1000},
-    **dict.fromkeys(["1,500", "01,500", "1,500.5", "1.500,5", "1 500", "7,5,", "7x", "0x10", "", "-1", "1e999"]),
+    **dict.fromkeys(
+        ["1,500", "01,500", "1,500.5", "1.500,5", "1 500", "7,5,", "7x", "0x10", "", "-1", "1e999"]
+    ),
 }
 
 
@@ -270,7 +272,7 @@ def test_exploring_an_upload_with_a_floor_and_penalties(device, lab, tmp_path):
     save(priorities().replace(name="Needs", units=Units("t", "USD")), tmp_path / "needs.json")
     page = device(f"/teach#key={lab[1]}")
     page.get_by_label("Or upload").set_input_files(tmp_path / "needs.json")
-    shows(page, "A class cannot play a scenario with limits or penalties by demand.")
+    shows(page, "Bots set the price of each limit")
     page.get_by_role("link", name="Explore alone").click()
     picker = page.get_by_label("Scenario")
     picker.select_option(picker.get_by_role("option", name="Needs").get_attribute("value"))
