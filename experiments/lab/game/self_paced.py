@@ -52,6 +52,9 @@ class SelfPacedGame(Game):
     def shock(self, change: Change) -> None:
         raise Refusal(409, "In self-paced play all get the same shocks, so they are set before it begins.")
 
+    def cancel_shock(self, change: Change) -> None:
+        self.shock(change)
+
     def _replayed(self) -> list[ParallelMarket]:
         self._own: dict[int, OwnGame] = {}
         return []

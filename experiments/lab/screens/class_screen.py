@@ -25,7 +25,11 @@ def class_screen(game: Game) -> dict[str, Any]:
         "scenario": outline(market_in(game.stages, game.round)),
         "shocks": [
             {"round": shock.round, "text": str(shock)}
-            | ({"pending": shock.model_dump()} if shock.round >= game.next_round else {})
+            | (
+                {"pending": shock.model_dump()}
+                if shock.round >= game.next_round and game.settings.pace == "class"
+                else {}
+            )
             for shock in game.settings.shocks
         ],
         "explorer": game.settings.explorer or "all",

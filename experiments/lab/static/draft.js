@@ -8,6 +8,7 @@ const [GAP_MS, RETRY_MS] = [200, 1000];
 const NOTES = {
   untouched: "",
   held: "If time runs out, this is your move.",
+  untimed: "Kept as a draft.",
   unsent: "Your last change has not reached the lab. Trying again…",
   refused: "Correct the number in red, or this will not count.",
 };
@@ -28,7 +29,7 @@ export function keepDraft(form, controls, screen, { path, secret }) {
   const local = () => [stored(name)].find((each) => each?.turn === turn);
   let [draft, timer, sentAt] = [local(), null, 0];
 
-  function say(state, text = NOTES[state]) {
+  function say(state, text = NOTES[state === "held" && screen.seconds_left === null ? "untimed" : state]) {
     if (note.textContent !== text) note.textContent = text;
     note.classList.toggle("bad", state !== "held");
   }

@@ -178,7 +178,7 @@ TYPED = {
 def test_typed_numbers_and_drafts_on_a_small_phone(device, instructor, tmp_path):
     save(load("ebola-2"), path := tmp_path / "two-destinations.json")
     scenario = instructor.post("/api/scenarios", **encoded(path.name, path.read_bytes()))["scenario"]["id"]
-    code = instructor.create(scenario, rounds=2)
+    code = instructor.create(scenario, rounds=2, seconds=3_600)
 
     def join(name):
         page = device(f"/{code}", **PHONE, locale="en-GB")
