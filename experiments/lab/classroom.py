@@ -25,12 +25,14 @@ from experiments.lab.game.parallel_market import bots_alone
 from experiments.lab.game.self_paced import OwnGame, SelfPacedGame
 from experiments.lab.game.stages import stages_of
 from experiments.lab.screens.class_screen import path
+from experiments.lab.screens.debrief import findings
 from experiments.lab.screens.export import scores
 from experiments.lab.screens.gradebook import game_record, gradebook
 from experiments.lab.storage.documents import document_of, market_of
 from experiments.lab.storage.store import Header, Store, now
 from experiments.lab.teaching.catalog import Catalog, Entry
 from experiments.lab.teaching.lessons import Lesson
+from experiments.lab.teaching.power import power_lines
 from experiments.lab.worker import Worker
 
 _CODE_LETTERS = "BCDFGHJKMNPQRSTVWXZ"
@@ -178,8 +180,15 @@ class Classroom:
     async def _work_out_debrief(self, game: Game) -> dict[str, Any]:
         played = game.history.rounds_played
         stages = {first: market for first, market in game.stages.items() if first <= played}
+        run, settings = self.instructor_worker.run, game.settings
+        solved = await run(equilibria, stages)
+        if settings.cap:
+            with suppress(InputError):  # The search ran out of time. The rest of the debrief stands.
+                lines = await run(power_lines, stages, settings.cap)
+                solved = [stage | more for stage, more in zip(solved, lines, strict=True)]
         return {
-            "stages": await self.instructor_worker.run(equilibria, stages),
+            "stages": solved,
+            **await run(findings, game.market.carriers, settings, solved, game.history.results),
             "bots": path([bots_alone(game.market, game.settings, played)]),
             "scores": [row for row in scores(game.market, game.history) if not row["removed"]],
         }

@@ -75,10 +75,12 @@ async def debrief(request: Request) -> Response:
     # Equilibrium flows and prices would show the others' costs, which a later game may use again.
     stages = [
         {"round": stage["round"], "surcharges": stage["equilibrium"] and stage["equilibrium"]["surcharges"]}
+        | {name: stage[name] for name in ("nash", "cartel") if name in stage}
         for stage in whole["stages"]
     ]
     score = next(row for row in whole["scores"] if row["id"] == player.id)
-    return JSONResponse({"score": score, "stages": stages})
+    own = next((each for each in whole["markets"] if each["market"] == player.seat.market + 1), {})
+    return JSONResponse({"score": score, "stages": stages, "point": own.get("point")})
 
 
 async def answer(request: Request) -> Response:

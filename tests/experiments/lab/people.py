@@ -1,15 +1,17 @@
 """Stand-ins for the instructor and students, with and without a server."""
 
 import secrets
+from functools import cache
+from pathlib import Path
 
 import httpx
 
+from equilibrium import load
 from experiments.lab.basics.settings import Settings
 from experiments.lab.game.game import Game
 from experiments.lab.game.moves import MoveForm
 from experiments.lab.storage.documents import document_of
 from experiments.lab.storage.store import Header, now
-from experiments.lab.teaching.lessons import LESSONS
 
 SPLIT = [[40], [30], [30]]
 
@@ -21,8 +23,10 @@ class Clock:
         return self.time
 
 
+@cache
 def lesson(number):
-    return LESSONS[f"lesson-{number}"].market
+    """A small market with round answers, which stays as it is when the ready lessons are tuned."""
+    return load(Path(__file__).parents[2] / "released" / "lessons" / f"lesson-{number}.toml")
 
 
 def new_game(store, clock, market=None, **settings):
