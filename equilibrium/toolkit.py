@@ -1,55 +1,88 @@
 """What `abm` and `experiments` need of this package beyond its public names. It may change in any release."""
 
-from equilibrium.market.validation import AXES_OF
-from equilibrium.basics.arrays import Array
-from equilibrium.market.ebola import BUILT_IN
-from equilibrium.market.changes import CHANGEABLE
-from equilibrium.kernels.filling import Filler
-from equilibrium.results.gains import Gain
-from equilibrium.kernels.groups import Groups
-from equilibrium.basics.arrays import Indices
-from equilibrium.market.changes import Key
-from equilibrium.files.locations import Location
-from equilibrium.basics.arrays import Mask
-from equilibrium.power.game import NotClearedError
-from equilibrium.files.problems import Problems
-from equilibrium.files.locations import READABLE_SUFFIXES
-from equilibrium.basics.views import WithViews
-from equilibrium.files.locations import as_path
-from equilibrium.files.output import atomic
-from equilibrium.files.output.replacing import atomic_folder
+from equilibrium.basics.arrays import Array, Indices, Mask, frozen, look_up, nonzero, sums
 from equilibrium.basics.cores import available_cores
-from equilibrium.files.locations import check_folder_name
+from equilibrium.basics.errors import listing, position, unknown
+from equilibrium.basics.settings import non_negative, positive, whole
 from equilibrium.basics.sizes import check_grid
-from equilibrium.files.output import csv_bytes
-from equilibrium.files.readers.encoding import detect_encodings
-from equilibrium.market.ebola import ebola
-from equilibrium.kernels.filling import fill
-from equilibrium.basics.arrays import frozen
-from equilibrium.files.locations import is_built_in
-from equilibrium.results.ledger import ledger
-from equilibrium.basics.errors import listing
-from equilibrium.basics.arrays import look_up
+from equilibrium.basics.views import WithViews
 from equilibrium.checks.certificate import measure
-from equilibrium.basics.settings import non_negative
-from equilibrium.basics.arrays import nonzero
-from equilibrium.basics.errors import position
-from equilibrium.basics.settings import positive
-from equilibrium.solvers.bottlenecks import priced_by_penalty
-from equilibrium.files.output import protect_input
-from equilibrium.files.output.guards import protect_scenario_folder
-from equilibrium.files.problems import quoted
-from equilibrium.files.raw import read_bytes
-from equilibrium.files.raw import reading
 from equilibrium.checks.feasibility import require_feasible
-from equilibrium.basics.arrays import sums
-from equilibrium.files.locations import table_of_file
-from equilibrium.results.ledger import totals
-from equilibrium.basics.errors import unknown
 from equilibrium.checks.monotonicity import warn_unless_monotone
-from equilibrium.basics.settings import whole
-from equilibrium.files.output import write_csv
-from equilibrium.files.output import write_tables
-from equilibrium.files.output import write_workbook
+from equilibrium.files.locations import (
+    READABLE_SUFFIXES,
+    Location,
+    as_path,
+    check_folder_name,
+    is_built_in,
+    table_of_file,
+)
+from equilibrium.files.output import atomic, csv_bytes, protect_input, write_csv, write_tables, write_workbook
+from equilibrium.files.output.guards import protect_scenario_folder
+from equilibrium.files.output.replacing import atomic_folder
+from equilibrium.files.problems import Problems, quoted
+from equilibrium.files.raw import read_bytes, reading
+from equilibrium.files.readers.encoding import detect_encodings
+from equilibrium.kernels.filling import Filler, fill
+from equilibrium.kernels.groups import Groups
+from equilibrium.market.changes import CHANGEABLE, Key
+from equilibrium.market.ebola import BUILT_IN, ebola
+from equilibrium.market.validation import AXES_OF
+from equilibrium.power.game import NotClearedError
+from equilibrium.results.gains import Gain
+from equilibrium.results.ledger import ledger, totals
+from equilibrium.solvers.bottlenecks import priced_by_penalty
 
-__all__ = ["AXES_OF","Array","BUILT_IN","CHANGEABLE","Filler","Gain","Groups","Indices","Key","Location","Mask","NotClearedError","Problems","READABLE_SUFFIXES","WithViews","as_path","atomic","atomic_folder","available_cores","check_folder_name","check_grid","csv_bytes","detect_encodings","ebola","fill","frozen","is_built_in","ledger","listing","look_up","measure","non_negative","nonzero","position","positive","priced_by_penalty","protect_input","protect_scenario_folder","quoted","read_bytes","reading","require_feasible","sums","table_of_file","totals","unknown","warn_unless_monotone","whole","write_csv","write_tables","write_workbook",]
+__all__ = [
+    "AXES_OF",
+    "BUILT_IN",
+    "CHANGEABLE",
+    "READABLE_SUFFIXES",
+    "Array",
+    "Filler",
+    "Gain",
+    "Groups",
+    "Indices",
+    "Key",
+    "Location",
+    "Mask",
+    "NotClearedError",
+    "Problems",
+    "WithViews",
+    "as_path",
+    "atomic",
+    "atomic_folder",
+    "available_cores",
+    "check_folder_name",
+    "check_grid",
+    "csv_bytes",
+    "detect_encodings",
+    "ebola",
+    "fill",
+    "frozen",
+    "is_built_in",
+    "ledger",
+    "listing",
+    "look_up",
+    "measure",
+    "non_negative",
+    "nonzero",
+    "position",
+    "positive",
+    "priced_by_penalty",
+    "protect_input",
+    "protect_scenario_folder",
+    "quoted",
+    "read_bytes",
+    "reading",
+    "require_feasible",
+    "sums",
+    "table_of_file",
+    "totals",
+    "unknown",
+    "warn_unless_monotone",
+    "whole",
+    "write_csv",
+    "write_tables",
+    "write_workbook",
+]

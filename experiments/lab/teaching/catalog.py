@@ -92,7 +92,9 @@ def _limits_and_penalties(market: Market) -> dict[str, Any]:
 def usual_settings(market: Market) -> Settings:
     curved = market.costs.per_lane and (market.quadratic[market.open_lanes] > 0).all()
     cap = max(float(f"{2 * market.problem.typical_cost:.1g}"), market.unmet_penalty or 0.0)
-    return Settings(bots="quick" if curved else "cautious", price_cap=min(cap, limits.AMOUNT), count_losses=False)
+    return Settings(
+        bots="quick" if curved else "cautious", price_cap=min(cap, limits.AMOUNT), count_losses=False
+    )
 
 
 def read_scenario(source: str | None) -> str | Market | Lesson:

@@ -53,7 +53,8 @@ def gap(stage: list[Reading]) -> float | None:
 def gaps(path: list[dict[str, Any]], stages: list[dict[str, Any]]) -> list[float | None]:
     """The `gap` of each round by itself."""
     return [
-        gap(_read([each], [stage for stage in stages if stage["round"] <= each["round"]][-1])) for each in path
+        gap(_read([each], [stage for stage in stages if stage["round"] <= each["round"]][-1]))
+        for each in path
     ]
 
 

@@ -104,7 +104,9 @@ async def create(request: Request) -> Any:
     entry = classroom.catalog.entries[form.scenario]
     if not form.questions:
         entry = replace(entry, script=entry.script.model_copy(update={"questions": []}))
-    return class_screen(classroom.create(entry, (form.settings or entry.settings).scored_like(entry.settings)))
+    return class_screen(
+        classroom.create(entry, (form.settings or entry.settings).scored_like(entry.settings))
+    )
 
 
 async def state(request: Request) -> Any:
