@@ -13,7 +13,7 @@ _ROUNDING = 1e-9
 
 
 def points_for(miss: Array, halving: float = _HALVING_MISS) -> Array:
-    """100 for no miss and 50 for one of `halving`. It never reaches 0, so a smaller miss always earns more."""
+    """100 for no miss and 50 for one of `halving`. A smaller miss always earns more."""
     return 100 / (1 + np.where(miss > _ROUNDING, miss, 0.0) / halving)
 
 

@@ -46,7 +46,7 @@ def play(market: Market, settings: Settings, habits: Sequence[str], rng: Random)
 
 @dataclass
 class Rehearsal:
-    """`classes` and `markets` say whether each landed, and `closer` whether a class ended nearer than it began."""
+    """Whether each class and each market landed, and whether each class ended `closer` than it began."""
 
     classes: list[bool] = field(default_factory=list)
     markets: list[bool] = field(default_factory=list)

@@ -43,7 +43,8 @@ export function steps(stages, read, { first, last }, colour) {
   return { points, colour, kind: "dashed" };
 }
 
-// A series is {points, colour, kind, dots} or {band, colour}. A `floor` makes the scale logarithmic.
+// A series is {points, colour, kind, dots}, {band, colour} or {label, at}.
+// A `floor` makes the scale logarithmic.
 export function chart(title, series, { first, last, marks = [], floor }, key) {
   const drawn = series.filter(Boolean);
   const values = drawn
@@ -62,7 +63,11 @@ export function chart(title, series, { first, last, marks = [], floor }, key) {
       )
       .join("");
 
-  function draw({ points, band, colour = INK, kind = "solid", dots }) {
+  function draw({ points, band, colour = INK, kind = "solid", dots, label, at }) {
+    if (label) {
+      const anchor = at[0] === last ? "end" : "start";
+      return svg("text", { class: "label small", x: x(at[0]), y: y(at[1]) - 5, "text-anchor": anchor }, label);
+    }
     if (band) {
       const outline = [...band, ...band.map(([round, , high]) => [round, high]).reverse()];
       return svg("path", { d: trace(outline), fill: colour, opacity: 0.15 });

@@ -1,8 +1,9 @@
-// The class's path in charts. Once the game is over, the equilibrium, the bots and the scores join it.
+// The class's path in charts. Once the game is over, its point leads, and the scores follow.
 
-import { chart, legend, steps } from "./chart.js";
 import { fill, h, table } from "./dom.js";
-import { carrierName, colour, limit, number, points } from "./format.js";
+import { distanceChart, loadChart, overbookingChart, rivalryChart, surchargeChart } from "./paths.js";
+import { lastRoundsPicture, marketPicker, pointWords, rounds } from "./point.js";
+import { carrierName, limit, number, points } from "./format.js";
 import { gameCode, get } from "./key.js";
 
 export function classView() {
@@ -16,81 +17,62 @@ export function classView() {
     fill(element, charts(game, path));
     if (game.status !== "finished") return;
     const debrief = await get(`/api/games/${gameCode}/debrief`);
-    fill(
-      element,
-      charts(game, path, debrief),
-      h("div.thirds", comparison(game, path, debrief), scores(game, debrief.scores)),
-    );
+    fill(element, debriefView(game, debrief));
   }
   return { element, update };
 }
 
-function charts(game, path, debrief) {
-  const { carriers, capacity } = game.scenario;
-  const last = Math.max(2, debrief ? path.length : game.rounds);
-  const shocks = game.shocks.map((shock) => shock.round).filter((round) => round <= path.length);
-  const frame = { first: 1, last, marks: shocks.map((round) => round - 0.5) };
-  const line = (rounds, read, style) => ({
-    points: rounds.map((each) => [each.round, read(each)]),
-    ...style,
-  });
-  const priced = [...carriers.keys()].filter((j) => capacity[j] !== null);
+const carrierKey = (game) => h("p.row.carriers", game.scenario.carriers.map(carrierName));
 
-  const surcharges = priced.flatMap((j) => [
-    {
-      colour: colour(j),
-      band: path.map((each) => [each.round, each.lower_quartile[j], each.upper_quartile[j]]),
-    },
-    debrief && line(debrief.bots, (each) => each.surcharges[j], { colour: colour(j), kind: "dotted" }),
-    debrief && steps(debrief.stages, (stage) => stage.equilibrium?.surcharges[j], frame, colour(j)),
-    line(path, (each) => each.surcharges[j], { colour: colour(j), dots: true }),
-  ]);
-  const loads = carriers.flatMap((_, j) => [
-    steps(path, (each) => each.capacities[j], { ...frame, last: path.length }, colour(j)),
-    line(path, (each) => each.loads[j], { colour: colour(j), dots: true }),
-  ]);
-  const residuals = [
-    debrief && line(debrief.bots, (each) => each.residual, { kind: "dotted" }),
-    line(path, (each) => each.residual, { dots: true }),
-  ];
-  const ours = ["solid", game.markets > 1 ? "class median" : "class"];
-  const bots = debrief && ["dotted", "bots"];
+function charts(game, path) {
+  const drawn = [surchargeChart, loadChart, overbookingChart].map((draw) => draw(game, { path }));
+  return [carrierKey(game), h("div.thirds", drawn)];
+}
+
+function debriefView(game, debrief) {
+  const [words, body] = [h("div.point", { "aria-live": "polite" }), h("div.stack")];
+  function show(view = debrief.class) {
+    const others = view.market || debrief.markets.length < 2 ? [] : debrief.markets;
+    const hasPower = game.price_cap && view.readings.length > 0;
+    const paths = (hasPower ? rivalryChart : surchargeChart)(game, view, debrief);
+    const distance = (game.price_cap ? overbookingChart : distanceChart)(game, view);
+    fill(words, pointWords(view));
+    fill(
+      body,
+      h("div.columns.lead", lastRoundsPicture(game, view, others), paths),
+      carrierKey(game),
+      h("div.thirds", loadChart(game, view), distance, comparison(game, view, debrief)),
+    );
+  }
+  show();
   return [
-    h("p.row.carriers", carriers.map(carrierName)),
-    h(
-      "div.thirds",
-      chart("Surcharges", surcharges, frame, legend(ours, debrief && ["dashed", "equilibrium"], bots)),
-      chart("Loads", loads, frame, legend(ours, ["dashed", "capacity"])),
-      chart("Distance from equilibrium", residuals, { ...frame, floor: 1e-4 }, legend(ours, bots)),
-    ),
+    h("div.verdict", words, marketPicker(game, debrief.markets, show)),
+    body,
+    h("div.columns", scores(game, debrief.scores)),
   ];
 }
 
-function comparison(game, path, { stages, bots }) {
-  const rows = [];
+function comparison(game, view, { stages, bots }) {
   const notes = new Set();
-  stages.forEach(({ round, capacity, equilibrium }, at) => {
-    const end = (stages[at + 1]?.round ?? path.length + 1) - 1;
-    if (end < Math.max(round, 1)) return;
+  const rows = view.readings.map((reading) => {
+    const j = reading.carrier;
+    const { equilibrium, nash } = stages.filter((stage) => stage.round <= reading.last).pop();
+    const [least, greatest] = [equilibrium?.surcharges[j], equilibrium?.greatest_surcharges[j]];
+    const range = least === greatest ? "" : greatest === null ? " or more" : ` to ${limit(greatest)}`;
     if (!equilibrium) notes.add("The solver could not confirm an equilibrium for some rounds.");
-    game.scenario.carriers.forEach((name, j) => {
-      if (capacity[j] === null) return;
-      const [least, greatest] = [equilibrium?.surcharges[j], equilibrium?.greatest_surcharges[j]];
-      const range = least === greatest ? "" : greatest === null ? " or more" : ` to ${limit(greatest)}`;
-      if (range)
-        notes.add(
-          "Where a range is given, the equilibrium does not fix the surcharge. The chart shows the least.",
-        );
-      if (game.price_cap && least > game.price_cap)
-        notes.add("The price cap is below the equilibrium, so the market could not clear.");
-      const played = [path, bots].map((rounds) => number(rounds[end - 1].surcharges[j]));
-      rows.push([carrierName(name, j), String(end), ...played, h("b", number(least) + range)]);
-    });
+    if (range)
+      notes.add("Where a range is given, the equilibrium does not fix the surcharge. The chart shows the least.");
+    if (game.price_cap && least > game.price_cap)
+      notes.add("The price cap is below the equilibrium, so the market could not clear.");
+    else if (game.price_cap && !nash) notes.add("A Nash or cartel line is left out where none was computed.");
+    const played = [reading.surcharge, bots[reading.last - 1].surcharges[j]].map(number);
+    const name = carrierName(game.scenario.carriers[j], j);
+    return [name, rounds(reading), ...played, h("b", number(least) + range)];
   });
   return h(
     "section.card",
     h("h2", "Where surcharges ended"),
-    table(["Carrier", "Round", "Class", "Bots", "Equilibrium"], rows),
+    table(["Carrier", "Rounds", view.market ? "Market" : "Class", "Bots", "Equilibrium"], rows),
     [...notes].map((note) => h("p.quiet", note)),
   );
 }

@@ -3,12 +3,12 @@
 import { h, table } from "./dom.js";
 import { carrierName, count, limit, number, points } from "./format.js";
 
-export function instructions(role, cap) {
+export function instructions(role, cap, [halving, countLosses]) {
   const organization = [
     "You run a relief organization. All your cargo must go out in every round, and you choose who carries it.",
     "Carriers post their surcharges first. Then you split your cargo among them. You pay their price and your own handling cost, and a carrier's units can get dearer the more you book.",
     "Make your bill as small as you can: move cargo from the carrier whose next unit is dear to the one whose next unit is cheap.",
-    "The smallest possible bill earns 100 points, and one that is 10% higher earns 50. Overbooking is the carrier's problem: your cargo always goes.",
+    `The smallest possible bill earns 100 points, and one that is ${number(100 * halving)}% higher earns 50. Overbooking is the carrier's problem: your cargo always goes.`,
   ];
   const carrier = [
     "You run a carrier with limited room. Your base price covers your costs, and you choose a surcharge on top.",
@@ -20,7 +20,7 @@ export function instructions(role, cap) {
   ];
   const profit = [
     `Aim for profit: your surcharge times the units booked. You may ask up to ${number(cap)}, and you need not be full.`,
-    `You must carry all that is booked. Each unit over your capacity costs you ${number(cap)} to charter.`,
+    `You must carry all that is booked. Each unit over your capacity costs you ${number(cap)} to charter.${countLosses ? "" : " A round with a loss counts as 0."}`,
   ];
   const lines = role === "organization" ? organization : [...carrier, ...(cap ? profit : clearing)];
   lines.push("If time runs out, what you have set is your move. If you have changed nothing, a bot moves for you and you earn nothing that round.");
@@ -39,6 +39,29 @@ function fullness({ load, capacity }) {
   return excess > 0 ? `overbooked by ${number(excess)}` : `${number(-excess)} to spare`;
 }
 
+// It says which way to go, and never how far.
+function adviceOn(screen, last) {
+  if (screen.role === "organization")
+    return last.points < 80 && " To pay less, bring the “next unit” figures closer together.";
+  if (screen.price_cap)
+    return last.profit < last.points && ` Chartering made that a loss of ${points(-last.profit)}, which counts as 0.`;
+  return last.points < 80 && (last.load > last.capacity ? " Try asking more." : " Try asking less.");
+}
+
+export function rivals(screen) {
+  if (screen.status === "lobby") return [];
+  return (screen.rivals ?? []).map(({ carrier, name, last_surcharge: asked }) =>
+    h(
+      "p.last",
+      "Your rival at ",
+      screen.carriers[carrier],
+      " is ",
+      h("b", h("bdi", name ?? "a bot")),
+      asked === null ? "." : `, who last asked ${number(asked)}.`,
+    ),
+  );
+}
+
 export function lastRound(screen) {
   const last = screen.history[screen.history.length - 1];
   if (!last) return null;
@@ -50,9 +73,10 @@ export function lastRound(screen) {
           ".",
         ]
       : `The bill was ${number(last.bill)}, and the least possible was ${number(last.least_bill)}.`;
+  const advice = last.source === "student" && adviceOn(screen, last);
   const unit = screen.role === "carrier" && screen.price_cap ? "profit" : "points";
   const earned = last.source === "student" ? `${points(last.points)} ${unit}` : "a bot moved";
-  return h("section.last", h("p", h("b", `Round ${last.round}: ${earned}. `), outcome));
+  return h("section.last", h("p", h("b", `Round ${last.round}: ${earned}. `), outcome, advice));
 }
 
 export function board(screen) {
@@ -87,7 +111,7 @@ export function pastRounds(screen) {
   );
 }
 
-export function ending(screen, { score, stages }) {
+export function ending(screen, { score, stages, point }) {
   const headers = stages.map((stage) =>
     stages.length > 1 ? `From round ${stage.round || 1}` : "Equilibrium",
   );
@@ -104,7 +128,8 @@ export function ending(screen, { score, stages }) {
       screen.role === "carrier" ? `among those who ran ${screen.seat}` : "among the organizations",
     ),
     h("p", `You earned ${points(score.points)} in ${count(score.rounds_played, "round")}.`),
-    h("h2", "The equilibrium surcharges"),
+    point && [h("h2", point.headline), h("p", "This is your market. ", point.sentence)],
+    h("h2", screen.price_cap ? "The competitive surcharges" : "The equilibrium surcharges"),
     table(["Carrier", ...headers, "Your market"], rows),
   );
 }

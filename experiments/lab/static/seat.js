@@ -5,7 +5,7 @@ import { fill, h, main, notice, onSubmit, redrawn } from "./dom.js";
 import { countdown, number, points, stage } from "./format.js";
 import { splitControls, surchargeControls } from "./controls.js";
 import { keepDraft } from "./draft.js";
-import { board, ending, instructions, lastRound, pastRounds } from "./panels.js";
+import { board, ending, instructions, lastRound, pastRounds, rivals } from "./panels.js";
 
 export function seatPage(path, secret, refresh) {
   const clock = countdown();
@@ -96,10 +96,10 @@ export function seatPage(path, secret, refresh) {
     status.textContent = statusOf(screen, isMine);
     status.classList.toggle("mine", isMine && screen.status === "playing");
     draw.news(screen.news);
-    draw.help(screen.role, screen.price_cap);
+    draw.help(screen.role, screen.price_cap, [screen.halving_overspend, screen.count_losses]);
     // A latecomer has not read the rules in the lobby, so they stay open.
     if (!started && screen.status !== "lobby") help.open = screen.points === 0 && screen.round > 1;
-    fill(last, screen.status !== "finished" && lastRound(screen));
+    fill(last, screen.status !== "finished" && h("div.stack", lastRound(screen), rivals(screen)));
     fill(carriers, screen.status !== "lobby" && board(screen));
     fill(past, pastRounds(screen));
 

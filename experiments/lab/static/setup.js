@@ -126,13 +126,16 @@ function ruleFields(element, usual) {
   ];
   const planned = usual.shocks.map(() => h("input", { type: "checkbox", checked: true }));
   const explorer = explorerSwitch(usual.explorer);
-  mode.onchange = () => (cap.disabled = mode.value !== "profit");
+  const seeking = h("input", { type: "checkbox", checked: usual.bots_seek_profit });
+  const seekingField = h("label.check", seeking, "Carriers' bots seek profit too");
+  mode.onchange = () => (seekingField.hidden = cap.disabled = mode.value !== "profit");
   mode.onchange();
   fill(
     element,
     h("div.pair", field("Rounds", rounds), field("Seconds a turn (0 for no timer)", seconds)),
     h("div.pair", field("Students play", humans), field("Bots", bots)),
     h("div.pair", field("Carriers are rewarded for", mode), field("Price cap", cap)),
+    seekingField,
     explorer.element,
     usual.shocks.map((shock, at) => h("label.check", planned[at], describeShock(shock))),
   );
@@ -143,6 +146,7 @@ function ruleFields(element, usual) {
     mode: mode.value,
     price_cap: cap.disabled ? null : cap.valueAsNumber,
     bots: bots.value,
+    bots_seek_profit: seeking.checked,
     explorer: explorer.control.value,
     shocks: usual.shocks.filter((_, at) => planned[at].checked),
   });

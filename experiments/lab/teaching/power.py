@@ -17,7 +17,7 @@ MOST_STAGES = 4
 
 
 def power_lines(stages: Stages, cap: float) -> list[dict[str, Any]]:
-    """Each stage's `nash` and `cartel` surcharges. None where there is none under the cap, or none was found."""
+    """Each stage's `nash` and `cartel` surcharges, or None where none was found under the cap."""
     return [
         _lines(market, cap) if len(stages) <= MOST_STAGES else {"nash": None, "cartel": None}
         for market in stages.values()

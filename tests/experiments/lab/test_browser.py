@@ -156,7 +156,7 @@ def test_an_instructor_and_two_students_play_through_to_the_export(device, instr
     press(teacher, "End round")
     shows(food, "You placed 1 of 1")
     expect(road.get_by_role("row", name=re.compile(r"^3 .* bot$"))).to_be_visible()
-    expect(projector.get_by_role("row", name=re.compile(r"^<b>Road<.b> 2 12 [\d.]+ 12$"))).to_be_visible()
+    expect(projector.get_by_role("row", name=re.compile(r"^<b>Road<.b> 1 to 2 12 [\d.]+ 12$"))).to_be_visible()
     shows(projector, MARKUP)
 
     with download(teacher, "Export CSV", tmp_path).open(encoding="utf-8-sig", newline="") as file:
@@ -256,13 +256,13 @@ def test_exploring_alone(device, instructor):
     page.get_by_label("Speed").select_option("Fast")
     press(page, "Play")
     shows(page, "reached an equilibrium")
-    expect(page.get_by_role("row", name="Road 20 20 60 60")).to_be_visible()
+    expect(page.get_by_role("row", name="Road 36 36 180 180")).to_be_visible()
 
     page.get_by_role("slider", name="Air").fill("10")
     shows(page, "short")
-    page.get_by_role("slider", name="Road").fill("210")
+    page.get_by_role("slider", name="Road").fill("420")
     shows(page, "Round 0.")
-    shows(page, "210 of 210")
+    shows(page, "420 of 420")
 
     page.goto("/teach")
     shows(page, "needs the instructor's key")

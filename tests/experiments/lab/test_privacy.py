@@ -77,4 +77,5 @@ def test_what_is_open_before_any_game_and_beside_one_stored_without_a_choice(sto
     catalog = Catalog(store, "lesson-1")
     assert set(open_to_visitors(catalog, [], is_local=False)) == set(BUILT_IN)
     assert set(open_to_visitors(catalog, [], is_local=True)) == LESSONS | set(BUILT_IN)
-    assert LESSONS & set(open_to_visitors(catalog, [make_game().header], False)) == {"lesson-2", "lesson-3"}
+    game = make_game(catalog.entries["lesson-1"].market)
+    assert LESSONS & set(open_to_visitors(catalog, [game.header], False)) == {"lesson-2", "lesson-3"}

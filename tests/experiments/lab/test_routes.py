@@ -151,14 +151,14 @@ def test_debrief_and_exports(instructor):
     code = instructor.create(rounds=2, bots="quick")
     food, road = instructor.student(code, "=1+1"), instructor.student(code, 'Zoë, "Z"')
     instructor.control(code, "start")
-    instructor.post(f"/api/games/{code}/shocks", carrier="Road", amount=60)
+    instructor.post(f"/api/games/{code}/shocks", carrier="Road", amount=180)
     road.post(f"/api/play/{code}/move", round=1, surcharge=12)
     food.post(f"/api/play/{code}/move", round=1, shipments=SPLIT)
     for turn in (2, 3):
         instructor.control(code, "end-turn", turn=turn)
 
     debrief = instructor.get(f"/api/games/{code}/debrief")
-    assert [stage["equilibrium"]["surcharges"] for stage in debrief["stages"]] == [[12, 6, 0], [20, 10, 0]]
+    assert [stage["equilibrium"]["surcharges"] for stage in debrief["stages"]] == [[30, 24, 0], [36, 27, 0]]
     assert debrief["bots"][0]["surcharges"][0] == 0
     assert instructor.get(f"/api/games/{code}/path")["path"][0]["surcharges"][0] == 12
     own = food.get(f"/api/play/{code}/debrief")
@@ -168,7 +168,7 @@ def test_debrief_and_exports(instructor):
     rows = list(
         csv.DictReader(io.StringIO(instructor.get(f"/api/games/{code}/moves.csv").decode("utf-8-sig")))
     )
-    assert len(rows) == 2 * (3 + 3 * 3)
+    assert len(rows) == 2 * (3 + 6 * 3)
     assert [
         (row["player"], row["source"], row["surcharge"] or row["quantity"]) for row in rows if row["player"]
     ][:4] == [
