@@ -156,7 +156,9 @@ def test_an_instructor_and_two_students_play_through_to_the_export(device, instr
     press(teacher, "End round")
     shows(food, "You placed 1 of 1")
     expect(road.get_by_role("row", name=re.compile(r"^3 .* bot$"))).to_be_visible()
-    expect(projector.get_by_role("row", name=re.compile(r"^<b>Road<.b> 1 to 2 12 [\d.]+ 12$"))).to_be_visible()
+    expect(
+        projector.get_by_role("row", name=re.compile(r"^<b>Road<.b> 1 to 2 12 [\d.]+ 12$"))
+    ).to_be_visible()
     shows(projector, MARKUP)
 
     with download(teacher, "Export CSV", tmp_path).open(encoding="utf-8-sig", newline="") as file:
@@ -246,11 +248,11 @@ def test_exploring_alone(device, instructor):
     shows(page, "Round 0.")
     press(page, "Step")
     shows(page, "Round 1.")
-    for amount in ("6,5", "60"):
+    for amount in ("6,5", "180"):
         page.get_by_label("New amount").fill(amount)
         press(page, "Apply shock")
         shows(page, f"Round 2. Road: capacity becomes {amount.replace(',', '.')}")
-        if amount != "60":
+        if amount != "180":
             press(page, "Cancel: Round 2. Road: capacity becomes 6.5")
             expect(page.get_by_role("listitem")).to_have_count(0)
     page.get_by_label("Speed").select_option("Fast")

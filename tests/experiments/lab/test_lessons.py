@@ -10,9 +10,12 @@ from equilibrium import solve
 from experiments.lab.game.parallel_market import ParallelMarket, bots_alone
 from experiments.lab.game.stages import stages_of
 from experiments.lab.teaching.lessons import LESSONS
-from tests.experiments.lab.people import lesson
 
 NOTES = Path(__file__).parents[3] / "docs" / "lessons"
+
+
+def lesson(number):
+    return LESSONS[f"lesson-{number}"].market
 
 
 def check_notes(number, computed):
@@ -47,7 +50,7 @@ def test_lesson_1():
     market, path = lesson(1), bots(1)
     free, solution = solve(market.replace(capacity=[np.inf] * 3)), solve(market)
     splits = {
-        f"{road}, 30, {70 - road}": one_round(1, [12, 6], {1: [[road], [30], [70 - road]]})
+        f"{road}, 45, {55 - road}": one_round(1, [30, 24], {1: [[road], [45], [55 - road]]})
         for road in (40, 50)
     }
     check_notes(
@@ -57,8 +60,8 @@ def test_lesson_1():
             "Load, no surcharges": free.loads,
             "Equilibrium surcharge": solution.shadow_prices,
             **dict(zip(market.organizations, solution.flows[:, :, 0], strict=True)),
-            "Bots' surcharge in round 5": path[4].surcharges,
-            "Bots' surcharge in round 10": path[9].surcharges,
+            "Bots' surcharge in round 6": path[5].surcharges,
+            "Bots' surcharge in round 12": path[11].surcharges,
             **{label: (each.bills[1], each.organization_points[1]) for label, each in splits.items()},
         },
     )
@@ -85,8 +88,8 @@ def test_lesson_2():
             "Saved by one more unit by boat": saved([0, 1, 0]),
             "Trucks collect": prices[0] * loads[0],
             "Boats collect": prices[1] * loads[1],
-            "Bots' Trucks surcharge, rounds 5 and 10": [path[at].surcharges[0] for at in (4, 9)],
-            "Bots' Boats surcharge, rounds 5 and 10": [path[at].surcharges[1] for at in (4, 9)],
+            "Bots' Trucks surcharge, rounds 6 and 14": [path[at].surcharges[0] for at in (5, 13)],
+            "Bots' Boats surcharge, rounds 6 and 14": [path[at].surcharges[1] for at in (5, 13)],
         },
     )
 
@@ -122,4 +125,19 @@ def test_market_power_pulls_prices_away_within_three_rounds():
     for _ in range(3):
         price = best_reply(price)
     assert price == pytest.approx(12, abs=0.5)
-    assert bots(3)[5].surcharges[:2] == pytest.approx([6, 6], abs=0.5)
+
+
+@pytest.mark.parametrize(("seeking", "price"), [(True, 12), (False, 6)])
+def test_bots_settle_by_round_6_at_the_price_that_they_play_for(seeking, price):
+    settings = LESSONS["lesson-3"].settings.model_copy(update={"bots_seek_profit": seeking})
+    assert bots_alone(lesson(3), settings, 6)[-1].surcharges[:2] == pytest.approx([price, price], abs=0.5)
+
+
+@pytest.mark.parametrize(("rival", "capacity"), [(6, 100), (18, 100), (18, 60)])
+def test_a_profit_seeking_bot_makes_the_best_reply(rival, capacity):
+    market = lesson(3).replace(capacity=[capacity, capacity, np.inf])
+    parallel = ParallelMarket(market, LESSONS["lesson-3"].settings)
+    for _ in range(3):
+        asked = parallel.play({1: float(rival)})[0]
+        parallel.book({}, has_students=True)
+    assert asked == pytest.approx(best_reply(rival, capacity))
