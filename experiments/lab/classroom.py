@@ -60,16 +60,13 @@ class Classroom:
             self._games[code].header if code in self._games else each for code, each in self._headers.items()
         ]
 
-    def open_to_students(self) -> dict[str, Entry]:
-        in_play = {header.scenario for header in self.headers() if header.status != "finished"}
-        return self.catalog.for_students(map(market_of, in_play))
-
     def create(self, entry: Entry, settings: Settings) -> Game:
         """Self-paced play has no timer and nobody to wait for, so it is open from the start."""
         if settings.due and datetime.fromisoformat(settings.due) <= datetime.now(UTC):
             raise InputError("The closing time has already passed. Choose a later one, or none.")
         stages_of(entry.market, settings.shocks)
         seating.places(entry.market, settings)
+        settings = settings.model_copy(update={"explorer": settings.explorer or "examples"})
         while (code := "".join(secrets.choice(_CODE_LETTERS) for _ in range(5))) in self._headers:
             pass
         header = Header(code, entry.title, now(), document_of(entry.market), settings, script=entry.script)

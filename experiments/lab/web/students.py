@@ -10,6 +10,7 @@ from experiments.lab.basics.records import Player
 from experiments.lab.basics.refusal import Refusal
 from experiments.lab.basics.settings import Form
 from experiments.lab.game import questions
+from experiments.lab.game.drafts import DraftForm
 from experiments.lab.game.game import Game
 from experiments.lab.game.moves import MoveForm
 from experiments.lab.screens.questions import lesson_on_phone, own_answers
@@ -59,6 +60,13 @@ async def move(request: Request) -> Response:
     classroom.notify(game, player)
     message = "Your move is saved." if is_new else "This move was already saved. Nothing has changed."
     return JSONResponse({"round": form.round, "repeated": not is_new, "message": message})
+
+
+async def draft(request: Request) -> Response:
+    form = await read(request, DraftForm)
+    game, player = _seated(request)
+    game.draft(player, form)
+    return Response(status_code=204)
 
 
 async def debrief(request: Request) -> Response:
@@ -120,6 +128,7 @@ ROUTES = [
     Route("/api/play/{code}", seat),
     Route("/api/play/{code}/join", join, methods=["POST"]),
     Route("/api/play/{code}/move", move, methods=["POST"]),
+    Route("/api/play/{code}/draft", draft, methods=["POST"]),
     Route("/api/play/{code}/debrief", debrief),
     Route("/api/play/{code}/answer", answer, methods=["POST"]),
     Route("/api/play/{code}/review", review),
