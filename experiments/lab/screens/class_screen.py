@@ -11,45 +11,54 @@ from experiments.lab.game.answers import short
 from experiments.lab.game.game import Game
 from experiments.lab.game.stages import market_in
 from experiments.lab.screens.export import seat_name
+from experiments.lab.screens.shared_limits import limit_bounds
 from experiments.lab.screens.student_screen import progress
 from experiments.lab.teaching.catalog import outline
 
 
 def class_screen(game: Game) -> dict[str, Any]:
     roster, history = game.roster, game.history
-    return progress(game) | {
-        "turn": game.header.turn,
-        "locked": bool(game.header.locked),
-        "markets": len(history.results),
-        "seats_in_market": len(game.places),
-        "scenario": outline(market_in(game.stages, game.round)),
-        "shocks": [
-            {"round": shock.round, "text": str(shock)}
-            | (
-                {"pending": shock.model_dump()}
-                if shock.round >= game.next_round and game.settings.pace == "class"
-                else {}
-            )
-            for shock in game.settings.shocks
-        ],
-        "explorer": game.settings.explorer or "all",
-        "players": [
-            {
-                "id": player.id,
-                "name": player.name,
-                "market": seat.market + 1,
-                "role": seat.role,
-                "seat": seat_name(game.market, seat),
-                "moved": (move := history.moves.get((game.round, seat))) is not None
-                and move.source == "student",
-                "missed": roster.missed(player, game.round if move else game.round - 1),
-                "connected": roster.is_connected(player),
-                "released": player.token_hash is None,
-                "rounds_done": len(history.results[seat.market]),
-            }
-            for seat, player in sorted(roster.seated.items())
-        ],
-    }
+    # In self-paced play it is nobody's turn in particular.
+    no_turn: dict[str, Any] = {"to_move": None, "news": []} if game.settings.pace == "self" else {}
+    return (
+        progress(game)
+        | no_turn
+        | {
+            "turn": game.header.turn,
+            "locked": bool(game.header.locked),
+            "markets": len(history.results),
+            "rounds_scored": sum(map(len, history.results)),
+            "limits": limit_bounds(game.market),
+            "seats_in_market": len(game.places),
+            "scenario": outline(market_in(game.stages, game.round)),
+            "shocks": [
+                {"round": shock.round, "text": str(shock)}
+                | (
+                    {"pending": shock.model_dump()}
+                    if shock.round >= game.next_round and game.settings.pace == "class"
+                    else {}
+                )
+                for shock in game.settings.shocks
+            ],
+            "explorer": game.settings.explorer or "all",
+            "players": [
+                {
+                    "id": player.id,
+                    "name": player.name,
+                    "market": seat.market + 1,
+                    "role": seat.role,
+                    "seat": seat_name(game.market, seat),
+                    "moved": (move := history.moves.get((game.round, seat))) is not None
+                    and move.source == "student",
+                    "missed": roster.missed(player, game.round if move else game.round - 1),
+                    "connected": roster.is_connected(player),
+                    "released": player.token_hash is None,
+                    "rounds_done": len(history.results[seat.market]),
+                }
+                for seat, player in sorted(roster.seated.items())
+            ],
+        }
+    )
 
 
 def path(markets: Sequence[Sequence[Result]]) -> list[dict[str, Any]]:

@@ -9,7 +9,7 @@ from equilibrium.toolkit import csv_bytes, write_workbook
 from experiments.lab.basics.records import History, Seat, turn_of
 from experiments.lab.game.answers import equilibria
 from experiments.lab.game.choices import open_choices
-from experiments.lab.screens.shared_limits import posted_limits
+from experiments.lab.screens.shared_limits import limit_bounds
 from experiments.lab.storage.store import Header
 
 EXPORT_FORMAT = 2
@@ -123,10 +123,7 @@ def _limits(market: Market, history: History) -> Iterator[tuple[Any, ...]]:
         for number, results in enumerate(history.results, 1):
             for result in results[at : at + 1]:
                 for limit, *exact in zip(
-                    posted_limits(market, result.limit_prices, result),
-                    result.limit_loads,
-                    result.limit_prices,
-                    strict=True,
+                    limit_bounds(market), result.limit_loads, result.limit_prices, strict=True
                 ):
                     kind = "minimum" if limit["is_floor"] else "capacity"
                     yield result.round, number, limit["name"], kind, limit["bound"], *exact

@@ -1,5 +1,6 @@
 """A market's limits, as posted for all to see. Bots set their prices."""
 
+import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -8,18 +9,18 @@ from experiments.lab.basics.records import Result
 from experiments.lab.game.answers import short
 
 
-def posted_limits(market: Market, prices: Sequence[float], last: Result | None) -> list[dict[str, Any]]:
+def limit_bounds(market: Market) -> list[dict[str, Any]]:
     shared = market.shared
-    loads = last.limit_loads if last else [None] * len(shared)
     return [
-        {
-            "name": name,
-            "is_floor": bool(is_floor),
-            "bound": short(bound),
-            "price": short(price),
-            "load": short(load),
-        }
-        for name, is_floor, bound, price, load in zip(
-            shared.names, shared.is_minimum, shared.bound, prices, loads, strict=True
+        {"name": name, "is_floor": is_floor, "bound": bound if bound < math.inf else None}
+        for name, is_floor, bound in zip(
+            shared.names, shared.is_minimum.tolist(), shared.bound.tolist(), strict=True
         )
+    ]
+
+
+def posted_limits(market: Market, prices: Sequence[float], last: Result | None) -> list[dict[str, Any]]:
+    return [
+        limit | {"price": short(prices[at]), "load": short(last.limit_loads[at]) if last else None}
+        for at, limit in enumerate(limit_bounds(market))
     ]

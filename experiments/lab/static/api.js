@@ -36,7 +36,7 @@ export async function ask(path, { secret, body, keepalive, seconds = 10, abort =
     });
     const isJson = response.headers.get("Content-Type")?.includes("json");
     const answer = response.status === 204 ? null : await (isJson ? response.json() : response.blob());
-    banner.hidden = true;
+    banner.hidden = !AWAY.includes(response.status);
     if (response.ok) return answer;
     throw new Refused(response.status, answer.error ?? `The lab answered with error ${response.status}.`);
   } catch (error) {
@@ -48,7 +48,10 @@ export async function ask(path, { secret, body, keepalive, seconds = 10, abort =
   }
 }
 
-export const isPassing = (error) => [0, 408, 503].includes(error.status);
+// A proxy answers 502 or 504 while the lab behind it is starting again.
+const AWAY = [502, 504];
+
+export const isPassing = (error) => [0, 408, 503, ...AWAY].includes(error.status);
 
 // For requests that are safe to repeat. Waits are random, so that a class does not come back all at once.
 export async function insist(path, options, onTrouble = () => {}) {

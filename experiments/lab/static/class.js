@@ -4,21 +4,23 @@ import { chart, legend, steps } from "./chart.js";
 import { fill, h, table } from "./dom.js";
 import { carrierName, colour, limit, number, points } from "./format.js";
 import { gameCode, get } from "./key.js";
+import { limitCharts } from "./tolls.js";
 
 export function classView() {
   const element = h("div.stack.overview");
   let shown;
   async function update(game) {
-    if (shown === (shown = `${game.status} ${game.round}`) || game.status === "lobby") return;
+    if (shown === (shown = `${game.status} ${game.round} ${game.rounds_scored}`) || game.status === "lobby") return;
     const wanted = shown;
     const { path } = await get(`/api/games/${gameCode}/path`);
     if (shown !== wanted) return;
-    fill(element, charts(game, path));
+    fill(element, charts(game, path), limitCharts(game, path));
     if (game.status !== "finished") return;
     const debrief = await get(`/api/games/${gameCode}/debrief`);
     fill(
       element,
       charts(game, path, debrief),
+      limitCharts(game, path, debrief),
       h("div.thirds", comparison(game, path, debrief), scores(game, debrief.scores)),
     );
   }

@@ -1,11 +1,12 @@
 // Running a game: who has moved, and the instructor's controls.
 
+import { answersView } from "./answers.js";
 import { reporting } from "./api.js";
 import { classView } from "./class.js";
 import { button, fill, h, main, notice, redrawn, table } from "./dom.js";
-import { count, countdown, stage } from "./format.js";
+import { count, countdown, moment, stage } from "./format.js";
 import { invitation } from "./invitation.js";
-import { gameCode, get, post, watch } from "./key.js";
+import { download, gameCode, post, watch } from "./key.js";
 import { explorerSwitch } from "./openness.js";
 import { shockForm, shockItem } from "./shock.js";
 
@@ -14,6 +15,7 @@ const path = `/api/games/${gameCode}`;
 export async function consolePage() {
   const [title, heading, actions, players, shocks] = [h("p.quiet"), h("h1"), h("div.row"), h("div"), h("ul")];
   const [clock, error, overview] = [countdown(), notice(), classView()];
+  const answers = answersView({ live: true });
 
   const control = (body) => reporting(error, async () => show(await post(`${path}/control`, body)));
   const shock = shockForm(async (change) => show(await post(`${path}/shocks`, change)));
@@ -27,23 +29,24 @@ export async function consolePage() {
   );
   const explorer = explorerSwitch();
   explorer.control.onchange = () => send("explorer", { explorer: explorer.control.value });
-  const save = (label, name) => button(label, () => reporting(error, () => download(name)));
+  const save = (label, name) => button(label, () => reporting(error, () => download(`${path}/${name}`, `relief-${gameCode}-${name}`)));
   const whileOpen = [
     h("section.card.stack", h("h2", "Join"), await invitation({ withChoice: true })),
     h("section.card.stack", h("h2", "Shock the next round"), shock.element, shocks),
   ];
 
   async function show(game) {
-    title.textContent = `${game.title} · ${game.code}`;
+    title.textContent = `${game.title} · ${game.code}${game.due ? ` · due ${moment(game.due)}` : ""}`;
     heading.textContent = stage(game);
     clock.set(game);
     drawActions(game.status, game.turn, game.to_move, game.locked);
-    drawPlayers(game.players, game.status, game.to_move, game.markets, game.seats_in_market);
+    drawPlayers(game.players, game.status, game.to_move, game.markets, game.seats_in_market, game.pace === "self" && game.rounds);
     drawShocks(game.shocks);
     if (document.activeElement !== explorer.control) explorer.control.value = game.explorer;
     shock.update(game.scenario);
     for (const section of [...whileOpen, players.parentElement]) section.hidden = game.status === "finished";
-    await overview.update(game);
+    if (game.pace === "self") whileOpen[1].hidden = true;
+    await Promise.all([overview.update(game), answers.update(game)]);
   }
 
   const projector = h(
@@ -68,15 +71,10 @@ export async function consolePage() {
     error,
     h("div.console", h("section.card", players), h("div.stack", whileOpen)),
     overview.element,
+    answers.element,
     h("section.card", explorer.element),
   );
   await watch(show);
-}
-
-async function download(name) {
-  const href = URL.createObjectURL(await get(`${path}/${name}`));
-  h("a", { href, download: `relief-${gameCode}-${name}` }).click();
-  setTimeout(() => URL.revokeObjectURL(href), 60_000);
 }
 
 function actionButtons(control, status, turn, toMove, locked) {
@@ -97,13 +95,15 @@ function actionButtons(control, status, turn, toMove, locked) {
   ];
 }
 
-function playerList(control, players, status, toMove, markets, seats) {
+// `ownRounds` is the length of a self-paced game.
+function playerList(control, players, status, toMove, markets, seats, ownRounds) {
   const moving = players.filter((player) => player.role === toMove);
   const waiting = (player) => player.role === toMove && !player.moved;
   const state = (player) => [
     player.moved ? h("span.tag.good", "moved") : waiting(player) && h("span.tag.warn", "to move"),
+    ownRounds && h(player.rounds_done < ownRounds ? "span.tag" : "span.tag.good", `${player.rounds_done} of ${ownRounds} rounds`),
     player.missed && h("span.tag", "bot moved"),
-    player.released ? h("span.tag", "may rejoin") : !player.connected && h("span.tag.bad", "offline"),
+    player.released ? h("span.tag", "may rejoin") : !player.connected && !ownRounds && h("span.tag.bad", "offline"),
   ];
   const act = (player, action, label, question) =>
     h(
@@ -140,7 +140,9 @@ function playerList(control, players, status, toMove, markets, seats) {
     ),
     h(
       "p.quiet",
-      `${count(players.length, "student")} in ${count(markets, "market")}, with bots in ${count(bots, "free seat")}`,
+      ownRounds
+        ? `${players.filter((player) => player.rounds_done === ownRounds).length} of ${count(players.length, "student")} finished`
+        : `${count(players.length, "student")} in ${count(markets, "market")}, with bots in ${count(bots, "free seat")}`,
     ),
     toMove &&
       h(

@@ -2,6 +2,7 @@
 
 import { h, numberInput, table } from "./dom.js";
 import { carrierName, number, stepFor, tidy } from "./format.js";
+import { tollTerm } from "./tolls.js";
 
 // A slider and a box for one value. `onChange` is given each valid value as it is dragged or typed.
 function dial(label, { most, step, limit = most }, onChange) {
@@ -127,6 +128,7 @@ function demandControls(screen, { name, demand, lanes }, onChange) {
       surcharge === undefined
         ? `Penalty ${number(lane.own_cost)}`
         : `Base ${number(lane.base_price)} + surcharge ${number(surcharge)}`,
+      tollTerm(lane.toll),
       surcharge !== undefined && lane.own_cost !== 0 && ` + handling ${number(lane.own_cost)}`,
       lane.slope > 0 && `, rising ${number(lane.slope)} a unit`,
     ];

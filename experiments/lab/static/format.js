@@ -22,6 +22,7 @@ export function number(value) {
 export const points = (value) => (value === null ? "–" : formats[2].format(value).replace("-", "−"));
 export const limit = (capacity) => (capacity === null ? "no limit" : number(capacity));
 export const withUnit = (label, unit) => (unit ? `${label} (${unit})` : label);
+export const moment = (text) => new Date(text).toLocaleString([], { dateStyle: "medium", timeStyle: "short" });
 export const count = (n, noun) => `${n} ${noun}${n === 1 ? "" : "s"}`;
 
 // Drops the dust of binary arithmetic, so that 0.1 + 0.2 can stand in a box as 0.3.
@@ -52,6 +53,7 @@ export const headings = (scenario, name, price, quantity) => [
 
 export function stage(game) {
   if (game.status === "lobby") return "Waiting to start";
+  if (game.pace === "self" && game.players) return game.status === "finished" ? "Closed" : "Self-paced play";
   return game.status === "finished" ? "Game over" : `Round ${game.round} of ${game.rounds}`;
 }
 

@@ -17,6 +17,12 @@ export const gameCode = new URLSearchParams(location.search).get("game")?.replac
 export const get = (path) => insist(path, { secret, seconds: 130 });
 export const post = (path, body) => ask(path, { secret, body, seconds: 130 });
 
+export async function download(path, name) {
+  const href = URL.createObjectURL(await get(path));
+  h("a", { href, download: name }).click();
+  setTimeout(() => URL.revokeObjectURL(href), 60_000);
+}
+
 // Calls `show` with the game as it stands, about once a second.
 export async function watch(show) {
   for (;;) {

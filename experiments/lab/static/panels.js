@@ -3,7 +3,7 @@
 import { h, table } from "./dom.js";
 import { carrierName, count, limit, number, points } from "./format.js";
 
-export function instructions(role, cap) {
+export function instructions(role, cap, pace) {
   const organization = [
     "You run a relief organization. All your cargo must go out in every round, and you choose who carries it.",
     "Carriers post their surcharges first. Then you split your cargo among them. You pay their price and your own handling cost, and a carrier's units can get dearer the more you book.",
@@ -98,11 +98,9 @@ export function ending(screen, { score, stages }) {
   ]);
   return h(
     "section.card.stack",
-    h("h2", `You placed ${score.rank} of ${score.out_of}`),
-    h(
-      "p.quiet",
-      screen.role === "carrier" ? `among those who ran ${screen.seat}` : "among the organizations",
-    ),
+    h("h2", screen.pace === "self" ? "Your result is saved" : `You placed ${score.rank} of ${score.out_of}`),
+    screen.pace !== "self" &&
+      h("p.quiet", screen.role === "carrier" ? `among those who ran ${screen.seat}` : "among the organizations"),
     h("p", `You earned ${points(score.points)} in ${count(score.rounds_played, "round")}.`),
     h("h2", "The equilibrium surcharges"),
     table(["Carrier", ...headers, "Your market"], rows),

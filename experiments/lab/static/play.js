@@ -15,6 +15,7 @@ function showJoin(known, message = "") {
   const text = { required: true, autocomplete: "off", spellcheck: "false" };
   const codeInput = h("input.code", { ...text, value: known, maxlength: 8, autocapitalize: "characters" });
   const nameInput = h("input", { ...text, maxlength: 30 });
+  const numberBox = h("input", { ...text, required: false, maxlength: 30 });
   const submit = h("button.primary", "Join");
   const error = fill(notice(), message);
 
@@ -23,14 +24,14 @@ function showJoin(known, message = "") {
     const secret = remember(tokenName(code)) || newToken(code);
     submit.disabled = true;
     await reporting(error, async () => {
-      await insist(`/api/play/${code}/join`, { secret, body: { name: nameInput.value } });
+      await insist(`/api/play/${code}/join`, { secret, body: { name: nameInput.value, student_number: numberBox.value } });
       history.replaceState(null, "", `/${code}`);
       follow(code);
     });
     submit.disabled = false;
   }
 
-  const fields = [field("Game code", codeInput), field("Your name", nameInput)];
+  const fields = [field("Game code", codeInput), field("Your name", nameInput), field("Student number (optional; only your instructor sees it)", numberBox)];
   const last = remember("relief-last-game");
   fill(
     main,

@@ -1,5 +1,6 @@
 // The view for the room: how to join, the class's path, and at last the debrief.
 
+import { answersView } from "./answers.js";
 import { classView } from "./class.js";
 import { fill, h, main, redrawn } from "./dom.js";
 import { count, countdown, stage } from "./format.js";
@@ -18,12 +19,14 @@ function activity(game) {
 withKey(async () => {
   const [title, heading, doing, news] = [h("p.quiet"), h("h1"), h("span.doing"), h("p.news")];
   const [clock, overview, join] = [countdown(), classView(), h("section.join", await invitation())];
+  const answers = answersView({ live: false });
   const drawNews = redrawn(news, (lines) => lines.join(" "));
   fill(
     main,
     h("header.between", h("div", title, heading), h("div.row", doing, clock.element)),
     news,
     overview.element,
+    answers.element,
     join,
   );
   await watch(async (game) => {
@@ -34,6 +37,6 @@ withKey(async () => {
     join.hidden = game.status === "finished" || game.locked;
     clock.set(game);
     drawNews(game.news);
-    await overview.update(game);
+    await Promise.all([overview.update(game), answers.update(game)]);
   });
 });

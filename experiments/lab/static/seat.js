@@ -6,6 +6,9 @@ import { countdown, number, points, stage } from "./format.js";
 import { splitControls, surchargeControls } from "./controls.js";
 import { keepDraft } from "./draft.js";
 import { board, ending, instructions, lastRound, pastRounds } from "./panels.js";
+import { lessonPanel, numberPanel } from "./questions.js";
+import { review } from "./review.js";
+import { postedLimits } from "./tolls.js";
 
 export function seatPage(path, secret, refresh) {
   const clock = countdown();
@@ -13,14 +16,15 @@ export function seatPage(path, secret, refresh) {
     "strong",
     "div.who",
     "div",
+    "div.stack",
     "div",
-    "div",
-    "div",
+    "div.stack",
     "div",
   ].map((selector) => h(selector));
   const status = h("p.status", { role: "status" });
   const help = h("details.card", { open: true });
   const error = notice();
+  const [lesson, studentNumber] = [lessonPanel(path, secret), numberPanel(path, secret)];
   const draw = {
     news: redrawn(news, (lines) =>
       lines.map((line) => h("p.news", { role: "alert" }, h("b", "Shock! "), line)),
@@ -37,10 +41,13 @@ export function seatPage(path, secret, refresh) {
     status,
     error,
     last,
+    lesson.story,
+    lesson.questions,
     turn,
     carriers,
     help,
     past,
+    studentNumber.element,
   );
 
   function moveForm(screen) {
@@ -85,7 +92,7 @@ export function seatPage(path, secret, refresh) {
       h(
         "div",
         h("h1", screen.seat),
-        h("p.quiet", h("bdi", screen.name), ` · ${seat} in market ${screen.market}`),
+        h("p.quiet", h("bdi", screen.name), ` · ${seat} in ${screen.pace === "self" ? "your own market" : `market ${screen.market}`}`),
       ),
       h(
         "p.score",
@@ -96,11 +103,13 @@ export function seatPage(path, secret, refresh) {
     status.textContent = statusOf(screen, isMine);
     status.classList.toggle("mine", isMine && screen.status === "playing");
     draw.news(screen.news);
-    draw.help(screen.role, screen.price_cap);
+    draw.help(screen.role, screen.price_cap, screen.pace);
     // A latecomer has not read the rules in the lobby, so they stay open.
-    if (!started && screen.status !== "lobby") help.open = screen.points === 0 && screen.round > 1;
+    if (!started && screen.status !== "lobby") help.open = screen.points === 0 && (screen.round > 1 || screen.pace === "self");
     fill(last, screen.status !== "finished" && lastRound(screen));
-    fill(carriers, screen.status !== "lobby" && board(screen));
+    fill(carriers, screen.status !== "lobby" && [board(screen), postedLimits(screen)]);
+    lesson.update(screen);
+    studentNumber.update(screen);
     fill(past, pastRounds(screen));
 
     // The form outlives a pause or other news, so that a half-made move is not lost.
@@ -117,8 +126,9 @@ export function seatPage(path, secret, refresh) {
     form?.draft.heard(screen);
     if (form) form.submit.disabled = screen.status === "paused";
     if (screen.status === "finished") {
+      const part = (name) => insist(`${path}/${name}`, { secret, seconds: 60 });
       reporting(error, async () =>
-        fill(turn, ending(screen, await insist(`${path}/debrief`, { secret, seconds: 60 }))),
+        fill(turn, ending(screen, await part("debrief")), review(screen, await part("review"))),
       );
     }
     started = screen.status !== "lobby";

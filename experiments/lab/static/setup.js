@@ -2,7 +2,8 @@
 
 import { Refused, reporting } from "./api.js";
 import { field, fill, h, main, notice, numberInput, onSubmit, select, table } from "./dom.js";
-import { carrierName, count, limit, number } from "./format.js";
+import { carrierName, count, limit, moment, number } from "./format.js";
+import { homeworkFields, lessonFileButton } from "./homework.js";
 import { get, post } from "./key.js";
 import { explorerSwitch } from "./openness.js";
 import { describeShock } from "./shock.js";
@@ -28,6 +29,7 @@ export async function setupPage() {
   const [error, uploadError, warnings] = [notice(), notice(), h("p.news")];
   const files = h("input", { type: "file", multiple: true, accept: ".xlsx,.xlsm,.xls,.ods,.toml,.json,.zip,.csv,.tsv,.txt" });
   let settings;
+  let homework;
 
   function offer(id) {
     fill(
@@ -35,8 +37,10 @@ export async function setupPage() {
       catalog.scenarios.map((each) => h("option", { value: each.id, selected: each.id === id }, each.title)),
     );
     const scenario = catalog.scenarios.find((each) => each.id === id);
-    fill(about, outline(scenario));
+    fill(about, outline(scenario), lessonFileButton(scenario));
     settings = ruleFields(rules, scenario.settings);
+    homework = homeworkFields(scenario);
+    rules.append(fill(h("div.stack"), homework.element));
   }
 
   async function upload() {
@@ -55,21 +59,23 @@ export async function setupPage() {
     offer(added.scenario.id);
   }
 
+  const usual = () => catalog.scenarios.find((each) => each.id === picker.value).settings;
+
   async function create() {
-    const game = await post("/api/games", { scenario: picker.value, settings: settings() });
+    const game = await post("/api/games", { scenario: picker.value, ...homework.request({ ...usual(), ...settings() }) });
     location.assign(`/teach?game=${game.code}`);
   }
 
   picker.onchange = () => offer(picker.value);
   files.onchange = () => reporting(uploadError, upload);
   offer(catalog.first);
-  const own = field("Or upload a workbook, a TOML or JSON file, or a set of CSV files, zipped or not", files);
+  const own = field("Or upload a lesson file, or a scenario: a workbook, a TOML or JSON file, or a set of CSV files, zipped or not", files);
   fill(
     main,
     h(
       "header.between",
       h("h1", "Teach with the relief market"),
-      h("a", { href: "/explore" }, "Explore alone"),
+      h("div.row", h("a.button", { href: "/gradebook" }, "Gradebook"), h("a", { href: "/explore" }, "Explore alone")),
     ),
     h(
       "form.columns",
@@ -152,8 +158,8 @@ function gameList(games) {
   const rows = games.map((game) => [
     h("a", { href: `/teach?game=${game.code}` }, game.code),
     game.title,
-    new Date(game.created_at).toLocaleString([], { dateStyle: "medium", timeStyle: "short" }),
-    STATUSES[game.status],
+    moment(game.created_at),
+    STATUSES[game.status] + (game.pace === "self" ? ", self-paced" : ""),
   ]);
   return table(["Code", "Scenario", "Created", "State"], rows, 4);
 }
