@@ -92,7 +92,10 @@ def _student(entries: list[Row], has_numbered_namesake: bool) -> Row:
     counted: dict[str, Row] = {}
     for entry in sorted(entries, key=lambda entry: not entry["rounds_played"]):
         counted.setdefault(entry["game"], entry)
-    names = list({_plain(entry["player"]): entry["player"] for entry in entries}.values())
+    spellings: dict[str, str] = {}
+    for entry in entries:
+        spellings.setdefault(_plain(entry["player"]), entry["player"])
+    names = list(spellings.values())
     twice = sorted({entry["game"] for entry in entries if entry is not counted[entry["game"]]})
     notes = [
         f"Also played as {', '.join(names[1:])}." if names[1:] else "",

@@ -23,7 +23,11 @@ export function instructions(role, cap, pace) {
     `You must carry all that is booked. Each unit over your capacity costs you ${number(cap)} to charter.`,
   ];
   const lines = role === "organization" ? organization : [...carrier, ...(cap ? profit : clearing)];
-  lines.push("If time runs out, what you have set is your move. If you have changed nothing, a bot moves for you and you earn nothing that round.");
+  lines.push(
+    pace === "self"
+      ? "Bots play all the others, and there is no timer. You can stop, and come back later in this browser."
+      : "If time runs out, what you have set is your move. If you have changed nothing, a bot moves for you and you earn nothing that round.",
+  );
   return [
     h("summary", "How to play"),
     h(

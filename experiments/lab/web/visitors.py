@@ -34,7 +34,9 @@ def _offered(request: Request) -> dict[str, Entry]:
     classroom = classroom_of(request)
     if is_instructor(request):
         return classroom.catalog.entries
-    is_forwarded = any(name in request.headers for name in ("x-forwarded-for", "forwarded"))
+    is_forwarded = request.app.state.public_url or any(
+        name in request.headers for name in ("x-forwarded-for", "forwarded")
+    )
     is_local = not is_forwarded and request.client is not None and request.client.host in ("127.0.0.1", "::1")
     return open_to_visitors(classroom.catalog, classroom.headers(), is_local)
 

@@ -1,6 +1,6 @@
 import threading
 from concurrent.futures import Future
-from contextlib import closing
+from contextlib import closing, contextmanager
 
 import pytest
 
@@ -26,14 +26,14 @@ def make_game(store, clock):
     return lambda *scenario, **settings: new_game(store, clock, *scenario, **settings)
 
 
-@pytest.fixture(scope="session")
-def lab(tmp_path_factory):
+@contextmanager
+def serving(path, public_url=None):
     """The real server on loopback, in a thread. Gives its port and the instructor's key."""
-    path, ready = tmp_path_factory.mktemp("lab") / "lab.db", Future()
+    ready = Future()
 
     def serve(listener):
         with closing(Store(path)) as store:
-            server = LabServer(Classroom(store, "lesson-1"), listener)
+            server = LabServer(Classroom(store, "lesson-1"), listener, public_url)
             ready.set_result((server, store.instructor_key))
             server.run([listener])
 
@@ -41,9 +41,17 @@ def lab(tmp_path_factory):
         thread = threading.Thread(target=serve, args=(listener,), daemon=True)
         thread.start()
         server, key = ready.result(timeout=60)
-        yield listener.getsockname()[1], key
-        server.should_exit = True
-        thread.join()
+        try:
+            yield listener.getsockname()[1], key
+        finally:
+            server.should_exit = True
+            thread.join()
+
+
+@pytest.fixture(scope="session")
+def lab(tmp_path_factory):
+    with serving(tmp_path_factory.mktemp("lab") / "lab.db") as served:
+        yield served
 
 
 @pytest.fixture

@@ -49,7 +49,9 @@ class Session:
 
     def create(self, scenario, students, **changes):
         usual = {each["id"]: each["settings"] for each in self.ask("/api/scenarios")["scenarios"]}[scenario]
-        code = self.ask("/api/games", {"scenario": scenario, "settings": usual | {"seconds": 0} | changes})["code"]
+        code = self.ask("/api/games", {"scenario": scenario, "settings": usual | {"seconds": 0} | changes})[
+            "code"
+        ]
         self.tokens[code] = []
         for _ in range(students):
             self.join(code)
@@ -90,7 +92,9 @@ def move(screen):
 
 
 def first_day(session):
-    session.ask("/api/scenarios", {"files": [{"name": "a.toml", "content": base64.b64encode(UPLOAD).decode()}]})
+    session.ask(
+        "/api/scenarios", {"files": [{"name": "a.toml", "content": base64.b64encode(UPLOAD).decode()}]}
+    )
     over = session.create("lesson-1", 2, rounds=1)
     shocked, profit = session.create("lesson-2", 5, rounds=7), session.create("lesson-3", 3, rounds=8)
     session.create("upload-1", 2, rounds=2)

@@ -1,0 +1,97 @@
+"""A database that the release wrote, and what the release answered next. released/record.py made both."""
+
+import csv
+import gzip
+import io
+import json
+import shutil
+import sqlite3
+from contextlib import closing
+from pathlib import Path
+
+import pytest
+
+from equilibrium import InputError
+from experiments.lab.storage.store import Store
+from tests.experiments.lab.conftest import serving
+from tests.experiments.lab.people import Caller
+
+RELEASED = Path(__file__).with_name("released")
+FREE_TO_DIFFER = {"version", "made_at", "residual"}
+"""The residual now looks at each demand on its own scale too. No score or move depends on it."""
+
+
+@pytest.fixture
+def old(tmp_path):
+    return shutil.copyfile(RELEASED / "version-1.db", tmp_path / "old.db")
+
+
+def contents(path):
+    with closing(sqlite3.connect(path)) as db:
+        schema = dict(db.execute("SELECT name, sql FROM sqlite_master WHERE type = 'table'"))
+        rows = {table: db.execute(f"SELECT * FROM {table}").fetchall() for table in schema}
+        return db.execute("PRAGMA user_version").fetchone()[0], schema, rows
+
+
+def test_every_row_is_kept_and_the_schema_is_that_of_a_new_file(old, tmp_path):
+    version, _, before = contents(old)
+    for path in (old, old, tmp_path / "new.db"):
+        Store(path).close()
+    *migrated, after = contents(old)
+    assert (version, migrated) == (1, [2, contents(tmp_path / "new.db")[1]])
+    for table, rows in before.items():
+        assert [row[: len(rows[0])] for row in after[table]] == rows
+
+
+def test_a_migration_that_fails_at_its_last_step_changes_nothing(old):
+    with closing(sqlite3.connect(old)) as db:
+        db.execute("CREATE TABLE answers (mine)")
+    before = contents(old)
+    with pytest.raises(InputError, match="answers already exists"):
+        Store(old)
+    assert contents(old) == before
+
+
+def cell(text):
+    try:
+        return float(text)
+    except ValueError:
+        return text
+
+
+def table(text):
+    return [{name: cell(each) for name, each in row.items()} for row in csv.DictReader(io.StringIO(text))]
+
+
+def assert_holds(now, released, where):
+    """An answer may have gained fields, but all that the release gave must be there."""
+    if isinstance(released, dict):
+        for name in released.keys() - FREE_TO_DIFFER:
+            assert_holds(now[name], released[name], f"{where} {name}")
+    elif isinstance(released, list):
+        for at, pair in enumerate(zip(now, released, strict=True)):
+            assert_holds(*pair, f"{where} {at}")
+    else:
+        assert now == (
+            pytest.approx(released, rel=1e-9, abs=1e-9) if type(released) is float else released
+        ), where
+
+
+def test_games_in_every_state_go_on_as_they_did_in_the_release(old):
+    sequel = json.loads(gzip.decompress((RELEASED / "sequel.json.gz").read_bytes()))
+    assert {game["status"] for game in sequel[0]["answer"]["games"]} == {
+        "lobby",
+        "playing",
+        "paused",
+        "finished",
+    }
+    with serving(old) as lab, closing(Caller(*lab)) as instructor:
+        for number, step in enumerate(sequel):
+            caller, path, released = instructor.with_secret(step["secret"]), step["path"], step["answer"]
+            now = caller.post(path, **step["body"]) if step["body"] else caller.get(path)
+            if path.endswith(".csv"):
+                now, released = table(now.decode()), table(released)
+            for player in released.get("players", ()) if isinstance(released, dict) else ():
+                del player["connected"]  # It depends on how busy this computer is.
+            assert_holds(now, released, f"request {number} to {path}:")
+        assert len(instructor.get("/api/gradebook")["games"]) == 4
