@@ -1,20 +1,21 @@
 // The class's path in charts. Once the game is over, its point leads, and the scores follow.
 
 import { fill, h, table } from "./dom.js";
-import { distanceChart, loadChart, overbookingChart, rivalryChart, surchargeChart } from "./paths.js";
-import { lastRoundsPicture, marketPicker, pointWords, rounds } from "./point.js";
 import { carrierName, limit, number, points } from "./format.js";
 import { gameCode, get } from "./key.js";
+import { distanceChart, loadChart, overbookingChart, rivalryChart, surchargeChart } from "./paths.js";
+import { lastRoundsPicture, marketPicker, pointWords, rounds } from "./point.js";
+import { limitCharts } from "./tolls.js";
 
 export function classView() {
   const element = h("div.stack.overview");
   let shown;
   async function update(game) {
-    if (shown === (shown = `${game.status} ${game.round}`) || game.status === "lobby") return;
+    if (shown === (shown = `${game.status} ${game.round} ${game.rounds_scored}`) || game.status === "lobby") return;
     const wanted = shown;
     const { path } = await get(`/api/games/${gameCode}/path`);
     if (shown !== wanted) return;
-    fill(element, charts(game, path));
+    fill(element, charts(game, path), limitCharts(game, path));
     if (game.status !== "finished") return;
     const debrief = await get(`/api/games/${gameCode}/debrief`);
     fill(element, debriefView(game, debrief));
@@ -42,6 +43,7 @@ function debriefView(game, debrief) {
       h("div.columns.lead", lastRoundsPicture(game, view, others), paths),
       carrierKey(game),
       h("div.thirds", loadChart(game, view), distance, comparison(game, view, debrief)),
+      limitCharts(game, view.path, debrief),
     );
   }
   show();

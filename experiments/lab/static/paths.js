@@ -62,7 +62,7 @@ export function rivalryChart(game, view, { stages, markets }) {
         ...markets.map(({ path }) =>
           line(path, (each) => mean(each.surcharges), {
             kind: markets.length > MOST_PATHS ? "thin faint" : "thin",
-            colour: colour(4),
+            colour: "#8a97a4",
           }),
         ),
         line(view.path, (each) => mean(each.surcharges), { dots: true }),

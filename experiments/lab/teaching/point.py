@@ -10,6 +10,7 @@ from experiments.lab.teaching.readings import NEAR, Reading, gap
 _NOTICEABLE = 0.1
 _IDLE = 0.05
 _MOST_NAMED = 3
+_THEORIES = ("equilibrium", "nash")
 
 
 class Point(NamedTuple):
@@ -72,20 +73,27 @@ def _spillover(before: list[Reading], after: list[Reading], names: Sequence[str]
 def _market_power(stages: list[list[Reading]]) -> Point:
     """High prices with idle room show market power; with full carriers they show scarcity."""
     shown = [stage for stage in (stages if len(stages) < 3 else [stages[0], stages[-1]]) if stage]
-    sentences, has_power = [], False
+    sentences, could, did = list[str](), False, False
     for stage in shown:
         asked = fmean(each.surcharge for each in stage)
-        competitive = fmean(each.equilibrium or 0.0 for each in stage)
+        competitive, nash = (fmean(getattr(each, name) or 0.0 for each in stage) for name in _THEORIES)
         room = sum(each.capacity for each in stage)
         idle = sum(max(each.capacity - each.load, 0.0) for each in stage) / room if room else 0.0
-        has_power |= asked > (1 + _NOTICEABLE) * competitive and idle >= _IDLE
+        high = (1 + _NOTICEABLE) * competitive
+        could, did = could or nash > high, did or (asked > high and idle >= _IDLE)
+        who, whose = ("they", "") if sentences else ("carriers", " of their room")
         sentences.append(
-            f"In {_rounds(stage)}, carriers asked {_figure(asked)} on average where scarcity explains "
-            f"{_figure(competitive)}, and left {idle:.0%} of their room idle."
+            f"In {_rounds(stage)}, {who} asked {_figure(asked)} and left {idle:.0%}{whose} idle: "
+            f"scarcity explains {_figure(competitive)}"
+            + (f", and market power allows {_figure(nash)}." if nash > high else ".")
         )
-    if has_power:
-        return Point("High prices with idle room: that is market power", " ".join(sentences))
-    return Point("Carriers did not hold back room to raise prices", " ".join(sentences))
+    if did:
+        headline = "High prices with idle room: that is market power"
+    elif could:
+        headline = "Carriers had market power, and made little use of it"
+    else:
+        headline = "Carriers did not hold back room to raise prices"
+    return Point(headline, " ".join(sentences))
 
 
 def _rounds(stage: list[Reading]) -> str:

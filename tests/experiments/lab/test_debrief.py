@@ -5,7 +5,7 @@ import pytest
 
 from experiments.lab.basics.settings import Change, Settings
 from experiments.lab.game.answers import equilibria
-from experiments.lab.game.parallel_market import ParallelMarket
+from experiments.lab.game.parallel_market import ParallelMarket, bots_alone
 from experiments.lab.game.stages import stages_of
 from experiments.lab.screens.debrief import findings
 from experiments.lab.teaching.power import power_lines
@@ -50,7 +50,7 @@ def test_the_class_is_read_from_its_last_three_rounds_and_a_wild_market_is_still
             PROFIT,
             [(12, 12)],
             "that is market power",
-            "12 on average where scarcity explains 6, and left 20%",
+            "12 and left 20% of their room idle",
         ),
         (3, PROFIT, [(6, 6)], "did not hold back", "left 0%"),
     ],
@@ -59,6 +59,14 @@ def test_the_verdict(number, rules, rounds, headline, words):
     point = shown(lesson(number), rounds, **rules)["class"]["point"]
     assert headline in point["headline"]
     assert words in point["sentence"]
+
+
+def test_a_class_that_competed_is_told_what_market_power_allows():
+    stages = [equilibria({0: lesson(3)})[0] | {"nash": [12, 12, 0]}]
+    results = [bots_alone(lesson(3), Settings(bots="quick"), 10)]
+    point = findings(lesson(3).carriers, Settings(**PROFIT), stages, results)["class"]["point"]
+    assert point["headline"] == "Carriers had market power, and made little use of it"
+    assert point["sentence"].endswith("scarcity explains 6, and market power allows 12.")
 
 
 def test_there_is_no_point_without_a_round_or_without_a_surcharge():
