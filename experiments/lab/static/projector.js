@@ -5,6 +5,7 @@ import { fill, h, main, redrawn } from "./dom.js";
 import { count, countdown, stage } from "./format.js";
 import { invitation } from "./invitation.js";
 import { watch, withKey } from "./key.js";
+import { scoreboard } from "./scoreboard.js";
 
 function activity(game) {
   if (!game.to_move) return count(game.players.length, "student");
@@ -18,10 +19,11 @@ function activity(game) {
 withKey(async () => {
   const [title, heading, doing, news] = [h("p.quiet"), h("h1"), h("span.doing"), h("p.news")];
   const [clock, overview, join] = [countdown(), classView(), h("section.join", await invitation())];
+  const allScores = scoreboard();
   const drawNews = redrawn(news, (lines) => lines.join(" "));
   fill(
     main,
-    h("header.between", h("div", title, heading), h("div.row", doing, clock.element)),
+    h("header.between", h("div", title, heading), h("div.row", doing, clock.element, allScores)),
     news,
     overview.element,
     join,
@@ -32,6 +34,7 @@ withKey(async () => {
     heading.textContent = game.status === "finished" ? "Debrief" : stage(game);
     doing.textContent = activity(game);
     join.hidden = game.status === "finished" || game.locked;
+    allScores.hidden = game.status !== "finished";
     clock.set(game);
     drawNews(game.news);
     await overview.update(game);

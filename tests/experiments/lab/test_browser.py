@@ -158,6 +158,9 @@ def test_an_instructor_and_two_students_play_through_to_the_export(device, instr
     expect(road.get_by_role("row", name=re.compile(r"^3 .* bot$"))).to_be_visible()
     expect(projector.get_by_role("row", name=re.compile(r"^<b>Road<.b> 2 12 [\d.]+ 12$"))).to_be_visible()
     shows(projector, MARKUP)
+    press(projector, "All scores")
+    expect(projector.get_by_role("dialog").get_by_role("listitem")).to_contain_text(["Student 2"])
+    expect(projector.get_by_role("dialog").get_by_text(MARKUP)).to_be_in_viewport()
 
     with download(teacher, "Export CSV", tmp_path).open(encoding="utf-8-sig", newline="") as file:
         rows = [row for row in csv.DictReader(file) if row["source"] == "student"]
@@ -226,6 +229,13 @@ def test_typed_numbers_and_drafts_on_a_small_phone(device, instructor, tmp_path)
     shows(organization, "If time runs out, this is your move.")
     end_turn()
     shows(organization, re.compile(r"Round 1: [\d.]+ points"))
+
+    band = """async () => {
+        const { chart } = await import('/static/chart.js');
+        const series = [{ points: [[1, 1], [2, 1]] }, { band: [[1, 0, 50], [2, 0, 90]] }];
+        return [...chart('', series, { first: 1, last: 2 }).querySelectorAll('text')].map((each) => each.textContent);
+    }"""
+    assert "100" in organization.evaluate(band)
 
     # A table keeps the focus through news, and fits. A default that nobody touches is not a move.
     table = organization.get_by_role("group", name="Table: Carrier")
