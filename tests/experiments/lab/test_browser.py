@@ -16,6 +16,13 @@ from tests.markets import priorities
 
 PHONE = {"viewport": {"width": 320, "height": 640}, "has_touch": True}
 MARKUP = "<img src=x onerror=alert(1)>"
+# Chromium would build its address bar's pages for every device, which doubles the cost of opening one.
+# This list replaces Playwright's own, so its last line repeats what matters from that.
+UNUSED_FEATURES = [
+    *("WebUIOmniboxPopup", "WebUIOmniboxAimPopup", "WebUIOmniboxFullPopup", "PreloadTopChromeWebUI"),
+    *("InitialWebUI", "WebUIReloadButton", "SpareRendererForSitePerProcess"),
+    *("PaintHolding", "HttpsUpgrades", "Translate", "MediaRouter", "OptimizationHints"),
+]
 expect.set_options(timeout=60_000)
 
 
@@ -26,7 +33,8 @@ def browser():
         give_up = pytest.fail if os.environ.get("RELIEF_REQUIRE_BROWSER") == "1" else pytest.skip
         give_up("No Chromium found. Install it, or set RELIEF_BROWSER to the path of Chrome or Edge.")
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path, args=["--disable-gpu", "--disable-quic"])
+        switches = ["--disable-gpu", "--disable-quic", f"--disable-features={','.join(UNUSED_FEATURES)}"]
+        yield playwright.chromium.launch(executable_path=path, args=switches)
 
 
 @pytest.fixture
