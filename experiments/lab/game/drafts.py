@@ -1,4 +1,4 @@
-"""Moves that students have edited but not sent. The lab holds them, since a phone may be asleep at the end."""
+"""Moves that students have edited but not sent. The lab holds them, since a phone may fall asleep."""
 
 from typing import Annotated, Any, NamedTuple
 

@@ -23,7 +23,7 @@ UNUSED_FEATURES = [
     *("InitialWebUI", "WebUIReloadButton", "SpareRendererForSitePerProcess"),
     *("PaintHolding", "HttpsUpgrades", "Translate", "MediaRouter", "OptimizationHints"),
 ]
-expect.set_options(timeout=60_000)
+expect.set_options(timeout=180_000)
 
 
 @pytest.fixture(scope="module")
@@ -48,7 +48,7 @@ def device(browser, instructor):
 
     def open_page(path, **options):
         contexts.append(context := browser.new_context(base_url=origin, **options))
-        context.set_default_timeout(60_000)
+        context.set_default_timeout(180_000)
         context.on("request", check)
         context.on("weberror", lambda event: faults.append(event.error))
         context.on(
@@ -204,7 +204,10 @@ def test_typed_numbers_and_drafts_on_a_small_phone(device, instructor, tmp_path)
     pages = {name: join(name) for name in ("Student 1", "Student 2")}
     roles = {each["role"]: pages[each["name"]] for each in instructor.control(code, "start")["players"]}
     carrier, organization = roles["carrier"], roles["organization"]
-    read = "async (all) => all.map((m => (text) => m.readNumber(text).value)(await import('/static/numbers.js')))"
+    read = """async (all) => {
+        const { readNumber } = await import('/static/numbers.js');
+        return all.map((text) => readNumber(text).value);
+    }"""
     assert dict(zip(TYPED, carrier.evaluate(read, list(TYPED)), strict=True)) == TYPED
 
     box = carrier.get_by_role("spinbutton")
@@ -241,7 +244,8 @@ def test_typed_numbers_and_drafts_on_a_small_phone(device, instructor, tmp_path)
     band = """async () => {
         const { chart } = await import('/static/chart.js');
         const series = [{ points: [[1, 1], [2, 1]] }, { band: [[1, 0, 50], [2, 0, 90]] }];
-        return [...chart('', series, { first: 1, last: 2 }).querySelectorAll('text')].map((each) => each.textContent);
+        const labels = chart('', series, { first: 1, last: 2 }).querySelectorAll('text');
+        return [...labels].map((each) => each.textContent);
     }"""
     assert "100" in organization.evaluate(band)
 

@@ -120,7 +120,8 @@ def test_a_whole_class_behind_one_address_gets_in_and_hears_the_timer(instructor
         def follow(student):
             screen = student.get(f"/api/play/{code}")
             while screen["status"] != "finished":
-                screen = student.get(f"/api/play/{code}?after={screen['version']}")
+                news = student.request("GET", f"/api/play/{code}?after={screen['version']}")
+                screen = screen if news.status_code == 204 else news.raise_for_status().json()
             return screen
 
         endings = room.map(follow, students)
