@@ -3,7 +3,7 @@
 import { h, table } from "./dom.js";
 import { carrierName, count, limit, number, points } from "./format.js";
 
-export function instructions(role, cap) {
+export function instructions(role, cap, pace) {
   const organization = [
     "You run a relief organization. All your cargo must go out in every round, and you choose who carries it.",
     "Carriers post their surcharges first. Then you split your cargo among them. You pay their price and your own handling cost, and a carrier's units can get dearer the more you book.",
@@ -23,7 +23,11 @@ export function instructions(role, cap) {
     `You must carry all that is booked. Each unit over your capacity costs you ${number(cap)} to charter.`,
   ];
   const lines = role === "organization" ? organization : [...carrier, ...(cap ? profit : clearing)];
-  lines.push("If time runs out, what you have set is your move. If you have changed nothing, a bot moves for you and you earn nothing that round.");
+  lines.push(
+    pace === "self"
+      ? "Bots play all the others, and there is no timer. You can stop, and come back later in this browser."
+      : "If time runs out, what you have set is your move. If you have changed nothing, a bot moves for you and you earn nothing that round.",
+  );
   return [
     h("summary", "How to play"),
     h(
@@ -98,11 +102,9 @@ export function ending(screen, { score, stages }) {
   ]);
   return h(
     "section.card.stack",
-    h("h2", `You placed ${score.rank} of ${score.out_of}`),
-    h(
-      "p.quiet",
-      screen.role === "carrier" ? `among those who ran ${screen.seat}` : "among the organizations",
-    ),
+    h("h2", screen.pace === "self" ? "Your result is saved" : `You placed ${score.rank} of ${score.out_of}`),
+    screen.pace !== "self" &&
+      h("p.quiet", screen.role === "carrier" ? `among those who ran ${screen.seat}` : "among the organizations"),
     h("p", `You earned ${points(score.points)} in ${count(score.rounds_played, "round")}.`),
     h("h2", "The equilibrium surcharges"),
     table(["Carrier", ...headers, "Your market"], rows),
