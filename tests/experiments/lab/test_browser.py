@@ -16,7 +16,14 @@ from tests.markets import priorities
 
 PHONE = {"viewport": {"width": 320, "height": 640}, "has_touch": True}
 MARKUP = "<img src=x onerror=alert(1)>"
-expect.set_options(timeout=60_000)
+# Chromium would build its address bar's pages for every device, which doubles the cost of opening one.
+# This list replaces Playwright's own, so its last line repeats what matters from that.
+UNUSED_FEATURES = [
+    *("WebUIOmniboxPopup", "WebUIOmniboxAimPopup", "WebUIOmniboxFullPopup", "PreloadTopChromeWebUI"),
+    *("InitialWebUI", "WebUIReloadButton", "SpareRendererForSitePerProcess"),
+    *("PaintHolding", "HttpsUpgrades", "Translate", "MediaRouter", "OptimizationHints"),
+]
+expect.set_options(timeout=180_000)
 
 
 @pytest.fixture(scope="module")
@@ -26,7 +33,8 @@ def browser():
         give_up = pytest.fail if os.environ.get("RELIEF_REQUIRE_BROWSER") == "1" else pytest.skip
         give_up("No Chromium found. Install it, or set RELIEF_BROWSER to the path of Chrome or Edge.")
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path, args=["--disable-gpu", "--disable-quic"])
+        switches = ["--disable-gpu", "--disable-quic", f"--disable-features={','.join(UNUSED_FEATURES)}"]
+        yield playwright.chromium.launch(executable_path=path, args=switches)
 
 
 @pytest.fixture
@@ -40,7 +48,7 @@ def device(browser, instructor):
 
     def open_page(path, **options):
         contexts.append(context := browser.new_context(base_url=origin, **options))
-        context.set_default_timeout(60_000)
+        context.set_default_timeout(180_000)
         context.on("request", check)
         context.on("weberror", lambda event: faults.append(event.error))
         context.on(
@@ -160,6 +168,9 @@ def test_an_instructor_and_two_students_play_through_to_the_export(device, instr
         projector.get_by_role("row", name=re.compile(r"^<b>Road<.b> 1 to 2 12 [\d.]+ 12$"))
     ).to_be_visible()
     shows(projector, MARKUP)
+    press(projector, "All scores")
+    expect(projector.get_by_role("dialog").get_by_role("listitem")).to_contain_text(["Student 2"])
+    expect(projector.get_by_role("dialog").get_by_text(MARKUP)).to_be_in_viewport()
 
     with download(teacher, "Export CSV", tmp_path).open(encoding="utf-8-sig", newline="") as file:
         rows = [row for row in csv.DictReader(file) if row["source"] == "student"]
@@ -195,7 +206,10 @@ def test_typed_numbers_and_drafts_on_a_small_phone(device, instructor, tmp_path)
     pages = {name: join(name) for name in ("Student 1", "Student 2")}
     roles = {each["role"]: pages[each["name"]] for each in instructor.control(code, "start")["players"]}
     carrier, organization = roles["carrier"], roles["organization"]
-    read = "async (all) => all.map((m => (text) => m.readNumber(text).value)(await import('/static/numbers.js')))"
+    read = """async (all) => {
+        const { readNumber } = await import('/static/numbers.js');
+        return all.map((text) => readNumber(text).value);
+    }"""
     assert dict(zip(TYPED, carrier.evaluate(read, list(TYPED)), strict=True)) == TYPED
 
     box = carrier.get_by_role("spinbutton")
@@ -228,6 +242,14 @@ def test_typed_numbers_and_drafts_on_a_small_phone(device, instructor, tmp_path)
     shows(organization, "If time runs out, this is your move.")
     end_turn()
     shows(organization, re.compile(r"Round 1: [\d.]+ points"))
+
+    band = """async () => {
+        const { chart } = await import('/static/chart.js');
+        const series = [{ points: [[1, 1], [2, 1]] }, { band: [[1, 0, 50], [2, 0, 90]] }];
+        const labels = chart('', series, { first: 1, last: 2 }).querySelectorAll('text');
+        return [...labels].map((each) => each.textContent);
+    }"""
+    assert "100" in organization.evaluate(band)
 
     # A table keeps the focus through news, and fits. A default that nobody touches is not a move.
     table = organization.get_by_role("group", name="Table: Carrier")
