@@ -22,13 +22,11 @@ def test_mixed_classes_land_and_the_debrief_says_so(name, verdict):
 
 
 @pytest.mark.parametrize("name", ["lesson-1", "lesson-2"])
-def test_in_no_seat_does_repeating_the_default_earn_70_percent_of_careful_play(name):
-    settings = LESSONS[name].settings.model_copy(update={"humans": "both"})
-    market, seats = LESSONS[name].market, 8
+@pytest.mark.parametrize(("humans", "seats"), [("organization", 6), ("carrier", 2)])
+def test_in_no_seat_does_repeating_the_default_earn_70_percent_of_careful_play(name, humans, seats):
+    market, settings = LESSONS[name].market, LESSONS[name].settings.model_copy(update={"humans": humans})
     # Market 1 is all careful, and the next two have idlers in alternate seats.
-    habits = ["careful"] * seats + [
-        "idle" if (at + at // 2 + flip) % 2 else "careful" for flip in (0, 1) for at in range(seats)
-    ]
+    habits = ["careful"] * seats + ["idle", "careful"] * (seats // 2) + ["careful", "idle"] * (seats // 2)
     rows = scores(market, play(market, settings, habits, Random(0)).history)
     careful = {row["seat"]: row["points"] for row in rows if row["market"] == 1}
     idle = {row["seat"]: row["points"] for row in rows if habits[row["id"] - 1] == "idle"}
