@@ -4,6 +4,7 @@ import csv
 import io
 import json
 import secrets
+from pathlib import Path
 
 import pytest
 from openpyxl import load_workbook
@@ -125,6 +126,12 @@ def test_every_entry_gives_a_lesson_file_that_reads_back_and_own_ones_are_kept(s
             entry.script,
             entry.settings.shocks,
         )
+
+
+def test_the_manuals_example_is_a_lesson():
+    page = (Path(__file__).parents[3] / "docs" / "lab-lesson-files.md").read_text(encoding="utf-8")
+    lesson = playable_lesson(page.split("```toml")[1].split("```")[0], "example")
+    assert [question.kind for question in lesson.script.questions] == ["check", "prediction"]
 
 
 def test_questions_never_block_and_return_in_the_debrief(instructor, mine):
