@@ -11,9 +11,8 @@ from experiments.lab.game.answers import short
 from experiments.lab.game.game import Game
 from experiments.lab.game.stages import market_in
 from experiments.lab.screens.export import seat_name
-from experiments.lab.screens.shared_limits import limit_bounds
 from experiments.lab.screens.student_screen import progress
-from experiments.lab.teaching.catalog import outline
+from experiments.lab.teaching.catalog import limit_bounds, outline
 
 
 def class_screen(game: Game) -> dict[str, Any]:

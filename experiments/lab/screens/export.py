@@ -9,8 +9,8 @@ from equilibrium.toolkit import csv_bytes, write_workbook
 from experiments.lab.basics.records import History, Seat, turn_of
 from experiments.lab.game.answers import equilibria
 from experiments.lab.game.choices import open_choices
-from experiments.lab.screens.shared_limits import limit_bounds
 from experiments.lab.storage.store import Header
+from experiments.lab.teaching.catalog import limit_bounds
 
 EXPORT_FORMAT = 2
 """A game without limits, answers, student numbers or self-paced play is still written as format 1."""

@@ -1,16 +1,18 @@
-"""What self-paced play adds: each student's progress, and a debrief of their own."""
+"""The debrief that a student gets of their own market in self-paced play."""
 
 from typing import Any
 
-from experiments.lab.basics.records import Player, Result
+from equilibrium import Market
+from experiments.lab.basics.records import Result, Seat
+from experiments.lab.basics.settings import Settings
 from experiments.lab.game.answers import short
-from experiments.lab.game.game import Game
 from experiments.lab.game.parallel_market import bots_alone
 
 
-def personal_debrief(game: Game, player: Player, stages: list[dict[str, Any]]) -> dict[str, Any]:
+def personal_debrief(
+    market: Market, settings: Settings, seat: Seat, results: list[Result], stages: list[dict[str, Any]]
+) -> dict[str, Any]:
     """Round by round, the student's market beside the same one with a bot in their seat."""
-    seat, results = player.seat, game.history.results[player.seat.market]
 
     def rounds(played: list[Result]) -> list[dict[str, Any]]:
         return [
@@ -20,7 +22,7 @@ def personal_debrief(game: Game, player: Player, stages: list[dict[str, Any]]) -
 
     return {
         "own": rounds(results),
-        "bots": rounds(bots_alone(game.market, game.settings, len(results))),
+        "bots": rounds(bots_alone(market, settings, len(results))),
         "stages": [
             {"round": each["round"], "surcharges": each["equilibrium"] and each["equilibrium"]["surcharges"]}
             for each in stages

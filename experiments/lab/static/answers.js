@@ -1,14 +1,24 @@
 // The class's answers, without names. Once the game is over, what happened stands beside them.
 
-import { fill, h, redrawn, svg } from "./dom.js";
+import { button, fill, h, redrawn, svg } from "./dom.js";
 import { number } from "./format.js";
 import { gameCode, get } from "./key.js";
 import { whatHappened } from "./review.js";
 
-// The projector shows them only in the debrief, so that nobody follows the crowd.
+// The projector shows them only in the debrief, so that nobody follows the crowd, and on a screen of their own.
 export function answersView({ live }) {
   const element = h("div.answers");
-  const draw = redrawn(element, (questions) => questions.map(card));
+  const opener = button("Predictions", () => dialog.showModal());
+  const dialog = h("dialog.scoreboard", { "aria-label": "Predictions" });
+  if (!live) {
+    const close = button("Close", () => dialog.close());
+    document.body.append(fill(dialog, h("header.between", h("h1", "What you predicted"), close), element));
+  }
+  opener.hidden = true;
+  const draw = redrawn(element, (questions) => {
+    opener.hidden = !questions.length;
+    return questions.map(card);
+  });
   let next = 0;
   let status;
   async function update(game) {
@@ -20,7 +30,7 @@ export function answersView({ live }) {
     const shown = questions.filter((each) => live || (each.kind === "prediction" && each.answered));
     if (status === game.status) draw(shown);
   }
-  return { element, update };
+  return { element: live ? element : opener, update };
 }
 
 function card(question) {
@@ -35,9 +45,9 @@ function card(question) {
   );
 }
 
-function bars({ choices, counts, answered, answer }) {
+function bars({ kind, choices, counts, answered, answer }) {
   const rows = choices.map((choice, at) => [
-    h("span", choice === answer ? h("b", `✓ ${choice}`) : choice),
+    h("span", choice === answer ? h("b", kind === "check" ? `${choice} (right)` : `${choice} (theory)`) : choice),
     h("meter", { value: counts[at], max: answered || 1, "aria-label": choice }),
     h("span.number", String(counts[at])),
   ]);

@@ -100,7 +100,7 @@ function playerList(control, players, status, toMove, markets, seats, ownRounds)
   const moving = players.filter((player) => player.role === toMove);
   const waiting = (player) => player.role === toMove && !player.moved;
   const state = (player) => [
-    player.moved ? h("span.tag.good", "moved") : waiting(player) && h("span.tag.warn", "to move"),
+    !ownRounds && (player.moved ? h("span.tag.good", "moved") : waiting(player) && h("span.tag.warn", "to move")),
     ownRounds && h(player.rounds_done < ownRounds ? "span.tag" : "span.tag.good", `${player.rounds_done} of ${ownRounds} rounds`),
     player.missed && h("span.tag", "bot moved"),
     player.released ? h("span.tag", "may rejoin") : !player.connected && !ownRounds && h("span.tag.bad", "offline"),

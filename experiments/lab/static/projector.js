@@ -25,10 +25,9 @@ withKey(async () => {
   const drawNews = redrawn(news, (lines) => lines.join(" "));
   fill(
     main,
-    h("header.between", h("div", title, heading), h("div.row", doing, clock.element, allScores)),
+    h("header.between", h("div", title, heading), h("div.row", doing, clock.element, answers.element, allScores)),
     news,
     overview.element,
-    answers.element,
     join,
   );
   await watch(async (game) => {

@@ -24,7 +24,7 @@ export function lessonPanel(path, secret) {
   // Each card is redrawn alone, so that news does not wipe out a number that is being typed.
   function show(questions) {
     const waiting = questions.filter(isWaiting).length;
-    summary.textContent = waiting ? `${count(waiting, "question")} for you (optional)` : "Your answers";
+    summary.textContent = waiting ? count(waiting, "optional question") : "Your answers";
     box.classList.toggle("waiting", waiting > 0);
     for (const question of questions) {
       if (!cards.has(question.question)) {
@@ -49,7 +49,9 @@ export function lessonPanel(path, secret) {
     if (phase === (phase = `${screen.round} ${isPressed}`)) return;
     const due = screen.questions.filter((each) => isWaiting(each) && (isEarly || each.kind === "prediction"));
     storyBox.open = isEarly && !isPressed;
+    storyBox.classList.toggle("later", !storyBox.open);
     if (!(isPressed && box.contains(document.activeElement))) box.open = due.length > 0 && !isPressed;
+    box.classList.toggle("later", !box.open && !screen.questions.some(isWaiting));
   }
   return { story: storyBox, questions: box, update };
 }

@@ -108,6 +108,12 @@ export function seatPage(path, secret, refresh) {
     if (!started && screen.status !== "lobby") help.open = screen.points === 0 && (screen.round > 1 || screen.pace === "self");
     fill(last, screen.status !== "finished" && lastRound(screen));
     fill(carriers, screen.status !== "lobby" && [board(screen), postedLimits(screen)]);
+    // At home there is no wait before the start in which to read the rules, so they come first.
+    if (screen.pace === "self" && !screen.history.length && !started) lesson.story.after(help);
+    else if (screen.history.length && help.previousSibling !== carriers) {
+      carriers.after(help);
+      help.open = false;
+    }
     lesson.update(screen);
     studentNumber.update(screen);
     fill(past, pastRounds(screen));

@@ -38,6 +38,8 @@ class Entry:
     settings: Settings
     is_public: bool = True
     script: Script = field(default_factory=Script)
+    label: str | None = None
+    """Tells versions of one lesson apart in the instructor's list."""
     text: str | None = None
     """The lesson file, if it came from one."""
 
@@ -48,7 +50,7 @@ class Entry:
     def summary(self) -> dict[str, Any]:
         return {
             "id": self.id,
-            "title": self.title,
+            "title": self.label or self.title,
             "settings": self.settings.model_dump(),
             **outline(self.market),
             **_limits_and_penalties(self.market),
@@ -70,21 +72,26 @@ def outline(market: Market) -> dict[str, Any]:
     }
 
 
+def limit_bounds(market: Market) -> list[dict[str, Any]]:
+    shared = market.shared
+    return [
+        {"name": name, "is_floor": is_floor, "bound": bound if bound < np.inf else None}
+        for name, is_floor, bound in zip(
+            shared.names, shared.is_minimum.tolist(), shared.bound.tolist(), strict=True
+        )
+    ]
+
+
 def _limits_and_penalties(market: Market) -> dict[str, Any]:
     """`penalty` is that of the first unit of each demand, or None where all must be delivered."""
-    shared, network = market.shared, market.network
+    network = market.network
     penalty = np.full(market.demand.shape, np.nan if market.unmet_penalty is None else market.unmet_penalty)
     own = network.has_penalty
     penalty[network.organization[own], network.destination[own]] = np.nan_to_num(
         network.penalty[own], nan=market.unmet_penalty or 0.0
     )
     return {
-        "limits": [
-            {"name": name, "is_floor": is_floor, "bound": bound if bound < np.inf else None}
-            for name, is_floor, bound in zip(
-                shared.names, shared.is_minimum.tolist(), shared.bound.tolist(), strict=True
-            )
-        ],
+        "limits": limit_bounds(market),
         "penalty": short(penalty),
     }
 
@@ -160,7 +167,7 @@ class Catalog:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # They were shown when the lesson was added.
             entry = _entry(f"own-lesson-{number}", parse_lesson(text, f"uploaded lesson {number}"))
-        self.entries[entry.id] = replace(entry, title=f"{entry.title} (your file {number})", is_public=False)
+        self.entries[entry.id] = replace(entry, label=f"{entry.title} (your file {number})", is_public=False)
         return self.entries[entry.id]
 
 

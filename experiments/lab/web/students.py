@@ -93,7 +93,10 @@ async def review(request: Request) -> Response:
     """What the student's debrief says of their predictions and, in self-paced play, of their path."""
     game, player = _seated(request)
     stages = (await classroom_of(request).debrief(game))["stages"]
-    personal = personal_debrief(game, player, stages) if game.settings.pace == "self" else None
+    personal = None
+    if game.settings.pace == "self":
+        played = (game.market, game.settings, player.seat, game.history.results[0], stages)
+        personal = await classroom_of(request).instructor_worker.run(personal_debrief, *played)
     return JSONResponse({"predictions": own_answers(game, player, stages), "personal": personal})
 
 

@@ -11,6 +11,7 @@ from playwright.sync_api import expect, sync_playwright
 
 from equilibrium import Units, load, save
 from tests.experiments.lab.people import lesson
+from tests.experiments.lab.test_homework import LESSON
 from tests.experiments.lab.test_uploads import encoded
 from tests.markets import priorities
 
@@ -311,3 +312,37 @@ def test_exploring_an_upload_with_a_floor_and_penalties(device, lab, tmp_path):
     shows(page, "Round 1. Floor for Guinea: floor becomes 9,500")
     press(page, "Step")
     expect(page.get_by_role("row", name=re.compile("subsidy .* 9,500 at least 9,500"))).to_be_visible()
+
+
+def test_homework_from_a_lesson_file_to_the_gradebook(device, instructor, tmp_path):
+    (tmp_path / "mine.toml").write_text(LESSON.replace("Overbooked?", MARKUP), encoding="utf-8")
+    teacher = device(f"/teach#key={instructor.secret}")
+    teacher.get_by_label("Or upload").set_input_files(tmp_path / "mine.toml")
+    shows(teacher, "each limit: Quota")
+    teacher.get_by_label("Pace").select_option("self")
+    press(teacher, "Create game")
+    code = teacher.locator("p.code").inner_text()
+    phone = device(f"/{code}", **PHONE)
+    expect(phone.get_by_label("Your name")).to_be_focused()
+    type_in(phone, "At home", 1, "00451")
+    shows(phone, MARKUP)
+    press(phone, "Lower")
+    shows(phone, "The answer is: Raise")
+    for round in (1, 2, 3):
+        shows(phone, f"Round {round} of 3")
+        if round == 2:
+            phone.get_by_label("Your guess").fill("17,5")
+            press(phone, "Save")
+            shows(phone, "Saved: 17.5")
+        phone.get_by_role("spinbutton", name="Surcharge").fill("14")
+        press(phone, "Post surcharge")
+    shows(phone, "A bot in your seat would have earned")
+    shows(phone, "was 14 in round 3")
+    instructor.control(code, "finish")
+    teacher.goto(f"/projector?game={code}")
+    press(teacher, "Predictions")
+    shows(teacher, "The median guess is 17.5")
+    assert "00451" not in teacher.content()
+    teacher.goto("/gradebook")
+    shows(teacher, "At home")
+    assert "00451,At home,1," in download(teacher, "Export CSV", tmp_path).read_text(encoding="utf-8-sig")
