@@ -37,7 +37,7 @@ function debriefView(game, debrief) {
     const hasPower = game.price_cap && view.readings.length > 0;
     const paths = (hasPower ? rivalryChart : surchargeChart)(game, view, debrief);
     const distance = (game.price_cap ? overbookingChart : distanceChart)(game, view);
-    fill(words, pointWords(view));
+    fill(words, pointWords(game, view));
     fill(
       body,
       h("div.columns.lead", lastRoundsPicture(game, view, others), paths),

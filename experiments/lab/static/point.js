@@ -21,20 +21,21 @@ export function levels(game, { equilibrium, nash, cartel }) {
   return marks;
 }
 
+function marketName(game, market) {
+  const names = game.players.filter((player) => player.market === market).map((player) => player.name);
+  return `Market ${market}${names.length > 0 && names.length <= 2 ? `: ${names.join(" and ")}` : ""}`;
+}
+
 export function marketPicker(game, markets, onChange) {
-  const label = ({ market }) => {
-    const names = game.players.filter((player) => player.market === market).map((player) => player.name);
-    return `Market ${market}${names.length > 0 && names.length <= 2 ? `: ${names.join(" and ")}` : ""}`;
-  };
-  const options = [["", "All markets"], ...markets.map((each, at) => [String(at), label(each)])];
+  const options = [["", "All markets"], ...markets.map((each, at) => [String(at), marketName(game, each.market)])];
   const picker = select(options, "", { "aria-label": "Market shown" });
   picker.onchange = () => onChange(markets[picker.value]);
   picker.hidden = markets.length < 2;
   return picker;
 }
 
-export function pointWords({ point, market }) {
-  const where = market ? `Market ${market}. ` : "";
+export function pointWords(game, { point, market }) {
+  const where = market && [h("b", h("bdi", marketName(game, market))), ". "];
   return point && [h("h2", point.headline), h("p", where, point.sentence)];
 }
 
