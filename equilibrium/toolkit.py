@@ -28,6 +28,7 @@ from equilibrium.kernels.groups import Groups
 from equilibrium.market.changes import CHANGEABLE, Key
 from equilibrium.market.ebola import BUILT_IN, ebola
 from equilibrium.market.validation import AXES_OF
+from equilibrium.power.game import NotClearedError
 from equilibrium.results.gains import Gain
 from equilibrium.results.ledger import ledger, totals
 from equilibrium.solvers.bottlenecks import priced_by_penalty
@@ -45,6 +46,7 @@ __all__ = [
     "Key",
     "Location",
     "Mask",
+    "NotClearedError",
     "Problems",
     "WithViews",
     "as_path",

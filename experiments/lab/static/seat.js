@@ -5,7 +5,7 @@ import { fill, h, main, notice, onSubmit, redrawn } from "./dom.js";
 import { countdown, number, points, stage } from "./format.js";
 import { splitControls, surchargeControls } from "./controls.js";
 import { keepDraft } from "./draft.js";
-import { board, ending, instructions, lastRound, pastRounds } from "./panels.js";
+import { board, ending, instructions, lastRound, pastRounds, rivals } from "./panels.js";
 import { lessonPanel, numberPanel } from "./questions.js";
 import { review } from "./review.js";
 import { postedLimits } from "./tolls.js";
@@ -103,11 +103,17 @@ export function seatPage(path, secret, refresh) {
     status.textContent = statusOf(screen, isMine);
     status.classList.toggle("mine", isMine && screen.status === "playing");
     draw.news(screen.news);
-    draw.help(screen.role, screen.price_cap, screen.pace);
+    draw.help(screen.role, screen.price_cap, screen.pace, screen.halving_overspend, screen.count_losses);
     // A latecomer has not read the rules in the lobby, so they stay open.
     if (!started && screen.status !== "lobby") help.open = screen.points === 0 && (screen.round > 1 || screen.pace === "self");
-    fill(last, screen.status !== "finished" && lastRound(screen));
+    fill(last, screen.status !== "finished" && h("div.stack", lastRound(screen), rivals(screen)));
     fill(carriers, screen.status !== "lobby" && [board(screen), postedLimits(screen)]);
+    // At home there is no wait before the start in which to read the rules, so they come first.
+    if (screen.pace === "self" && !screen.history.length && !started) lesson.story.after(help);
+    else if (screen.history.length && help.previousSibling !== carriers) {
+      carriers.after(help);
+      help.open = false;
+    }
     lesson.update(screen);
     studentNumber.update(screen);
     fill(past, pastRounds(screen));

@@ -78,7 +78,8 @@ async def debrief(request: Request) -> Response:
         for stage in whole["stages"]
     ]
     score = next(row for row in whole["scores"] if row["id"] == player.id)
-    return JSONResponse({"score": score, "stages": stages})
+    own = next((each for each in whole["markets"] if each["market"] == player.seat.market + 1), {})
+    return JSONResponse({"score": score, "stages": stages, "point": own.get("point")})
 
 
 async def answer(request: Request) -> Response:
@@ -93,7 +94,10 @@ async def review(request: Request) -> Response:
     """What the student's debrief says of their predictions and, in self-paced play, of their path."""
     game, player = _seated(request)
     stages = (await classroom_of(request).debrief(game))["stages"]
-    personal = personal_debrief(game, player, stages) if game.settings.pace == "self" else None
+    personal = None
+    if game.settings.pace == "self":
+        played = (game.market, game.settings, player.seat, game.history.results[0], stages)
+        personal = await classroom_of(request).instructor_worker.run(personal_debrief, *played)
     return JSONResponse({"predictions": own_answers(game, player, stages), "personal": personal})
 
 
