@@ -24,10 +24,10 @@ from experiments.lab.game.game import Game
 from experiments.lab.game.parallel_market import bots_alone
 from experiments.lab.game.self_paced import OwnGame, SelfPacedGame
 from experiments.lab.game.stages import stages_of
-from experiments.lab.screens.class_screen import path
 from experiments.lab.screens.debrief import findings
 from experiments.lab.screens.export import scores
 from experiments.lab.screens.gradebook import game_record, gradebook
+from experiments.lab.screens.path import path
 from experiments.lab.storage.documents import document_of, market_of
 from experiments.lab.storage.store import Header, Store, now
 from experiments.lab.teaching.catalog import Catalog, Entry

@@ -7,7 +7,7 @@ from typing import Any
 from experiments.lab.basics.records import Result
 from experiments.lab.basics.settings import Settings
 from experiments.lab.game.answers import short
-from experiments.lab.screens.class_screen import path
+from experiments.lab.screens.path import path
 from experiments.lab.teaching.point import point
 from experiments.lab.teaching.readings import gaps, readings
 

@@ -9,14 +9,13 @@ import numpy as np
 from equilibrium import InputError, Market, NotMonotoneWarning, compete
 from equilibrium.toolkit import NotClearedError
 from experiments.lab.game.answers import short
-from experiments.lab.game.stages import Stages
 
 MOST_PLAYERS = 4
 MOST_STAGES = 4
 """The search solves a market thousands of times, and the class is waiting."""
 
 
-def power_lines(stages: Stages, cap: float) -> list[dict[str, Any]]:
+def power_lines(stages: dict[int, Market], cap: float) -> list[dict[str, Any]]:
     """Each stage's `nash` and `cartel` surcharges, or None where none was found under the cap."""
     return [
         _lines(market, cap) if len(stages) <= MOST_STAGES else {"nash": None, "cartel": None}

@@ -20,8 +20,9 @@ from experiments.lab.basics.refusal import Refusal
 from experiments.lab.basics.settings import Change, Form, NewAmount, Openness, Round, Settings
 from experiments.lab.game.game import Game
 from experiments.lab.screens import export
-from experiments.lab.screens.class_screen import class_screen, path
+from experiments.lab.screens.class_screen import class_screen
 from experiments.lab.screens.gradebook import gradebook_csv, gradebook_workbook
+from experiments.lab.screens.path import path
 from experiments.lab.screens.questions import class_answers
 from experiments.lab.storage.documents import read_upload
 from experiments.lab.teaching.lessons import lesson_text, lesson_warnings
