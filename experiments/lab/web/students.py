@@ -78,8 +78,10 @@ async def debrief(request: Request) -> Response:
         for stage in whole["stages"]
     ]
     score = next(row for row in whole["scores"] if row["id"] == player.id)
-    own = next((each for each in whole["markets"] if each["market"] == player.seat.market + 1), {})
-    return JSONResponse({"score": score, "stages": stages, "point": own.get("point")})
+    point = next(
+        (each["point"] for each in whole["markets"] if each["market"] == player.seat.market + 1), None
+    )
+    return JSONResponse({"score": score, "stages": stages, "point": point})
 
 
 async def answer(request: Request) -> Response:
