@@ -78,7 +78,8 @@ async def debrief(request: Request) -> Response:
         for stage in whole["stages"]
     ]
     score = next(row for row in whole["scores"] if row["id"] == player.id)
-    return JSONResponse({"score": score, "stages": stages})
+    own = next((each for each in whole["markets"] if each["market"] == player.seat.market + 1), {})
+    return JSONResponse({"score": score, "stages": stages, "point": own.get("point")})
 
 
 async def answer(request: Request) -> Response:
