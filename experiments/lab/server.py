@@ -23,7 +23,8 @@ _OPEN_FILES = 8_192
 
 class LabServer(uvicorn.Server):
     def __init__(self, classroom: Classroom, listener: socket.socket, public_url: str | None = None) -> None:
-        app = create_app(classroom, *listener.getsockname()[:2], public_url=public_url)
+        host, port = listener.getsockname()[:2]
+        app = create_app(classroom, host, port, public_url)
         # Phones keep their connections between turns, which spares them a handshake on poor Wi-Fi.
         config = uvicorn.Config(
             app, log_level="warning", ws="none", timeout_keep_alive=75, timeout_graceful_shutdown=2

@@ -66,4 +66,4 @@ class Question(Form):
 
 class Script(Form):
     instructions: Instructions = Instructions()
-    questions: list[Question] = Field([], max_length=limits.QUESTIONS)
+    questions: list[Question] = Field(default=[], max_length=limits.QUESTIONS)

@@ -143,8 +143,9 @@ def _market(scenario: Any, title: str) -> Market:
         raise InputError(
             f"put the market's tables under [scenario], or set scenario to one of {', '.join(BUILT_IN)}."
         )
+    tables: dict[str, Any] = {"name": title} | scenario
     try:
-        return from_tables(**{"name": title} | scenario)
+        return from_tables(**tables)
     except InputError as error:
         raise InputError(*(f"scenario: {problem}" for problem in error.problems)) from None
 
