@@ -97,6 +97,7 @@ def _happened(
     return {
         "measure": question.measure,
         "of": question.of,
+        "theory": "the competitive equilibrium" if game.settings.cap else "equilibrium",
         "rounds": [first, last],
         "value": median(first, last),
         "before": median(question.round - _LAST_ROUNDS, question.round - 1),

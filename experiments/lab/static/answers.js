@@ -66,7 +66,7 @@ const spread = (sorted) =>
 function strip(sorted, happened) {
   const marks = [
     ["happened", happened?.value, "solid", 14],
-    ["equilibrium", happened?.equilibrium, "dashed", 98],
+    [happened?.theory.replace("the ", ""), happened?.equilibrium, "dashed", 98],
   ].filter(([, value]) => Number.isFinite(value));
   const usual = Math.max(sorted[Math.floor(0.75 * (sorted.length - 1))], ...marks.map(([, value]) => value));
   const end = Number((1.5 * usual || 1).toPrecision(2));

@@ -6,7 +6,7 @@ import { carrierName, colour, number, points } from "./format.js";
 
 const MEASURES = { surcharge: "surcharge", load: "load", limit_price: "price" };
 
-export function whatHappened({ measure, of, rounds: [first, last], value, before, equilibrium }, where) {
+export function whatHappened({ measure, of, rounds: [first, last], value, before, equilibrium, theory }, where) {
   const when = first === last ? `round ${last}` : `rounds ${first} to ${last}`;
   return h(
     "p.status",
@@ -15,7 +15,7 @@ export function whatHappened({ measure, of, rounds: [first, last], value, before
     ` in ${when}`,
     before !== null && `, and ${number(before)} before the question`,
     ". ",
-    equilibrium !== null && ["In equilibrium it is ", h("b", number(equilibrium)), "."],
+    equilibrium !== null && [`In ${theory} it is `, h("b", number(equilibrium)), "."],
   );
 }
 
@@ -50,7 +50,7 @@ function ownPath(screen, { own, bots, stages }) {
   return [
     priced.length > 0 &&
       chart("Surcharges in your market", surcharges, frame, [
-        legend(["solid", "your market"], ["dashed", "equilibrium"]),
+        legend(["solid", "your market"], ["dashed", screen.price_cap ? "competitive" : "equilibrium"]),
         names,
       ]),
     chart(`${unit} in each round`, [line(bots, earned, { kind: "dotted" }), line(own, earned, { dots: true })], frame, [
