@@ -117,7 +117,7 @@ def test_an_instructor_and_two_students_play_through_to_the_export(device, instr
     press(teacher, "Start")
 
     # Round 1 is played by keyboard, with a pause in the middle of a move.
-    shows(road, "Your move")
+    shows(road, "Your move:")
     type_in(road, 2, "12")
     shows(food, "surcharge 12")
     shows(teacher, f"Waiting for: {MARKUP}")
@@ -127,7 +127,7 @@ def test_an_instructor_and_two_students_play_through_to_the_export(device, instr
     press(teacher, "Pause")
     shows(food, "has paused")
     press(teacher, "Resume")
-    shows(food, "Your move")
+    shows(food, "Your move:")
     assert food.evaluate("document.documentElement.scrollWidth") <= PHONE["viewport"]["width"]
     type_in(food, 2, "25")
     shows(food, re.compile(r"Round 1: [\d.]+ points"))
@@ -139,7 +139,7 @@ def test_an_instructor_and_two_students_play_through_to_the_export(device, instr
 
     road.route("**/move", lose_the_answer, times=1)
     press(road, "Post surcharge")
-    shows(food, "Your move")
+    shows(food, "Your move:")
     teacher.get_by_label("New amount").fill("6000000000000000")
     shows(teacher, "The most is 1,000,000,000,000.")
     teacher.get_by_label("New amount").fill("6")
@@ -153,7 +153,7 @@ def test_an_instructor_and_two_students_play_through_to_the_export(device, instr
     shows(road, "Your surcharge of 12 is saved")
     second_tab = food.context.new_page()
     second_tab.goto(f"/{code}")
-    shows(second_tab, "Your move")
+    shows(second_tab, "Your move:")
     food.context.set_offline(True)
     press(food, "Book")
     shows(food, "No connection")
