@@ -8,6 +8,13 @@ NAME_LENGTH = 30
 SHOCKS = 30
 AMOUNT = 1e12
 
+LESSON_LENGTH = 100_000
+QUESTIONS = 20
+CHOICES = 8
+CHOICE_LENGTH = 200
+TEXT_LENGTH = 2_000
+STUDENT_NUMBER_LENGTH = 30
+
 REQUEST_BYTES = 16_000
 REQUEST_SECONDS = 20
 UPLOAD_BYTES = 1_000_000
@@ -27,18 +34,6 @@ EXPLORER_SECONDS = 20
 INSTRUCTOR_JOB_SECONDS = 120
 WAITING_JOBS = 20
 SOLVER_ITERATIONS = 20_000
-
-
-def why_no_game(market: Market) -> str | None:
-    """Why a class cannot play a scenario that the explorer takes, if it cannot."""
-    by_demand = market.network.has_penalty.any()
-    found = [what for what, has in (("limits", market.limits), ("penalties by demand", by_demand)) if has]
-    if not found:
-        return None
-    return (
-        f"A class cannot play a scenario with {' or '.join(found)}. "
-        "Open it under Explore alone, or upload it without them."
-    )
 
 
 def check_fits(market: Market) -> None:

@@ -1,14 +1,18 @@
 """What the instructor chooses for a game."""
 
+from contextlib import suppress
+from datetime import datetime
 from typing import Annotated, Literal, Self
 
-from pydantic import BaseModel, ConfigDict, Field, model_validator
+from pydantic import BaseModel, ConfigDict, Field, field_validator, model_validator
 
 from experiments.lab.basics import limits
 from experiments.lab.basics.records import Role
 
 Amount = Annotated[float, Field(ge=0, le=limits.AMOUNT)]
 Round = Annotated[int, Field(ge=1, le=limits.EXPLORER_ROUNDS)]
+Openness = Literal["nothing", "examples", "all"]
+"""What students may open in the explorer."""
 
 
 class Form(BaseModel):
@@ -53,12 +57,33 @@ class Settings(Form):
     mode: Literal["clearing", "profit"] = "clearing"
     price_cap: Annotated[float, Field(gt=0, le=limits.AMOUNT)] | None = None
     bots: Literal["quick", "cautious"] = "cautious"
+    bots_seek_profit: bool = False
+    """In profit mode. Otherwise they price to clear their capacity."""
+    count_losses: bool = True
+    """If not, a round's loss scores 0, so that trying never earns less than staying out."""
+    halving_overspend: Annotated[float, Field(ge=1e-4, le=1)] = 0.1
+    """The share above its least bill at which an organization earns 50 points."""
     shocks: Annotated[list[Change], Field(max_length=limits.SHOCKS)] = []
+    explorer: Openness | None = None
+    """None is "examples" in a new game, and "all" in one that was stored without a choice."""
+    pace: Literal["class", "self"] = "class"
+    due: str | None = None
+    """When self-paced play closes by itself."""
+
+    @field_validator("due", mode="before")
+    @classmethod
+    def _is_a_moment(cls, given: object) -> str | None:
+        with suppress(ValueError):
+            if given is None or (moment := datetime.fromisoformat(str(given))).tzinfo:
+                return None if given is None else moment.isoformat()
+        raise ValueError("give a date, a time and a time zone, as in 2030-05-17T23:59:00+02:00")
 
     @model_validator(mode="after")
     def _is_consistent(self) -> Self:
         if self.mode == "profit" and self.price_cap is None:
             raise ValueError("carriers who play for profit need a price_cap")
+        if self.due and self.pace != "self":
+            raise ValueError('only self-paced play, with pace = "self", can be due')
         if late := [shock.round for shock in self.shocks if shock.round > self.rounds]:
             raise ValueError(f"a shock comes in round {late[0]}, after the last round, {self.rounds}")
         return self
@@ -67,6 +92,11 @@ class Settings(Form):
     def cap(self) -> float | None:
         """The price cap in force."""
         return self.price_cap if self.mode == "profit" else None
+
+    def scored_like(self, usual: "Settings") -> "Settings":
+        """A lesson's scoring is fitted to its costs, so it holds unless these settings name another."""
+        unnamed = {"count_losses", "halving_overspend"} - self.model_fields_set
+        return self.model_copy(update={name: getattr(usual, name) for name in unnamed})
 
     def is_human(self, role: Role) -> bool:
         return self.humans in ("both", role)

@@ -7,15 +7,16 @@ from typing import Any
 
 from equilibrium import InputError, Market
 from experiments.lab.basics import limits
-from experiments.lab.basics.records import TURNS, Move, Player, Result, Role, Seat, round_of, turn_of
+from experiments.lab.basics.records import TURNS, Answer, Move, Player, Result, Role, Seat, round_of, turn_of
 from experiments.lab.basics.refusal import Refusal
-from experiments.lab.basics.settings import Change, Settings
+from experiments.lab.basics.settings import Change, Openness, Settings
 from experiments.lab.game import seating
+from experiments.lab.game.drafts import Draft, DraftForm, Drafts
 from experiments.lab.game.moves import MoveForm, checked
 from experiments.lab.game.parallel_market import ParallelMarket
 from experiments.lab.game.roster import Roster
 from experiments.lab.game.stages import market_in, stages_of
-from experiments.lab.storage.store import Header, Store, now
+from experiments.lab.storage.store import Header, Records, now
 
 
 class Game:
@@ -26,17 +27,15 @@ class Game:
     """
 
     def __init__(
-        self, store: Store, header: Header, market: Market, clock: Callable[[], float] = time.monotonic
+        self, store: Records, header: Header, market: Market, clock: Callable[[], float] = time.monotonic
     ) -> None:
         self._store, self._clock, self.header, self.market = store, clock, header, market
         self.stages = stages_of(market, self.settings.shocks)
         self.places = seating.places(market, self.settings)
         self.history = store.history(header.code)
         self.roster = Roster(self.history, clock)
-        self.markets = [ParallelMarket(market, self.settings) for _ in self.history.results]
-        for number, parallel in enumerate(self.markets):
-            for turn in range(header.turn):
-                parallel.play(self._moves_made(number, turn))
+        self.drafts = Drafts()
+        self.markets = self._replayed()
         self.version = 0
         self._start_timer()
 
@@ -62,25 +61,26 @@ class Game:
             return None
         return max(0.0, self._deadline - (self._clock() if self.header.status == "playing" else self._paused))
 
-    def join(self, typed_name: str, token: str) -> Player:
+    def join(self, typed_name: str, token: str, typed_number: str | None = None) -> Player:
         """Seat a student in a bot's place, or in a new market that bots have played so far."""
         if player := self.roster.holder(token):
             return player
-        name = seating.tidy_name(typed_name)
+        name, number = seating.tidy_name(typed_name), seating.tidy_number(typed_number)
         if player := self.roster.returning(name):
-            return self._update(replace(player, token_hash=seating.hashed(token)))
+            number = player.student_number or number
+            return self._update(replace(player, token_hash=seating.hashed(token), student_number=number))
         self._require_unfinished()
         if self.header.locked:
             raise Refusal(403, "The instructor has closed this game to new players.")
-        player = self.roster.newcomer(name, token, self.places)
-        moves: list[Move] = []
-        results: list[tuple[int, Result]] = []
-        if player.seat.market == len(self.markets):
-            self.markets.append(ParallelMarket(self.market, self.settings))
-            self.history.results.append([])
-            for turn in range(self.header.turn):
-                self._play(player.seat.market, turn, moves, results)
-        return self._update(player, moves=moves, results=results)
+        return self._seat(replace(self.roster.newcomer(name, token, self.places), student_number=number))
+
+    def renumber(self, player: Player, typed_number: str | None) -> None:
+        """Two students may give the same number: a refusal would tell one of them the other's."""
+        self._update(replace(player, student_number=seating.tidy_number(typed_number)))
+
+    def note(self, answer: Answer) -> None:
+        self._store.write(self.header.code, answer=answer)
+        self.history.answers[answer.player, answer.question] = answer
 
     def submit(self, player: Player, form: MoveForm) -> bool:
         """Store a move. Returns False if this very move was stored before, as when a phone tries again."""
@@ -89,6 +89,8 @@ class Game:
         if not (earlier and (earlier.source, earlier.player) == ("student", player.id)):
             earlier = None
             self._require_turn(form.round, seat.role)
+            if self.header.status == "paused":
+                raise Refusal(409, "The game is paused. Send your move when it goes on.")
         value = checked(form, seat, market_in(self.stages, form.round), self.settings.cap)
         if earlier and earlier.value != value:
             raise Refusal(409, f"You have already moved in round {form.round}, and that move stands.")
@@ -97,6 +99,13 @@ class Game:
             self._store.write(self.header.code, moves=[move])
             self.history.moves[move.round, seat] = move
         return not earlier
+
+    def draft(self, player: Player, form: DraftForm) -> None:
+        """Hold what the student has edited. It is their move if they send none before the turn ends."""
+        self._require_turn(form.round, player.seat.role)
+        market = market_in(self.stages, form.round)
+        value = None if form.is_empty else checked(form, player.seat, market, self.settings.cap)
+        self.drafts.keep(player, Draft(form.edit, value))
 
     def settle(self) -> None:
         """End the turn if its time is up, or if everyone who is here has moved."""
@@ -108,7 +117,7 @@ class Game:
             self.end_turn(self.header.turn)
 
     def end_turn(self, turn: int) -> None:
-        """Bots move for whoever has not. Naming the turn keeps a double click from ending two."""
+        """Drafts, or else bots, move for whoever has not. Naming the turn makes a double click safe."""
         self._require_unfinished()
         if self.header.status == "lobby":
             raise Refusal(409, "The game has not started.")
@@ -170,6 +179,39 @@ class Game:
         for parallel in self.markets:
             parallel.schedule(change)
 
+    def cancel_shock(self, change: Change) -> None:
+        """Take back a shock whose round has not begun."""
+        self._require_unfinished()
+        if change not in self.settings.shocks:
+            raise Refusal(404, "The game has no such shock. It may be cancelled already.")
+        if change.round < self.next_round:
+            raise Refusal(409, "That shock has already come. Apply another to set the amount back.")
+        shocks = [each for each in self.settings.shocks if each != change]
+        self.stages = stages_of(self.market, shocks)
+        self._save(settings=self.settings.model_copy(update={"shocks": shocks}))
+        self.markets = self._replayed()
+
+    def open_explorer(self, choice: Openness) -> None:
+        self._save(settings=self.settings.model_copy(update={"explorer": choice}))
+
+    def _seat(self, player: Player) -> Player:
+        moves: list[Move] = []
+        results: list[tuple[int, Result]] = []
+        if player.seat.market == len(self.markets):
+            self.markets.append(ParallelMarket(self.market, self.settings))
+            self.history.results.append([])
+            for turn in range(self.header.turn):
+                self._play(player.seat.market, turn, moves, results)
+        return self._update(player, moves=moves, results=results)
+
+    def _replayed(self) -> list[ParallelMarket]:
+        markets = [ParallelMarket(self.market, self.settings) for _ in self.history.results]
+        for number, (parallel, results) in enumerate(zip(markets, self.history.results, strict=True)):
+            for turn in range(self.header.turn):
+                scored = results[turn // 2].limit_prices if turn // 2 < len(results) else []
+                parallel.play(self._moves_made(number, turn), scored)
+        return markets
+
     def _skip_bots_turns(self) -> None:
         while self.header.status != "finished" and self.to_move not in self.roster.roles:
             self._play_turn()
@@ -177,7 +219,9 @@ class Game:
 
     def _play_turn(self) -> None:
         turn = self.header.turn
-        moves: list[Move] = []
+        drafted = self.drafts.hand_in(self.round, self.roster.seated)
+        moves = [move for move in drafted if (move.round, move.seat) not in self.history.moves]
+        self.history.moves.update({(move.round, move.seat): move for move in moves})
         results: list[tuple[int, Result]] = []
         for number in range(len(self.markets)):
             self._play(number, turn, moves, results)
@@ -240,5 +284,3 @@ class Game:
             raise Refusal(409, f"Too late: your turn in round {round} is over. This move was not counted.")
         if turn > self.header.turn:
             raise Refusal(409, f"It is not your turn yet: {self.to_move}s are moving in round {self.round}.")
-        if self.header.status == "paused":
-            raise Refusal(409, "The game is paused. Send your move when it goes on.")

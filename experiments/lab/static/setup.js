@@ -2,8 +2,10 @@
 
 import { Refused, reporting } from "./api.js";
 import { field, fill, h, main, notice, numberInput, onSubmit, select, table } from "./dom.js";
-import { carrierName, count, limit, number } from "./format.js";
+import { carrierName, count, limit, moment, number } from "./format.js";
+import { homeworkFields, lessonFileButton } from "./homework.js";
 import { get, post } from "./key.js";
+import { explorerSwitch } from "./openness.js";
 import { describeShock } from "./shock.js";
 
 const HUMANS = [
@@ -27,6 +29,7 @@ export async function setupPage() {
   const [error, uploadError, warnings] = [notice(), notice(), h("p.news")];
   const files = h("input", { type: "file", multiple: true, accept: ".xlsx,.xlsm,.xls,.ods,.toml,.json,.zip,.csv,.tsv,.txt" });
   let settings;
+  let homework;
 
   function offer(id) {
     fill(
@@ -34,8 +37,10 @@ export async function setupPage() {
       catalog.scenarios.map((each) => h("option", { value: each.id, selected: each.id === id }, each.title)),
     );
     const scenario = catalog.scenarios.find((each) => each.id === id);
-    fill(about, outline(scenario));
+    fill(about, outline(scenario), lessonFileButton(scenario));
     settings = ruleFields(rules, scenario.settings);
+    homework = homeworkFields(scenario);
+    rules.append(fill(h("div.stack"), homework.element));
   }
 
   async function upload() {
@@ -54,21 +59,23 @@ export async function setupPage() {
     offer(added.scenario.id);
   }
 
+  const usual = () => catalog.scenarios.find((each) => each.id === picker.value).settings;
+
   async function create() {
-    const game = await post("/api/games", { scenario: picker.value, settings: settings() });
+    const game = await post("/api/games", { scenario: picker.value, ...homework.request({ ...usual(), ...settings() }) });
     location.assign(`/teach?game=${game.code}`);
   }
 
   picker.onchange = () => offer(picker.value);
   files.onchange = () => reporting(uploadError, upload);
   offer(catalog.first);
-  const own = field("Or upload a workbook, a TOML or JSON file, or a set of CSV files, zipped or not", files);
+  const own = field("Or upload a lesson file, or a scenario: a workbook, a TOML or JSON file, or a set of CSV files, zipped or not", files);
   fill(
     main,
     h(
       "header.between",
       h("h1", "Teach with the relief market"),
-      h("a", { href: "/explore" }, "Explore alone"),
+      h("div.row", h("a.button", { href: "/gradebook" }, "Gradebook"), h("a", { href: "/explore" }, "Explore alone")),
     ),
     h(
       "form.columns",
@@ -108,7 +115,8 @@ function outline(scenario) {
   return [
     h("p", `${who} must send ${number(total)} units to ${where}.`),
     table(["Carrier", "Capacity"], rows),
-    scenario.why_no_game && h("p.news", scenario.why_no_game),
+    scenario.limits.length > 0 &&
+      h("p", `Bots set the price of each limit: ${scenario.limits.map((each) => each.name).join(", ")}.`),
   ];
 }
 
@@ -123,13 +131,18 @@ function ruleFields(element, usual) {
     select(BOTS, usual.bots),
   ];
   const planned = usual.shocks.map(() => h("input", { type: "checkbox", checked: true }));
-  mode.onchange = () => (cap.disabled = mode.value !== "profit");
+  const explorer = explorerSwitch(usual.explorer);
+  const seeking = h("input", { type: "checkbox", checked: usual.bots_seek_profit });
+  const seekingField = h("label.check", seeking, "Carriers' bots seek profit too");
+  mode.onchange = () => (seekingField.hidden = cap.disabled = mode.value !== "profit");
   mode.onchange();
   fill(
     element,
     h("div.pair", field("Rounds", rounds), field("Seconds a turn (0 for no timer)", seconds)),
     h("div.pair", field("Students play", humans), field("Bots", bots)),
     h("div.pair", field("Carriers are rewarded for", mode), field("Price cap", cap)),
+    seekingField,
+    explorer.element,
     usual.shocks.map((shock, at) => h("label.check", planned[at], describeShock(shock))),
   );
   return () => ({
@@ -139,6 +152,8 @@ function ruleFields(element, usual) {
     mode: mode.value,
     price_cap: cap.disabled ? null : cap.valueAsNumber,
     bots: bots.value,
+    bots_seek_profit: seeking.checked,
+    explorer: explorer.control.value,
     shocks: usual.shocks.filter((_, at) => planned[at].checked),
   });
 }
@@ -147,8 +162,8 @@ function gameList(games) {
   const rows = games.map((game) => [
     h("a", { href: `/teach?game=${game.code}` }, game.code),
     game.title,
-    new Date(game.created_at).toLocaleString([], { dateStyle: "medium", timeStyle: "short" }),
-    STATUSES[game.status],
+    moment(game.created_at),
+    STATUSES[game.status] + (game.pace === "self" ? ", self-paced" : ""),
   ]);
   return table(["Code", "Scenario", "Created", "State"], rows, 4);
 }

@@ -9,13 +9,22 @@ import pytest
 from openpyxl import load_workbook
 from playwright.sync_api import expect, sync_playwright
 
-from equilibrium import Units, save
+from equilibrium import Units, load, save
 from tests.experiments.lab.people import lesson
+from tests.experiments.lab.test_homework import LESSON
+from tests.experiments.lab.test_uploads import encoded
 from tests.markets import priorities
 
 PHONE = {"viewport": {"width": 320, "height": 640}, "has_touch": True}
 MARKUP = "<img src=x onerror=alert(1)>"
-expect.set_options(timeout=60_000)
+# Chromium would build its address bar's pages for every device, which doubles the cost of opening one.
+# This list replaces Playwright's own, so its last line repeats what matters from that.
+UNUSED_FEATURES = [
+    *("WebUIOmniboxPopup", "WebUIOmniboxAimPopup", "WebUIOmniboxFullPopup", "PreloadTopChromeWebUI"),
+    *("InitialWebUI", "WebUIReloadButton", "SpareRendererForSitePerProcess"),
+    *("PaintHolding", "HttpsUpgrades", "Translate", "MediaRouter", "OptimizationHints"),
+]
+expect.set_options(timeout=180_000)
 
 
 @pytest.fixture(scope="module")
@@ -25,7 +34,8 @@ def browser():
         give_up = pytest.fail if os.environ.get("RELIEF_REQUIRE_BROWSER") == "1" else pytest.skip
         give_up("No Chromium found. Install it, or set RELIEF_BROWSER to the path of Chrome or Edge.")
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path, args=["--disable-gpu", "--disable-quic"])
+        switches = ["--disable-gpu", "--disable-quic", f"--disable-features={','.join(UNUSED_FEATURES)}"]
+        yield playwright.chromium.launch(executable_path=path, args=switches)
 
 
 @pytest.fixture
@@ -39,7 +49,7 @@ def device(browser, instructor):
 
     def open_page(path, **options):
         contexts.append(context := browser.new_context(base_url=origin, **options))
-        context.set_default_timeout(60_000)
+        context.set_default_timeout(180_000)
         context.on("request", check)
         context.on("weberror", lambda event: faults.append(event.error))
         context.on(
@@ -107,7 +117,7 @@ def test_an_instructor_and_two_students_play_through_to_the_export(device, instr
     press(teacher, "Start")
 
     # Round 1 is played by keyboard, with a pause in the middle of a move.
-    shows(road, "Your move")
+    shows(road, "Your move:")
     type_in(road, 2, "12")
     shows(food, "surcharge 12")
     shows(teacher, f"Waiting for: {MARKUP}")
@@ -117,7 +127,7 @@ def test_an_instructor_and_two_students_play_through_to_the_export(device, instr
     press(teacher, "Pause")
     shows(food, "has paused")
     press(teacher, "Resume")
-    shows(food, "Your move")
+    shows(food, "Your move:")
     assert food.evaluate("document.documentElement.scrollWidth") <= PHONE["viewport"]["width"]
     type_in(food, 2, "25")
     shows(food, re.compile(r"Round 1: [\d.]+ points"))
@@ -129,7 +139,13 @@ def test_an_instructor_and_two_students_play_through_to_the_export(device, instr
 
     road.route("**/move", lose_the_answer, times=1)
     press(road, "Post surcharge")
-    shows(food, "Your move")
+    shows(food, "Your move:")
+    teacher.get_by_label("New amount").fill("6000000000000000")
+    shows(teacher, "The most is 1,000,000,000,000.")
+    teacher.get_by_label("New amount").fill("6")
+    press(teacher, "Apply shock")
+    press(teacher, "Cancel: Round 3. <b>Road</b>: capacity becomes 6.")
+    expect(teacher.get_by_role("listitem")).to_have_count(0)
     teacher.get_by_label("New amount").fill("60")
     press(teacher, "Apply shock")
     shows(teacher, "Round 3. <b>Road</b>: capacity becomes 60.")
@@ -137,7 +153,7 @@ def test_an_instructor_and_two_students_play_through_to_the_export(device, instr
     shows(road, "Your surcharge of 12 is saved")
     second_tab = food.context.new_page()
     second_tab.goto(f"/{code}")
-    shows(second_tab, "Your move")
+    shows(second_tab, "Your move:")
     food.context.set_offline(True)
     press(food, "Book")
     shows(food, "No connection")
@@ -149,8 +165,13 @@ def test_an_instructor_and_two_students_play_through_to_the_export(device, instr
     press(teacher, "End round")
     shows(food, "You placed 1 of 1")
     expect(road.get_by_role("row", name=re.compile(r"^3 .* bot$"))).to_be_visible()
-    expect(projector.get_by_role("row", name=re.compile(r"^<b>Road<.b> 2 12 [\d.]+ 12$"))).to_be_visible()
+    expect(
+        projector.get_by_role("row", name=re.compile(r"^<b>Road<.b> 1 to 2 12 [\d.]+ 12$"))
+    ).to_be_visible()
     shows(projector, MARKUP)
+    press(projector, "All scores")
+    expect(projector.get_by_role("dialog").get_by_role("listitem")).to_contain_text(["Student 2"])
+    expect(projector.get_by_role("dialog").get_by_text(MARKUP)).to_be_in_viewport()
 
     with download(teacher, "Export CSV", tmp_path).open(encoding="utf-8-sig", newline="") as file:
         rows = [row for row in csv.DictReader(file) if row["source"] == "student"]
@@ -159,24 +180,114 @@ def test_an_instructor_and_two_students_play_through_to_the_export(device, instr
     assert [cell.value for cell in book["scores"]["C"]] == ["player", "=Student 2", MARKUP]
 
 
-def test_exploring_alone(device):
+TYPED = {
+    **dict.fromkeys(["7,5", "7.5", " 7,50 ", "7.500", "٧٫٥", "７．５"], 7.5),
+    **{",5": 0.5, "0,125": 0.125, "1,1250": 1.125, "1500": 1500, "1e3": 1000},
+    **dict.fromkeys(
+        ["1,500", "01,500", "1,500.5", "1.500,5", "1 500", "7,5,", "7x", "0x10", "", "-1", "1e999"]
+    ),
+}
+
+
+def test_typed_numbers_and_drafts_on_a_small_phone(device, instructor, tmp_path):
+    save(load("ebola-2"), path := tmp_path / "two-destinations.json")
+    scenario = instructor.post("/api/scenarios", **encoded(path.name, path.read_bytes()))["scenario"]["id"]
+    code = instructor.create(scenario, rounds=2, seconds=3_600)
+
+    def join(name):
+        page = device(f"/{code}", **PHONE, locale="en-GB")
+        expect(page.get_by_label("Your name")).to_be_focused()
+        type_in(page, name)
+        shows(page, "You are in")
+        return page
+
+    def end_turn():
+        instructor.control(code, "end-turn", turn=instructor.get(f"/api/games/{code}")["turn"])
+
+    pages = {name: join(name) for name in ("Student 1", "Student 2")}
+    roles = {each["role"]: pages[each["name"]] for each in instructor.control(code, "start")["players"]}
+    carrier, organization = roles["carrier"], roles["organization"]
+    read = """async (all) => {
+        const { readNumber } = await import('/static/numbers.js');
+        return all.map((text) => readNumber(text).value);
+    }"""
+    assert dict(zip(TYPED, carrier.evaluate(read, list(TYPED)), strict=True)) == TYPED
+
+    box = carrier.get_by_role("spinbutton")
+    box.clear()
+    box.press_sequentially("1,500")
+    press(carrier, "Post surcharge")
+    carrier.reload()
+    shows(carrier, "1,500 can be read in two ways. Type 1500 or 1.5.")
+    shows(carrier, "this will not count")
+    carrier.context.set_offline(True)
+    box.fill("7,5")
+    shows(carrier, "has not reached the lab")
+    carrier.context.set_offline(False)
+    shows(carrier, "If time runs out, this is your move.")
+    carrier.goto("about:blank")
+    end_turn()
+
+    # Neither the button nor Enter books before the last destination is on screen.
+    shows(organization, "surcharge 7.5")
+    book = organization.get_by_role("button", name="Book")
+    cards = organization.locator("form section")
+    expect(book).not_to_be_in_viewport()
+    first = cards.first.get_by_role("spinbutton").first
+    first.fill("12,5")
+    first.press("Enter")
+    expect(cards.nth(1).get_by_role("spinbutton").first).to_be_focused()
+    expect(cards.nth(1).get_by_role("heading")).to_be_in_viewport()
+    organization.reload()
+    expect(first).to_have_value("12.5")
+    shows(organization, "If time runs out, this is your move.")
+    end_turn()
+    shows(organization, re.compile(r"Round 1: [\d.]+ points"))
+
+    band = """async () => {
+        const { chart } = await import('/static/chart.js');
+        const series = [{ points: [[1, 1], [2, 1]] }, { band: [[1, 0, 50], [2, 0, 90]] }];
+        const labels = chart('', series, { first: 1, last: 2 }).querySelectorAll('text');
+        return [...labels].map((each) => each.textContent);
+    }"""
+    assert "100" in organization.evaluate(band)
+
+    # A table keeps the focus through news, and fits. A default that nobody touches is not a move.
+    table = organization.get_by_role("group", name="Table: Carrier")
+    table.focus()
+    instructor.control(code, "pause")
+    shows(organization, "has paused")
+    expect(table).to_be_focused()
+    assert table.evaluate("(table) => table.scrollWidth <= table.clientWidth")
+    end_turn()
+    expect(book).to_be_visible()
+    end_turn()
+    expect(organization.get_by_role("row", name=re.compile(r"^2 .* bot$"))).to_be_visible()
+
+
+def test_exploring_alone(device, instructor):
+    instructor.create("ebola-2", explorer="all")
     page = device("/explore")
     shows(page, "Round 0.")
     press(page, "Step")
     shows(page, "Round 1.")
-    page.get_by_label("New amount").fill("60")
-    press(page, "Apply shock")
-    shows(page, "Round 2. Road: capacity becomes 60")
+    for amount in ("6,5", "180"):
+        page.get_by_label("New amount").fill(amount)
+        press(page, "Apply shock")
+        shows(page, f"Round 2. Road: capacity becomes {amount.replace(',', '.')}")
+        if amount != "180":
+            press(page, "Cancel: Round 2. Road: capacity becomes 6.5")
+            expect(page.get_by_role("listitem")).to_have_count(0)
     page.get_by_label("Speed").select_option("Fast")
     press(page, "Play")
     shows(page, "reached an equilibrium")
-    expect(page.get_by_role("row", name="Road 20 20 60 60")).to_be_visible()
+    expect(page.get_by_role("row", name="Road 36 36 180 180")).to_be_visible()
 
     page.get_by_role("slider", name="Air").fill("10")
     shows(page, "short")
-    page.get_by_role("slider", name="Road").fill("210")
+    page.get_by_role("slider", name="Road").fill("420")
     shows(page, "Round 0.")
-    shows(page, "210 of 210")
+    shows(page, "420 of 420")
 
     page.goto("/teach")
     shows(page, "needs the instructor's key")
@@ -186,7 +297,7 @@ def test_exploring_an_upload_with_a_floor_and_penalties(device, lab, tmp_path):
     save(priorities().replace(name="Needs", units=Units("t", "USD")), tmp_path / "needs.json")
     page = device(f"/teach#key={lab[1]}")
     page.get_by_label("Or upload").set_input_files(tmp_path / "needs.json")
-    shows(page, "A class cannot play a scenario with limits or penalties by demand.")
+    shows(page, "Bots set the price of each limit")
     page.get_by_role("link", name="Explore alone").click()
     picker = page.get_by_label("Scenario")
     picker.select_option(picker.get_by_role("option", name="Needs").get_attribute("value"))
@@ -203,3 +314,37 @@ def test_exploring_an_upload_with_a_floor_and_penalties(device, lab, tmp_path):
     shows(page, "Round 1. Floor for Guinea: floor becomes 9,500")
     press(page, "Step")
     expect(page.get_by_role("row", name=re.compile("subsidy .* 9,500 at least 9,500"))).to_be_visible()
+
+
+def test_homework_from_a_lesson_file_to_the_gradebook(device, instructor, tmp_path):
+    (tmp_path / "mine.toml").write_text(LESSON.replace("Overbooked?", MARKUP), encoding="utf-8")
+    teacher = device(f"/teach#key={instructor.secret}")
+    teacher.get_by_label("Or upload").set_input_files(tmp_path / "mine.toml")
+    shows(teacher, "each limit: Quota")
+    teacher.get_by_label("Pace").select_option("self")
+    press(teacher, "Create game")
+    code = teacher.locator("p.code").inner_text()
+    phone = device(f"/{code}", **PHONE)
+    expect(phone.get_by_label("Your name")).to_be_focused()
+    type_in(phone, "At home", 1, "00451")
+    shows(phone, MARKUP)
+    press(phone, "Lower")
+    shows(phone, "The answer is: Raise")
+    for round in (1, 2, 3):
+        shows(phone, f"Round {round} of 3")
+        if round == 2:
+            phone.get_by_label("Your guess").fill("17,5")
+            press(phone, "Save")
+            shows(phone, "Saved: 17.5")
+        phone.get_by_role("spinbutton", name="Surcharge").fill("14")
+        press(phone, "Post surcharge")
+    shows(phone, "A bot in your seat would have earned")
+    shows(phone, "was 14 in round 3")
+    instructor.control(code, "finish")
+    teacher.goto(f"/projector?game={code}")
+    press(teacher, "Predictions")
+    shows(teacher, "The median guess is 17.5")
+    assert "00451" not in teacher.content()
+    teacher.goto("/gradebook")
+    shows(teacher, "At home")
+    assert "00451,At home,1," in download(teacher, "Export CSV", tmp_path).read_text(encoding="utf-8-sig")

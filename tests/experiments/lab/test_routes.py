@@ -25,7 +25,9 @@ def test_every_instructors_route_needs_the_key(instructor, playing):
     for caller in (student, *map(instructor.with_secret, ["", instructor.secret[:-1]])):
         for route in instructor_routes.ROUTES:
             method = "POST" if "POST" in route.methods else "GET"
-            response = caller.request(method, route.path.format(code=code), json={"action": "finish"})
+            response = caller.request(
+                method, route.path.format(code=code, id="lesson-1"), json={"action": "finish"}
+            )
             assert (response.status_code, list(response.json())) == (401, ["error"])
     assert instructor.get(f"/api/games/{code}")["status"] == "playing"
 
@@ -118,7 +120,8 @@ def test_a_whole_class_behind_one_address_gets_in_and_hears_the_timer(instructor
         def follow(student):
             screen = student.get(f"/api/play/{code}")
             while screen["status"] != "finished":
-                screen = student.get(f"/api/play/{code}?after={screen['version']}")
+                news = student.request("GET", f"/api/play/{code}?after={screen['version']}")
+                screen = screen if news.status_code == 204 else news.raise_for_status().json()
             return screen
 
         endings = room.map(follow, students)
@@ -131,7 +134,7 @@ def test_a_whole_class_behind_one_address_gets_in_and_hears_the_timer(instructor
 @pytest.mark.parametrize(
     ("settings", "message"),
     [
-        ({"rounds": limits.ROUNDS + 1}, "rounds should be less than or equal to 60"),
+        ({"rounds": limits.ROUNDS + 1}, "rounds is too large. The most is 60."),
         ({"mode": "profit"}, "need a price_cap"),
         ({"rounds": 3, "shocks": [{"round": 6, "carrier": "Road", "amount": 1}]}, "after the last round"),
         ({"shocks": [{"round": 2, "amount": 1}]}, "names either a carrier"),
@@ -149,14 +152,14 @@ def test_debrief_and_exports(instructor):
     code = instructor.create(rounds=2, bots="quick")
     food, road = instructor.student(code, "=1+1"), instructor.student(code, 'Zoë, "Z"')
     instructor.control(code, "start")
-    instructor.post(f"/api/games/{code}/shocks", carrier="Road", amount=60)
+    instructor.post(f"/api/games/{code}/shocks", carrier="Road", amount=180)
     road.post(f"/api/play/{code}/move", round=1, surcharge=12)
     food.post(f"/api/play/{code}/move", round=1, shipments=SPLIT)
     for turn in (2, 3):
         instructor.control(code, "end-turn", turn=turn)
 
     debrief = instructor.get(f"/api/games/{code}/debrief")
-    assert [stage["equilibrium"]["surcharges"] for stage in debrief["stages"]] == [[12, 6, 0], [20, 10, 0]]
+    assert [stage["equilibrium"]["surcharges"] for stage in debrief["stages"]] == [[30, 24, 0], [36, 27, 0]]
     assert debrief["bots"][0]["surcharges"][0] == 0
     assert instructor.get(f"/api/games/{code}/path")["path"][0]["surcharges"][0] == 12
     own = food.get(f"/api/play/{code}/debrief")
@@ -166,7 +169,7 @@ def test_debrief_and_exports(instructor):
     rows = list(
         csv.DictReader(io.StringIO(instructor.get(f"/api/games/{code}/moves.csv").decode("utf-8-sig")))
     )
-    assert len(rows) == 2 * (3 + 3 * 3)
+    assert len(rows) == 2 * (3 + 6 * 3)
     assert [
         (row["player"], row["source"], row["surcharge"] or row["quantity"]) for row in rows if row["player"]
     ][:4] == [
