@@ -1,5 +1,6 @@
 """Mesa agents that find their way to the equilibrium. They never see the solver's answer."""
 
+from abm import quiet_mesa  # noqa: F401  (before Mesa is imported)
 from abm.agents import Authority, Carrier, Organization
 from abm.model import ReliefModel
 from abm.rules.adaptive import Adaptive, AdaptivePrice

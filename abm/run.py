@@ -16,7 +16,7 @@ from equilibrium.toolkit import whole
 DEFAULT_ROUNDS = 30_000
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Run(Outcome):
     """Where the agents ended, why, and the recorded way there.
 
@@ -67,6 +67,17 @@ class Run(Outcome):
                 "player": np.isin(self.market.carriers, self.strategy.players),
             }
         return tables
+
+    def __repr__(self) -> str:
+        status = self.verdict if self.converged or self.strategy else f"NOT converged ({self.verdict})"
+        return f"<Run of {self.market.name!r}: {status} after {self.rounds:,} rounds, seed {self.seed}>"
+
+    def _repr_html_(self) -> str:
+        if self.converged:
+            return self._card(self.advice)
+        if self.verdict == "settled":
+            return self._card(self.stopped_because, "With markups, this is not the competitive equilibrium.")
+        return self._card(warning=f"These figures are not an equilibrium. {self.stopped_because}")
 
 
 def simulate(

@@ -9,10 +9,10 @@ from abm.recording import OF_LIMITS, Recorder
 from abm.rules.markups import Strategy
 from abm.shocks import Shock
 from equilibrium import InputError, Market, Outcome
-from equilibrium.toolkit import Array, Indices, WithViews, check_grid, frozen, look_up
+from equilibrium.toolkit import Array, Frames, Indices, WithViews, as_frames, check_grid, frozen, look_up
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Trajectory(WithViews):
     """The recorded rounds. The first axis of each array runs along `rounds`; round 0 is the start.
 
@@ -89,6 +89,56 @@ class Trajectory(WithViews):
         """The flow in each record on some lanes, which are given by their options' keys."""
         rows = [look_up(market.options.keys, quantities, keys) for market, quantities in self._recorded()]
         return np.reshape(rows, (len(self), len(keys)))
+
+    def tables(self) -> dict[str, dict[str, Any]]:
+        """Tidy tables of the recorded rounds, as columns that `pandas.DataFrame` takes."""
+        rounds, markets = self.rounds, [market for _, market in self.stages]
+        organizations, carriers, destinations = (np.array(names, dtype=object) for names in markets[0].names)
+        stage = np.searchsorted([first for first, _ in self.stages], rounds, side="right") - 1
+        capacity = np.array([market.capacity for market in markets])[stage].ravel()
+        tables: dict[str, dict[str, Any]] = {
+            "residual_by_round": {"round": rounds, "residual": self.residuals},
+            "carriers_by_round": {
+                "round": rounds.repeat(len(carriers)),
+                "carrier": np.tile(carriers, len(rounds)),
+                "load": self.loads.ravel(),
+                "capacity": np.where(np.isinf(capacity), np.nan, capacity),
+                "surcharge" if self.strategy else "shadow_price": self.shadow_prices.ravel(),
+            },
+        }
+        if names := markets[0].limit_names:
+            bound = np.array([market.shared.bound for market in markets])[stage].ravel()
+            kinds = np.where(markets[0].shared.is_minimum, "minimum", "capacity").astype(object)
+            tables["limits_by_round"] = {
+                "round": rounds.repeat(len(names)),
+                "limit": np.tile(np.array(names, dtype=object), len(rounds)),
+                "kind": np.tile(kinds, len(rounds)),
+                "load": self.limit_loads.ravel(),
+                "bound": np.where(np.isinf(bound), np.nan, bound),
+                "shadow_price": self.limit_prices.ravel(),
+            }
+        if self.has_flows:
+            keys = np.unique(
+                np.concatenate([market.options.keys[market.options.is_lane] for market in markets])
+            )
+            i, j, k = markets[0].options.parties_of(keys)
+            listed = np.lexsort((k, j, i))
+            i, j, k = i[listed], j[listed], k[listed]
+            tables["flows_by_round"] = {
+                "round": rounds.repeat(len(i)),
+                "organization": np.tile(organizations[i], len(rounds)),
+                "carrier": np.tile(carriers[j], len(rounds)),
+                "destination": np.tile(destinations[k], len(rounds)),
+                "quantity": self.flows_on(keys[listed]).ravel(),
+            }
+        return tables
+
+    def frames(self) -> Frames:
+        """Each of `tables` as a pandas DataFrame."""
+        return as_frames(self.tables())
+
+    def __repr__(self) -> str:
+        return f"<Trajectory of {self.stages[0][1].name!r}: {len(self):,} recorded rounds>"
 
     def _recorded(self) -> tuple[tuple[Market, Array], ...]:
         if self._bookings is None:

@@ -2,6 +2,7 @@
 
 from equilibrium.basics.arrays import Array, Indices, Mask, frozen, look_up, nonzero, sums
 from equilibrium.basics.cores import available_cores
+from equilibrium.basics.display import Frames, as_frames, card
 from equilibrium.basics.errors import listing, position, unknown
 from equilibrium.basics.settings import non_negative, positive, whole
 from equilibrium.basics.sizes import check_grid
@@ -43,6 +44,7 @@ __all__ = [
     "READABLE_SUFFIXES",
     "Array",
     "Filler",
+    "Frames",
     "Gain",
     "Groups",
     "Indices",
@@ -53,11 +55,13 @@ __all__ = [
     "NotClearedError",
     "Problems",
     "WithViews",
+    "as_frames",
     "as_path",
     "atomic",
     "atomic_folder",
     "available_cores",
     "best_reply",
+    "card",
     "check_folder_name",
     "check_grid",
     "csv_bytes",

@@ -15,7 +15,7 @@ from experiments.reports.report import written
 from experiments.units import unit_fields
 
 if TYPE_CHECKING:
-    from abm import Run, Trajectory
+    from abm import Run
 
 Changes = Mapping[str, Any] | None
 
@@ -75,7 +75,7 @@ def write_run(
     from experiments.figures.style import save_figure
     from experiments.figures.trajectory import plot_trajectory
 
-    tables = _result_tables(run, changes) | trajectory_tables(run.trajectory)
+    tables = _result_tables(run, changes) | run.trajectory.tables()
     if judgement:
         tables["summary"] |= _one_row(judgement.summary())
     write_tables(folder, tables)
@@ -89,48 +89,6 @@ def write_run(
     figure = plot_trajectory(run.trajectory, judgement)
     for name in _RUN_FIGURES:
         save_figure(figure, folder / name)
-
-
-def trajectory_tables(trajectory: "Trajectory") -> dict[str, dict[str, Any]]:
-    """Tidy tables of the recorded rounds, as columns that `pandas.DataFrame` takes."""
-    rounds, markets = trajectory.rounds, [market for _, market in trajectory.stages]
-    organizations, carriers, destinations = (np.array(names, dtype=object) for names in markets[0].names)
-    stage = np.searchsorted([first for first, _ in trajectory.stages], rounds, side="right") - 1
-    capacity = np.array([market.capacity for market in markets])[stage].ravel()
-    tables: dict[str, dict[str, Any]] = {
-        "residual_by_round": {"round": rounds, "residual": trajectory.residuals},
-        "carriers_by_round": {
-            "round": rounds.repeat(len(carriers)),
-            "carrier": np.tile(carriers, len(rounds)),
-            "load": trajectory.loads.ravel(),
-            "capacity": np.where(np.isinf(capacity), np.nan, capacity),
-            "surcharge" if trajectory.strategy else "shadow_price": trajectory.shadow_prices.ravel(),
-        },
-    }
-    if names := markets[0].limit_names:
-        bound = np.array([market.shared.bound for market in markets])[stage].ravel()
-        kinds = np.where(markets[0].shared.is_minimum, "minimum", "capacity").astype(object)
-        tables["limits_by_round"] = {
-            "round": rounds.repeat(len(names)),
-            "limit": np.tile(np.array(names, dtype=object), len(rounds)),
-            "kind": np.tile(kinds, len(rounds)),
-            "load": trajectory.limit_loads.ravel(),
-            "bound": np.where(np.isinf(bound), np.nan, bound),
-            "shadow_price": trajectory.limit_prices.ravel(),
-        }
-    if trajectory.has_flows:
-        keys = np.unique(np.concatenate([market.options.keys[market.options.is_lane] for market in markets]))
-        i, j, k = markets[0].options.parties_of(keys)
-        listed = np.lexsort((k, j, i))
-        i, j, k = i[listed], j[listed], k[listed]
-        tables["flows_by_round"] = {
-            "round": rounds.repeat(len(i)),
-            "organization": np.tile(organizations[i], len(rounds)),
-            "carrier": np.tile(carriers[j], len(rounds)),
-            "destination": np.tile(destinations[k], len(rounds)),
-            "quantity": trajectory.flows_on(keys[listed]).ravel(),
-        }
-    return tables
 
 
 def _result_tables(result: Outcome | Comparison, changes: Changes) -> dict[str, dict[str, Any]]:

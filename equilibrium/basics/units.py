@@ -20,3 +20,8 @@ class Units:
     def price(self) -> str:
         """The unit of a rate or a shadow price."""
         return f"{self.money}/{self.quantity or 'unit'}" if self.money else ""
+
+    @property
+    def sentence(self) -> str:
+        known = (("Quantities are", self.quantity), ("Money is", self.money))
+        return " ".join(f"{what} in {unit}." for what, unit in known if unit)

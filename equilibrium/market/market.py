@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from equilibrium.basics.arrays import Array, Mask, frozen
+from equilibrium.basics.display import card
 from equilibrium.basics.errors import InputError
 from equilibrium.basics.sizes import MAX_NUMBER, MAX_OVERLAPPING, check_size
 from equilibrium.basics.units import Units
@@ -282,3 +283,20 @@ class Market(WithViews):
     def __repr__(self) -> str:
         m, n, o = self.shape
         return f"<Market {self.name!r}: {m} organizations, {n} carriers, {o} destinations>"
+
+    def _repr_html_(self) -> str:
+        network, units = self.network, self.units
+        organizations, _, destinations = (np.array(names, dtype=object) for names in self.names)
+        tables: dict[str, Any] = {
+            "carriers": {"name": self.carriers, "capacity": self.capacity},
+            "demands": {
+                "organization": organizations[network.organization],
+                "destination": destinations[network.destination],
+                "amount": network.amount,
+                "lanes": network.lanes,
+            },
+        }
+        if self.limits:
+            kinds = np.where(self.shared.is_minimum, "minimum", "capacity")
+            tables["limits"] = {"name": self.limit_names, "kind": kinds, "bound": self.shared.bound}
+        return card(self, tables, [f"Open lanes: {self.lane_count:,}. {units.sentence}"])

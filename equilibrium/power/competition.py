@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from equilibrium.basics.arrays import Array
+from equilibrium.basics.display import Frames, as_frames, card, part
 from equilibrium.market.market import Market
 from equilibrium.results.solution import Solution
 
@@ -81,7 +82,7 @@ class NashOutcome(MarkupOutcome):
         return super().to_dict() | {"found": self.found, "regret": self.regret}
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Competition:
     """other_nash: equilibria that other starts led to, with other loads or prices.
     cycle: every carrier's markup after each move of a cycle that best replies fell into, if any did.
@@ -105,6 +106,52 @@ class Competition:
     def efficiency_loss(self, outcome: MarkupOutcome) -> float:
         """How much more the freight and the shortfalls cost than under competition."""
         return outcome.system_cost - self.competitive.system_cost
+
+    def tables(self) -> dict[str, dict[str, Any]]:
+        """Outcomes and carriers, as columns that `pandas.DataFrame` takes.
+
+        The column `outcome` is competitive, nash or cartel. If no Nash equilibrium was found, the
+        ending with the least regret is called "nash (not found)".
+        """
+        nash = "nash" if self.nash.found else "nash (not found)"
+        names = np.array(["competitive", nash, "cartel"], dtype=object)
+        outcomes = self.competitive, self.nash, self.cartel
+
+        def each(figure: str) -> Array:
+            return np.hstack([getattr(outcome, figure) for outcome in outcomes])
+
+        return {
+            "outcomes": {
+                "outcome": names,
+                **{figure: each(figure) for figure in ("total_cost", "system_cost", "idle_capacity")},
+                "efficiency_loss": np.array([self.efficiency_loss(outcome) for outcome in outcomes]),
+                "unmet": np.array([outcome.solution.shortfalls.sum() for outcome in outcomes]),
+                "regret": np.array([np.nan, self.nash.regret, np.nan]),
+            },
+            "carriers": {
+                "outcome": names.repeat(len(self.market.carriers)),
+                "name": np.tile(np.array(self.market.carriers, dtype=object), len(names)),
+                **{figure: each(f"{figure}s") for figure in ("markup", "shadow_price", "load", "payoff")},
+            },
+        }
+
+    def frames(self) -> Frames:
+        """Each of `tables` as a pandas DataFrame."""
+        return as_frames(self.tables())
+
+    def __repr__(self) -> str:
+        status = "Nash equilibrium found" if self.nash.found else "NO Nash equilibrium found"
+        return f"<Competition in {self.market.name!r} with a cap of {self.cap:g}: {status}>"
+
+    def _repr_html_(self) -> str:
+        tables = self.tables()
+        by_carrier = np.arange(3 * len(self.market.carriers)).reshape(3, -1).T.ravel()
+        notes = [
+            f"The payoff is {self.payoff}. {self.market.units.sentence}",
+            "Other starts led to other Nash equilibria: see other_nash." if self.other_nash else "",
+        ]
+        missing = "" if self.nash.found else "The nash rows are not an equilibrium, but the nearest found."
+        return card(self, tables | {"carriers": part(tables["carriers"], rows=by_carrier)}, notes, [missing])
 
     def to_dict(self) -> dict[str, Any]:
         def described(outcome: MarkupOutcome) -> dict[str, Any]:

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from equilibrium.basics.display import Frames, as_frames, card, part
 from equilibrium.basics.units import Units
 from equilibrium.results.gains import Gain, gains
 from equilibrium.results.ledger import Columns, ledger, totals
@@ -17,7 +18,7 @@ FORMAT = 1
 _PARTIES = ("organizations", "destinations", "carriers", "limits")
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Comparison:
     """What `compare` returns. The first of `names` is the baseline.
 
@@ -66,6 +67,10 @@ class Comparison:
         )
         return {name: columns for name, columns in tables.items() if len(columns.get("scenario", ()))}
 
+    def frames(self) -> Frames:
+        """Each of `tables` as a pandas DataFrame."""
+        return as_frames(self.tables())
+
     def summary(self) -> dict[str, Any]:
         """The single values that head a comparison."""
         return {"format": FORMAT, "baseline": self.names[0], "converged": self.converged}
@@ -78,6 +83,21 @@ class Comparison:
             rows = zip(*(_strict(column.tolist()) for column in columns.values()), strict=True)
             document[name] = [dict(zip(columns, row, strict=True)) for row in rows]
         return document
+
+    def __repr__(self) -> str:
+        failed = f", {len(self.failures)} with NO equilibrium" if self.failures else ""
+        return f"<Comparison of {len(self.names)} scenarios{failed}>"
+
+    def _repr_html_(self) -> str:
+        tables = self.tables()
+        figures = ("scenario", "status", "share_met", "payment", "tolls", "total_cost", "system_cost")
+        shown = {"scenarios": part(tables["scenarios"], figures)}
+        if found := tables.get("gains"):
+            names = ["scenario"] * (len(self.names) > 2) + ["name", "measure", "before", "after", "verdict"]
+            names += ["rests_on"] * any(found["rests_on"])
+            shown["gains and losses"] = part(found, names, found["verdict"] != "same")
+        failed = (f"{name} ({status}): {reason}" for name, (status, reason) in self.failures.items())
+        return card(self, shown, [self.units.sentence], failed)
 
     def _heading(self, name: str) -> dict[str, Any]:
         if name in self.failures:

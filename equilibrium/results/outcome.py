@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from equilibrium.basics.arrays import Array, frozen, sums
+from equilibrium.basics.display import MOST_ROWS, Frames, as_frames, card, part
 from equilibrium.basics.errors import InputError
 from equilibrium.basics.views import WithViews
 from equilibrium.checks.certificate import Certificate, measure
@@ -17,7 +18,7 @@ from equilibrium.market.market import Market
 from equilibrium.market.options import ALL
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Outcome(WithViews):
     """A state of the market, in equilibrium or not. Everything else is worked out when first read.
 
@@ -230,6 +231,10 @@ class Outcome(WithViews):
             }
         return tables
 
+    def frames(self) -> Frames:
+        """Each of `tables` as a pandas DataFrame."""
+        return as_frames(self.tables())
+
     def summary(self) -> dict[str, Any]:
         """The single values that head a result."""
         return {
@@ -245,6 +250,25 @@ class Outcome(WithViews):
             rows = zip(*(map(_strict, column.tolist()) for column in columns.values()), strict=True)
             document[name] = [dict(zip(columns, row, strict=True)) for row in rows]
         return document
+
+    def __repr__(self) -> str:
+        return f"<Outcome of {self.market.name!r}>"
+
+    def _repr_html_(self) -> str:
+        return self._card("It is an equilibrium only if the residual is near 0.")
+
+    def _card(self, *notes: str, warning: str = "") -> str:
+        with np.errstate(all="ignore"):  # A run that diverged has no finite sums.
+            tables: dict[str, Any] = self.tables()
+            facts = f"Residual: {self.residual:.2g}. {self.market.units.sentence}"
+        flows = tables.pop("flows")
+        if len(flows["quantity"]) <= MOST_ROWS:
+            tables["flows"] = flows
+        else:
+            tables["flows, largest first"] = part(flows, rows=np.argsort(-flows["quantity"], kind="stable"))
+        for name in tables.keys() & {"carriers", "limits"}:
+            tables[name] = part(tables[name], [key for key in tables[name] if "_shadow_price" not in key])
+        return card(self, tables, [facts, *notes], [warning])
 
 
 def certify(

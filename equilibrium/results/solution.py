@@ -9,7 +9,7 @@ from equilibrium.basics.arrays import Array, Mask
 from equilibrium.results.outcome import Outcome
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Solution(Outcome):
     """An outcome, with how it was found and why the solver stopped.
 
@@ -70,3 +70,19 @@ class Solution(Outcome):
         for row in document["carriers"] + document.get("limits", []):
             row["shadow_price_range"] = [row.pop("least_shadow_price"), row.pop("greatest_shadow_price")]
         return document
+
+    def __repr__(self) -> str:
+        status = "equilibrium" if self.converged else "NOT an equilibrium"
+        return f"<Solution of {self.market.name!r}: {status}>"
+
+    def _repr_html_(self) -> str:
+        if not self.converged:
+            return self._card(
+                f"Furthest off: {self.furthest_off}.",
+                warning=f"Not converged, so these figures are not an equilibrium: {self.stopped_because}",
+            )
+        least, greatest = np.vstack([self.shadow_price_range, self.limit_price_range]).T
+        return self._card(
+            "Other shadow prices support these flows too." if (least != greatest).any() else "",
+            "Costs tie, so other equilibria have other flows." if self.tied_demands else "",
+        )

@@ -15,6 +15,7 @@ from experiments.animation.network import Network
 from experiments.animation.panel import Panel, add_axes
 from experiments.animation.phase import Phase
 from experiments.figures.fonts import supply_fonts
+from experiments.figures.notebook import NotebookFigure
 
 VIEWS: dict[str, Callable[[Axes, Film], Panel]] = {"network": Network, "phase": Phase}
 
@@ -59,7 +60,7 @@ class Scene:
     @lecture_style()
     def __init__(self, film: Film, view: str, height: int = HEIGHT) -> None:
         self.film = film
-        self.figure = Figure(figsize=(WIDTH / DPI, HEIGHT / DPI), dpi=DPI * height / HEIGHT)
+        self.figure = NotebookFigure(figsize=(WIDTH / DPI, HEIGHT / DPI), dpi=DPI * height / HEIGHT)
         self._canvas = FigureCanvasAgg(self.figure)
         screen = add_axes(self.figure, 0, 0, WIDTH, HEIGHT)
         screen.set(xlim=(0, WIDTH), ylim=(0, HEIGHT))

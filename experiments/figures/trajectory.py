@@ -12,6 +12,7 @@ from equilibrium import Competition, InputError, Outcome, Solution, solve
 from equilibrium.toolkit import Array, Indices, look_up
 from experiments.figures.fonts import supply_fonts
 from experiments.figures.limits import main_limits, news
+from experiments.figures.notebook import NotebookFigure
 from experiments.figures.style import COLOURS, MARKERS, plain, styled
 from experiments.judging import Judgement, games_by_stage
 from experiments.units import with_unit
@@ -43,7 +44,7 @@ def plot_trajectory(trajectory: Trajectory, judgement: Judgement | None = None) 
         layout.append(["limit prices", "limit loads"])
     if trajectory.has_flows and not all(each.options.all_lanes for each in markets):
         layout.append(["unmet", "unmet"])
-    figure = Figure(figsize=(11.5, 4.1 * len(layout)))
+    figure = NotebookFigure(figsize=(11.5, 4.1 * len(layout)))
     figure.suptitle(f"{plain(market.name, 60)}: the agents, round by round", fontweight="bold")
     axes = figure.subplot_mosaic(layout)  # type: ignore[arg-type]
 

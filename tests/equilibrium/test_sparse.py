@@ -10,7 +10,7 @@ from numpy.testing import assert_allclose
 
 from abm import ReliefModel, simulate
 from equilibrium import InputError, from_tables, load, save, solve
-from experiments.results import trajectory_tables, write_result
+from experiments.results import write_result
 from tests import judge
 
 
@@ -60,7 +60,7 @@ class OnGrids:
 def test_agents_play_and_record_without_grids_and_a_grid_too_large_is_refused():
     market = ring(400)
     run = simulate(ReliefModel(market, rng=0, shocks=["2:leave:c7", "3:demand:o1:d1=4"]), 3)
-    assert len(trajectory_tables(run.trajectory)["flows_by_round"]["round"]) == 4 * 1_200
+    assert len(run.trajectory.tables()["flows_by_round"]["round"]) == 4 * 1_200
     assert run.loads[7] == 0
     for read in (lambda: market.linear, lambda: run.flows, lambda: run.trajectory.flows):
         with pytest.raises(InputError, match=r"cells, closed lanes included.*tables\(\)"):

@@ -9,7 +9,7 @@ from equilibrium import Limit, solve
 from experiments.animation import animate
 from experiments.figures.limits import main_limits
 from experiments.figures.trajectory import plot_trajectory
-from experiments.results import trajectory_tables, write_run
+from experiments.results import write_run
 from tests.experiments.animation.test_picture import words
 from tests.markets import airport_slots, priorities
 
@@ -22,7 +22,7 @@ SHOCKS = [
 
 def test_the_table_follows_each_limit_through_its_shocks():
     run = simulate(ReliefModel(airport_slots(), rng=0, shocks=SHOCKS), 4)
-    table = pd.DataFrame(trajectory_tables(run.trajectory)["limits_by_round"])
+    table = pd.DataFrame(run.trajectory.tables()["limits_by_round"])
     bounds = table.pivot(index="round", columns="limit", values="bound").fillna(-1)
     assert bounds.to_numpy().T.tolist() == [[7e3, 7e3, 5e3, 5e3, 5e3], [8e3, 8e3, 8e3, 8e3, -1]]
     assert table.load[-2:].tolist() == run.limit_loads.tolist()

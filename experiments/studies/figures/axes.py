@@ -11,6 +11,7 @@ from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.ticker import FuncFormatter, NullFormatter
 
+from experiments.figures.notebook import NotebookFigure
 from experiments.figures.style import COLOURS, MARKERS
 
 _WIDTH = 9.0
@@ -20,7 +21,7 @@ GUIDE: dict[str, Any] = {"color": "0.35", "linewidth": 0.9, "linestyle": "dashed
 
 
 def page(height: float) -> Figure:
-    return Figure(figsize=(_WIDTH, height), layout=ConstrainedLayoutEngine(h_pad=0.07, w_pad=0.07))
+    return NotebookFigure(figsize=(_WIDTH, height), layout=ConstrainedLayoutEngine(h_pad=0.07, w_pad=0.07))
 
 
 def panels(rows: int, columns: int, height: float, **options: Any) -> tuple[Figure, list[Axes]]:

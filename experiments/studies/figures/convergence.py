@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
+from experiments.figures.notebook import NotebookFigure
 from experiments.studies.figures.axes import (
     BLUE,
     GUIDE,
@@ -79,7 +80,7 @@ def arrivals(tables: Tables) -> Figure:
 
 
 def rates(tables: Tables) -> Figure:
-    figure = Figure(figsize=(4.8, 4.8))
+    figure = NotebookFigure(figsize=(4.8, 4.8))
     axes = figure.subplots()
     runs = tables["runs"].query("0 < fitted_rate < 1 and 0 < predicted_rate < 1")
     for index, (group, own) in enumerate(runs.groupby("group", sort=False)):
