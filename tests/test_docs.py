@@ -21,7 +21,15 @@ def blocks(page, language):
 
 
 @pytest.mark.parametrize(
-    "page", ["README.md", "docs/solving.md", "docs/simulation.md", "docs/what-if.md", "docs/market-power.md"]
+    "page",
+    [
+        "README.md",
+        "docs/notebooks.md",
+        "docs/solving.md",
+        "docs/simulation.md",
+        "docs/what-if.md",
+        "docs/market-power.md",
+    ],
 )
 def test_python_examples_run(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
