@@ -17,7 +17,7 @@ _SECONDS_BETWEEN_LINES = 60
 
 def sweep(
     file: Annotated[Path, Argument(metavar="SWEEP.toml", help="The scenario, grid, replications and seed.")],
-    out: Annotated[Path, Option(metavar="DIR", help="Keep the runs and write results.csv here.")],
+    out: Annotated[Path, Option(metavar="DIR", help="Keep the runs and write the results here.")],
     workers: Annotated[
         int | None, Option(metavar="N", help="Local processes.  [default: one for each core]")
     ] = None,
@@ -25,12 +25,13 @@ def sweep(
         str | None, Option(metavar="ADDRESS", help="Use the workers of this Dask scheduler instead.")
     ] = None,
 ) -> None:
-    """Simulate every combination of a grid of parameters, and write one table.
+    """Simulate a grid or a sample of parameters, and write a table, a summary and a figure.
 
     Give the same command again to resume. A run that fails, is infeasible or does not converge is
     a row of the table, so a finished sweep exits 0.
     """
     from experiments.sweeps import load_sweep, run_sweep
+    from experiments.sweeps.running import FIGURE, INDICES, SUMMARY
 
     plan = load_sweep(file)
     try:
@@ -43,6 +44,8 @@ def sweep(
         raise Exit(_INTERRUPTED) from None
     counts = ", ".join(f"{count:,} {status}" for status, count in result.counts.items())
     note(f"Wrote {result.path}: {counts}.")
+    if beside := [name for name in (SUMMARY, INDICES, FIGURE) if (out / name).exists()]:
+        note(f"Beside it: {', '.join(beside)}. They average only the runs that converged.")
     if set(result.counts) & {"settled", "unsettled"}:
         note("Where carriers chose markups, the columns 'regret' and 'message' judge the run.")
     if set(result.counts) - {"converged", "settled", "unsettled"}:

@@ -1,4 +1,4 @@
-"""Many simulations over a grid of parameters, as one tidy table."""
+"""Many simulations over a grid or a sample of parameters, as one tidy table."""
 
 from experiments.sweeps.running import SweepResult, run_sweep
 from experiments.sweeps.sweep import Sweep

@@ -56,7 +56,7 @@ class Parameter(Key):
     @classmethod
     def of(cls, key: str, market: Market) -> "Parameter":
         name = str(key).partition(":")[0].strip()
-        if name in ("seed", "replications", "scenario", "details", "format"):
+        if name in ("seed", "replications", "scenario", "details", "format", "samples", "design"):
             raise InputError(
                 f"{name} is a setting of the whole sweep. In a file, put it above the first [table]."
             )

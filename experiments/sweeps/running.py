@@ -1,27 +1,39 @@
 """Run what is left of a sweep, and write its table."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import closing
-from dataclasses import dataclass
-from itertools import islice
+from dataclasses import dataclass, field
+from itertools import chain, islice
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from equilibrium import InputError
-from equilibrium.toolkit import Location, as_path, atomic, available_cores, csv_bytes, protect_input, whole
+from equilibrium.toolkit import (
+    Location,
+    as_path,
+    atomic,
+    available_cores,
+    csv_bytes,
+    protect_input,
+    reading,
+    whole,
+)
 from experiments.extras import require_extra
 from experiments.processes import MOST_WORKERS
 from experiments.sweeps.cluster import run_on_cluster
 from experiments.sweeps.one_run import measured_columns
 from experiments.sweeps.store import Store, opened
-from experiments.sweeps.sweep import Sweep
+from experiments.sweeps.sweep import Layout, Sweep
 from experiments.sweeps.sweep_file import load_sweep
 from experiments.sweeps.workers import run_locally
 
 if TYPE_CHECKING:
     import pandas as pd
+    from matplotlib.figure import Figure
 
 TABLE, STORE = "results.csv", "runs.sqlite"
+SUMMARY, INDICES, FIGURE = "summary.csv", "indices.csv", "summary.png"
+_NOT_AVERAGED = ("status", "residual", "message", "version")
 _ROWS_AT_ONCE = 200
 
 
@@ -32,12 +44,34 @@ class SweepResult:
     path: Path
     counts: Mapping[str, int]
     resumed: int
+    _layout: Layout = field(default=Layout({}, None, 1, 0), repr=False, compare=False)
 
     def table(self) -> "pd.DataFrame":
         """Read the table into memory."""
         import pandas as pd
 
         return pd.read_csv(self.path, dtype={"message": str, "version": str})
+
+    def summary(self, measure: str | None = None) -> "pd.DataFrame":
+        """A row for each combination: the share of its runs that converged, and their mean and 95% interval.
+
+        `measure` is a column of the table, such as "total_cost". Without it, all are given.
+        """
+        from experiments.sweeps.summary import summary
+
+        return summary(self.path, self._layout, measure)
+
+    def indices(self, measure: str = "total_cost") -> "pd.DataFrame":
+        """Each varied parameter's Sobol indices for a column of the table, with 95% intervals."""
+        from experiments.sweeps.sensitivity import indices
+
+        return indices(self.summary(measure), self._layout, [measure])
+
+    def figure(self, measure: str = "total_cost") -> "Figure":
+        """A new figure of a column of the table: lines, a heat map, the sampled points or the indices."""
+        from experiments.sweeps.figure import draw
+
+        return draw(self.summary(measure), self._layout, measure)
 
 
 def run_sweep(
@@ -49,13 +83,13 @@ def run_sweep(
     progress: Callable[[int, int], None] | None = None,
     notify: Callable[[str], None] | None = None,
 ) -> SweepResult:
-    """Do the runs that the folder `out` does not hold yet, and write its results.csv.
+    """Do the runs that the folder `out` does not hold yet, and write its table, summary and figure.
 
     sweep: a `Sweep`, or the path of a sweep file.
     workers: the number of local processes, by default one for each core. 1 means this process.
     scheduler: the address of a Dask scheduler, to use its workers instead.
     progress: called at the start and after each run with the runs saved and their total.
-    notify: called with a sentence when the sweep has to wait for a cluster.
+    notify: called with a sentence when the sweep has to wait for a cluster, or leaves a file alone.
 
     If the sweep is interrupted, the table holds the runs so far.
     """
@@ -88,7 +122,11 @@ def run_sweep(
         finally:
             if done:
                 _write_table(folder / TABLE, sweep, store)
-        return SweepResult(folder / TABLE, dict(store.counts().most_common()), resumed)
+        columns = measured_columns(sweep.market, sweep._details, sweep._strategic)
+        layout = sweep._layout._replace(measures=[each for each in columns if each not in _NOT_AVERAGED])
+        result = SweepResult(folder / TABLE, dict(store.counts().most_common()), resumed, layout)
+        _write_summaries(result, layout, notify or (lambda _: None))
+        return result
 
 
 def _prepared(folder: Path, sweep: Sweep) -> Path:
@@ -96,11 +134,12 @@ def _prepared(folder: Path, sweep: Sweep) -> Path:
         raise InputError(f"A sweep writes to a folder, and {folder} names a file.")
     if sweep._source is not None:
         protect_input(sweep._source, folder)
-    if (folder / TABLE).exists() and not (folder / STORE).exists():
-        raise InputError(
-            f"{folder / TABLE} would be replaced, and no {STORE} shows it to be this sweep's. "
-            "Choose another folder."
-        )
+    for name in (TABLE, SUMMARY, INDICES, FIGURE):
+        if (folder / name).exists() and not (folder / STORE).exists():
+            raise InputError(
+                f"{folder / name} would be replaced, and no {STORE} shows it to be this sweep's. "
+                "Choose another folder."
+            )
     try:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:
@@ -111,8 +150,38 @@ def _prepared(folder: Path, sweep: Sweep) -> Path:
 def _write_table(path: Path, sweep: Sweep, store: Store) -> None:
     """In the order of the runs, a few rows at a time."""
     columns = [*sweep._inputs(1), *measured_columns(sweep.market, sweep._details, sweep._strategic)]
-    header = csv_bytes({column: [] for column in columns})
-    rows = (sweep._inputs(run) | measurements for run, measurements in store)
+    _write_rows(path, columns, (sweep._inputs(run) | measurements for run, measurements in store))
+
+
+def _write_summaries(result: SweepResult, layout: Layout, notify: Callable[[str], None]) -> None:
+    from experiments.figures.style import save_figure
+    from experiments.sweeps.sensitivity import indices
+    from experiments.sweeps.summary import summary_in_parts
+
+    folder = result.path.parent
+    if _is_foreign(folder / SUMMARY):
+        notify(f"{folder / SUMMARY} was not written by a sweep. Move it away to get the summary and figure.")
+        return
+    parts = summary_in_parts(result.path, layout, layout.measures)
+    first = next(parts)
+    rows = (row for part in chain([first], parts) for row in part.to_dict("records"))
+    _write_rows(folder / SUMMARY, list(first), rows)
+    if layout.design and layout.design.name == "sobol":
+        table = indices(result.summary(), layout, layout.measures)
+        _write_rows(folder / INDICES, list(table), table.to_dict("records"))
+    save_figure(result.figure(), folder / FIGURE)
+
+
+def _is_foreign(summary: Path) -> bool:
+    """Sweeps once wrote no summary, so an older folder may hold the user's own under that name."""
+    if not summary.is_file():
+        return False
+    with reading(summary), summary.open("rb") as stream:
+        return b"share_converged" not in stream.readline()
+
+
+def _write_rows(path: Path, columns: list[str], rows: Iterable[Mapping[Any, Any]]) -> None:
+    header, rows = csv_bytes({column: [] for column in columns}), iter(rows)
     try:
         with atomic(path) as temporary, temporary.open("wb") as stream:
             stream.write(header)

@@ -81,7 +81,7 @@ def _claim(connection: sqlite3.Connection, path: Path, definition: dict[str, Any
         connection.execute("INSERT INTO sweep VALUES (?)", (json.dumps(definition),))
         return
     stored = json.loads(connection.execute("SELECT definition FROM sweep").fetchone()[0])
-    if changed := [name for name, value in definition.items() if stored.get(name) != value]:
+    if changed := [name for name in definition | stored if stored.get(name) != definition.get(name)]:
         raise InputError(
             f"{path.parent} holds the runs of a different sweep (changed: {', '.join(changed)}). {_ELSEWHERE}"
         )

@@ -12,6 +12,7 @@ import numpy as np
 from equilibrium import InputError, Market, load
 from equilibrium.toolkit import AXES_OF, Location, Problems, position, quoted, whole
 from experiments.sweeps.parameters import SEEKING, Parameter
+from experiments.sweeps.sampling import Design, Span
 
 _MOST_CELLS_IN_FORMAT_1 = 20_000_000
 MOST_RUNS = 1_000_000
@@ -28,13 +29,47 @@ class Case(NamedTuple):
     details: tuple[str, ...]
 
 
+class Layout(NamedTuple):
+    """How a sweep's table is arranged. A combination is one value of each parameter."""
+
+    grid: dict[str, list[Any]]
+    design: Design | None
+    replications: int
+    seed: int
+    measures: Sequence[str] = ()
+
+    def combination(self, index: int) -> dict[str, Any]:
+        """The sampled point changes fastest, then the last parameter of the grid."""
+        shape = [*map(len, self.grid.values()), len(self.design) if self.design else 1]
+        *places, point = map(int, np.unravel_index(index, shape))
+        chosen = {key: values[at] for (key, values), at in zip(self.grid.items(), places, strict=True)}
+        return chosen | (self.design.point(point) if self.design else {})
+
+    def sample(self, index: int) -> dict[str, int]:
+        """The column that numbers the samples, if there are any."""
+        if self.design is None:
+            return {}
+        return {"sample": index % len(self.design) // self.design.points_a_sample + 1}
+
+    def cells(self, index: int) -> dict[str, Any]:
+        return self.sample(index) | {key: cell(value) for key, value in self.combination(index).items()}
+
+
+def cell(value: Any) -> Any:
+    """A parameter's value as it stands in a table."""
+    return "; ".join(value) if isinstance(value, list) else value
+
+
 class Sweep:
-    """Every combination of the `grid`'s values, each run `replications` times.
+    """Every combination of the `grid`'s values and the sampled points, each run `replications` times.
 
     scenario: a `Market`, a built-in name or a path.
     grid: a list of values for each parameter to vary.
     fixed: one value for each parameter that all runs share.
     details: the carriers and organizations that get columns of their own.
+    vary: a range for each parameter to sample, as (low, high) or {"from": 1, "to": 9, "spacing": "log"}.
+    samples: how many samples to draw from those ranges.
+    design: "latin-hypercube", or "sobol" for sensitivity indices, which takes len(vary) + 2 points a sample.
     """
 
     def __init__(
@@ -46,6 +81,9 @@ class Sweep:
         replications: int = 1,
         seed: int = 0,
         details: Sequence[str] | None = None,
+        vary: Mapping[str, Any] | None = None,
+        samples: int | None = None,
+        design: str | None = None,
     ) -> None:
         self._source = None if isinstance(scenario, Market) else scenario
         self.market = scenario if isinstance(scenario, Market) else load(scenario)
@@ -55,6 +93,7 @@ class Sweep:
             )
         self._grid: dict[Parameter, list[Any]] = {}
         self._fixed: dict[Parameter, Any] = {}
+        self._vary: dict[Parameter, Span] = {}
         problems = Problems()
         with problems.gathering():
             self.replications = whole("replications", replications, 1, MOST_RUNS)
@@ -70,10 +109,25 @@ class Sweep:
             with problems.gathering("[grid] "):
                 parameter = self._new_parameter(key)
                 self._grid[parameter] = self._checked_values(parameter, values)
+        for key, ends in _table("vary", vary).items():
+            with problems.gathering("[vary] "):
+                parameter = self._new_parameter(key)
+                self._vary[parameter] = Span.of(parameter, ends, self.market)
         problems.raise_any()
+        spans = {parameter.key: span for parameter, span in self._vary.items()}
+        if not spans and (samples is not None or design is not None):
+            raise InputError("samples and design need parameters to sample. Give their ranges under [vary].")
+        self._design = Design(spans, samples, design, self.seed, MOST_RUNS) if spans else None
         self._check_game()
         self._runs = self.replications * math.prod(map(len, self._grid.values()))
+        self._runs *= len(self._design) if self._design else 1
         check_run_count(self._runs)
+        self._layout = Layout(
+            {parameter.key: values for parameter, values in self._grid.items()},
+            self._design,
+            self.replications,
+            self.seed,
+        )
 
     def __len__(self) -> int:
         return self._runs
@@ -82,10 +136,10 @@ class Sweep:
         return f"<Sweep of {self.market.name!r}: {len(self):,} runs>"
 
     def _case(self, run: int) -> Case:
-        """Runs count from 1. The replication changes fastest, then the last parameter of the grid."""
-        shape = [*map(len, self._grid.values()), self.replications]
-        *places, replication = map(int, np.unravel_index(run - 1, shape))
-        chosen = {key: values[at] for (key, values), at in zip(self._grid.items(), places, strict=True)}
+        """Runs count from 1, and the replication changes fastest."""
+        index, replication = divmod(run - 1, self.replications)
+        values = self._layout.combination(index)
+        chosen = {parameter: values[parameter.key] for parameter in (*self._grid, *self._vary)}
         # Combinations share their seeds, so that a difference between two is not due to the draws.
         # Nine or ten digits survive a spreadsheet.
         first = int(np.random.SeedSequence(self.seed).generate_state(1)[0]) % 10**9
@@ -95,10 +149,8 @@ class Sweep:
         """The first columns of a run's row."""
         case = self._case(run)
         head = {"run": run, "replication": (run - 1) % self.replications + 1, "seed": case.seed}
-        return head | {
-            parameter.key: "; ".join(value) if isinstance(value, list) else value
-            for parameter, value in case.settings.items()
-        }
+        head |= self._layout.sample((run - 1) // self.replications)
+        return head | {parameter.key: cell(value) for parameter, value in case.settings.items()}
 
     def _definition(self) -> dict[str, Any]:
         """All that decides the table. Stored results hold a copy, so this is part of their format."""
@@ -109,7 +161,11 @@ class Sweep:
             "replications": self.replications,
             "seed": self.seed,
             "details": list(self._details),
-        }
+        } | (self._design.definition() if self._design else {})
+
+    @property
+    def _parameters(self) -> tuple[Parameter, ...]:
+        return (*self._fixed, *self._grid, *self._vary)
 
     @property
     def _strategic(self) -> bool:
@@ -118,7 +174,7 @@ class Sweep:
         return any(key.name == "carrier_rule" and SEEKING in values for key, values in choices.items())
 
     def _check_game(self) -> None:
-        given = {key.name for key in (*self._fixed, *self._grid)}
+        given = {key.name for key in self._parameters}
         if self._strategic and "cap" not in given:
             raise InputError(f"{SEEKING} carriers need a cap on their markups, as in cap = 30 under [fixed].")
         if not self._strategic and given & {"cap", "payoff"}:
@@ -128,7 +184,7 @@ class Sweep:
 
     def _new_parameter(self, key: str) -> Parameter:
         new = Parameter.of(key, self.market)
-        if any((new.name, new.parties) == (old.name, old.parties) for old in (*self._fixed, *self._grid)):
+        if any((new.name, new.parties) == (old.name, old.parties) for old in self._parameters):
             raise InputError(f"{quoted(key)} is given twice. Keep one.")
         return new
 

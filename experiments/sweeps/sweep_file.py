@@ -23,11 +23,22 @@ from equilibrium.toolkit import (
 )
 from experiments.sweeps.sweep import MOST_RUNS, Sweep, check_run_count
 
-FORMAT = 1
+FORMAT = 2
 MOST_BYTES = 20_000
 """tomllib takes quadratic time over some keys, which is harmless in a file this small."""
 
-_SETTINGS = ("format", "scenario", "replications", "seed", "details", "fixed", "grid")
+_SETTINGS = (
+    "format",
+    "scenario",
+    "replications",
+    "seed",
+    "details",
+    "samples",
+    "design",
+    "fixed",
+    "grid",
+    "vary",
+)
 _RANGE = '{ from = 0.5, to = 2, count = 4 }, and may add spacing = "log"'
 
 
@@ -72,7 +83,7 @@ def _sweep(document: dict[str, Any], folder: Path) -> Sweep:
     if strangers := [key for key in document if key not in _SETTINGS]:
         raise InputError(
             *(
-                f"{unknown('setting', key, _SETTINGS)} Parameters go under [fixed] or [grid]."
+                f"{unknown('setting', key, _SETTINGS)} Parameters go under [fixed], [grid] or [vary]."
                 for key in strangers
             )
         )

@@ -1,0 +1,150 @@
+"""The figure that fits a sweep: lines, a heat map, sampled points or sensitivity indices."""
+
+import math
+from itertools import product
+from textwrap import fill
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib import colormaps
+from matplotlib.axes import Axes
+from matplotlib.axis import Axis
+from matplotlib.figure import Figure
+
+from experiments.figures.fonts import supply_fonts
+from experiments.figures.style import COLOURS, MARKERS, plain, styled
+from experiments.sweeps.sensitivity import ORDERS, indices
+from experiments.sweeps.sweep import Layout, cell
+
+_MOST_TICKS = 12
+_MOST_BARS = 24
+_MOST_PANELS = 12
+_MOST_MARKED = 40
+_PANELS_A_ROW = 3
+
+
+def draw(summary: pd.DataFrame, layout: Layout, measure: str) -> Figure:
+    """No mark averages over parameters, and the title counts the runs that are left out."""
+    with styled():
+        figure = Figure(figsize=(8, 4.8))
+        if layout.design is None:
+            _grid(figure.subplots(), summary, layout, measure)
+        elif layout.design.name == "sobol":
+            _indices(figure.subplots(), indices(summary, layout, [measure]), layout)
+        else:
+            _samples(figure, summary, layout, measure)
+        runs, converged = summary.runs.sum(), summary.converged.sum()
+        rest = "; the others are left out" if converged < runs else ""
+        figure.suptitle(
+            f"{plain(measure)}: {converged:,} of {runs:,} runs converged{rest}", x=0.01, ha="left"
+        )
+    supply_fonts(figure)
+    return figure
+
+
+def _grid(axes: Axes, summary: pd.DataFrame, layout: Layout, measure: str) -> None:
+    """The parameter with most numbers goes across. Each combination of the others is a line or a row."""
+    grid = {key: values for key, values in layout.grid.items() if len(values) > 1} or {"": ["all runs"]}
+    across = max(grid, key=lambda key: (_numbers(grid[key]), len(grid[key])))
+    others, values = {key: each for key, each in grid.items() if key != across}, grid[across]
+    numeric = _numbers(values)
+    order = np.argsort(values) if numeric else np.arange(len(values))
+    values, shape = [values[at] for at in order], [len(each) for each in grid.values()]
+    mean, low, high = (
+        np.moveaxis(
+            summary[f"{measure}_{part}"].to_numpy(float).reshape(shape), list(grid).index(across), -1
+        ).reshape(-1, len(values))[:, order]
+        for part in ("mean", "low", "high")
+    )
+    names, heading = _combinations(others), ", ".join(map(plain, others))
+    axes.set_xlabel(plain(across))
+    if len(names) > len(COLOURS) or (len(others) == 1 and len(names) > 2 and _numbers(*others.values())):
+        colours = colormaps["viridis"].with_extremes(bad="0.85")
+        image = axes.imshow(mean, cmap=colours, aspect="auto", origin="lower", interpolation="nearest")
+        label = plain(measure) + (" (grey: no run converged)" if np.isnan(mean).any() else "")
+        axes.figure.colorbar(image, label=label)
+        _label(axes.xaxis, list(map(_text, values)))
+        _label(axes.yaxis, names)
+        axes.set_ylabel(fill(heading, 50))
+        axes.grid(False)
+        return
+    places = np.array(values, float) if numeric else np.arange(len(values))
+    for at, name in enumerate(names):
+        axes.errorbar(
+            places if numeric else places + 0.06 * (at - (len(names) - 1) / 2),
+            mean[at],
+            (high[at] - low[at]) / 2 if layout.replications > 1 else None,
+            marker=MARKERS[at] if len(values) <= _MOST_MARKED else "",
+            linestyle="solid" if numeric else "none",
+            label=name,
+        )
+    axes.update_datalim([(places[0], 0), (places[-1], 0)], updatey=False)
+    if not numeric:
+        _label(axes.xaxis, list(map(_text, values)))
+        axes.set_xlim(-0.5, len(values) - 0.5)
+    elif len(places) > 2 and places[0] > 0 and np.allclose(np.diff(np.log(places), 2), 0, atol=1e-6):
+        axes.set_xscale("log")
+    axes.set_ylabel(plain(measure) + (" (mean and 95% interval)" if layout.replications > 1 else ""))
+    if others:
+        axes.legend(title=fill(heading, 50))
+
+
+def _samples(figure: Figure, summary: pd.DataFrame, layout: Layout, measure: str) -> None:
+    assert layout.design is not None
+    spans, names = list(layout.design.spans.items())[:_MOST_PANELS], _combinations(layout.grid)
+    rows, columns = math.ceil(len(spans) / _PANELS_A_ROW), min(len(spans), _PANELS_A_ROW)
+    figure.set_figheight(1.8 + 2.4 * rows)
+    groups = np.arange(len(summary)) // len(layout.design)
+    if len(names) > len(COLOURS):
+        names, groups = [""], 0 * groups
+    for at, (key, span) in enumerate(spans):
+        axes = figure.add_subplot(rows, columns, at + 1)
+        for group, name in enumerate(names):
+            own = summary[groups == group]
+            axes.plot(own[key], own[f"{measure}_mean"], MARKERS[group], markersize=3.5, label=name)
+        lost = summary[key][summary.converged == 0]
+        if len(lost):
+            foot = axes.get_xaxis_transform()
+            axes.plot(lost, np.full(len(lost), 0.02), "|", color="0.4", transform=foot, label="not converged")
+        axes.set(xlabel=plain(key, 30), xscale="log" if span.log else "linear")
+        axes.set_ylabel("" if at % columns else plain(measure))
+        if at == 0 and (len(names) > 1 or len(lost)):
+            axes.legend()
+
+
+def _indices(axes: Axes, table: pd.DataFrame, layout: Layout) -> None:
+    shown = table.sort_values("total_order", ascending=False, kind="stable").head(_MOST_BARS)
+    places = np.arange(len(shown))
+    words = ("alone (first order)", "with interactions (total order)")
+    for order, label, shift in zip(ORDERS, words, (-0.19, 0.19), strict=True):
+        axes.barh(places + shift, shown[order], 0.36, label=label)
+        axes.hlines(places + shift, shown[f"{order}_low"], shown[f"{order}_high"], "black", linewidth=1.2)
+    labels = [", ".join(map(_text, row)) for row in shown[["parameter", *layout.grid]].to_numpy(object)]
+    axes.set_yticks(places, labels)
+    axes.set(xlabel="Share of the variance, with 95% interval", ylim=(len(shown) - 0.5, -0.5), axisbelow=True)
+    axes.grid(False, axis="y")
+    notes = [f"{table.samples_used.min():,} of {table.samples.max():,} samples used.", *table.note.unique()]
+    if len(shown) < len(table):
+        notes.append(f"The {len(shown)} largest of {len(table):,} are shown.")
+    axes.set_title(fill(" ".join(filter(None, notes)), 85), size=9)
+    axes.figure.legend(loc="outside lower center", ncols=2)
+
+
+def _numbers(values: list[Any]) -> bool:
+    return all(isinstance(value, int | float) for value in values)
+
+
+def _text(value: Any) -> str:
+    return f"{value:,.6g}" if isinstance(value, float) else plain(str(cell(value)), 30) or "none"
+
+
+def _combinations(grid: dict[str, list[Any]]) -> list[str]:
+    return [", ".join(each) for each in product(*(map(_text, values) for values in grid.values()))]
+
+
+def _label(axis: Axis, names: list[str]) -> None:
+    every = math.ceil(len(names) / _MOST_TICKS)
+    crowded = axis.axis_name == "x" and sum(map(len, names[::every])) > 60  # type: ignore[attr-defined]
+    slant: dict[str, Any] = {"rotation": 30, "ha": "right"} if crowded else {}
+    axis.set_ticks(range(0, len(names), every), names[::every], **slant)
