@@ -3,6 +3,7 @@
 import subprocess
 import sys
 from dataclasses import replace
+from html import escape
 from io import BytesIO
 
 import numpy as np
@@ -13,6 +14,8 @@ from PIL import Image
 from abm import ReliefModel, simulate
 from equilibrium import Limit, Market, Units, compare, compete, load, solve
 from experiments.animation import animate
+from experiments.studies import run_study
+from experiments.sweeps import Sweep, run_sweep
 from tests.equilibrium.test_sparse import ring
 
 NAME = "<b>$A$ & Co"
@@ -90,6 +93,21 @@ def test_frames_hold_the_results_and_can_be_edited(results):
     assert_allclose(game.frames()["carriers"].query("outcome == 'cartel'")["markup"], game.cartel.markups)
     run = results["run"]
     assert_allclose(run.trajectory.frames()["carriers_by_round"].query("round == 3")["load"], run.loads)
+
+
+def test_a_sweep_shows_its_parameters_and_marks_runs_with_no_equilibrium(results, tmp_path):
+    sweep = Sweep(results["market"], {f"capacity:{NAME}": [5, 7]}, fixed={"rounds": 2})
+    result = run_sweep(sweep, tmp_path, workers=1)
+    assert "5.0, 7.0" in sweep._repr_html_()
+    assert "Runs that found no equilibrium: 2." in result._repr_html_()
+    assert all("capacity:&lt;b&gt;" in each._repr_html_() for each in (sweep, result))
+
+
+def test_a_study_shows_its_findings_and_its_figure():
+    result = run_study("cooperation", quick=True)
+    assert escape(result.findings[0]) in result._repr_html_()
+    assert "<table" in result._repr_html_()
+    assert hasattr(result.figure(), "_repr_png_")
 
 
 def test_a_still_of_an_animation_shows_itself():

@@ -12,7 +12,15 @@ import pandas as pd
 from matplotlib.figure import Figure
 from pydantic import BaseModel, ConfigDict, Field
 
-from equilibrium.toolkit import Location, as_path, atomic_folder, position, protect_scenario_folder, write_csv
+from equilibrium.toolkit import (
+    Location,
+    as_path,
+    atomic_folder,
+    card,
+    position,
+    protect_scenario_folder,
+    write_csv,
+)
 from experiments.figures.fonts import supply_fonts
 from experiments.figures.style import save_figure, styled
 
@@ -87,6 +95,13 @@ class StudyResult:
         protect_scenario_folder(folder, [f"{name}.csv" for name in self.tables])
         with atomic_folder(folder) as staging:
             self._write_into(staging)
+
+    def __repr__(self) -> str:
+        return f"<StudyResult of {self.name!r}: {len(self.tables)} tables, {len(self.figure_names)} figures>"
+
+    def _repr_html_(self) -> str:
+        main = self._study.summary
+        return card(self, {main: self.tables[main]}, [self._study.question, *self.findings])
 
     def _write_into(self, folder: Path) -> None:
         for name, table in self.tables.items():

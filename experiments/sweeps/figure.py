@@ -13,6 +13,7 @@ from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 
 from experiments.figures.fonts import supply_fonts
+from experiments.figures.notebook import NotebookFigure
 from experiments.figures.style import COLOURS, MARKERS, plain, styled
 from experiments.sweeps.sensitivity import ORDERS, indices
 from experiments.sweeps.sweep import Layout, cell
@@ -27,7 +28,7 @@ _PANELS_A_ROW = 3
 def draw(summary: pd.DataFrame, layout: Layout, measure: str) -> Figure:
     """No mark averages over parameters, and the title counts the runs that are left out."""
     with styled():
-        figure = Figure(figsize=(8, 4.8))
+        figure = NotebookFigure(figsize=(8, 4.8))
         if layout.design is None:
             _grid(figure.subplots(), summary, layout, measure)
         elif layout.design.name == "sobol":

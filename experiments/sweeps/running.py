@@ -13,6 +13,7 @@ from equilibrium.toolkit import (
     as_path,
     atomic,
     available_cores,
+    card,
     csv_bytes,
     protect_input,
     reading,
@@ -72,6 +73,20 @@ class SweepResult:
         from experiments.sweeps.figure import draw
 
         return draw(self.summary(measure), self._layout, measure)
+
+    def __repr__(self) -> str:
+        statuses = ", ".join(f"{count:,} {status}" for status, count in self.counts.items())
+        return f"<SweepResult of {sum(self.counts.values()):,} runs: {statuses}>"
+
+    def _repr_html_(self) -> str:
+        import pandas as pd
+
+        varied = [*self._layout.grid, *(self._layout.design.spans if self._layout.design else ())]
+        shown = {"run", *varied[:6], "status", "total_cost", "total_unmet"}
+        first = pd.read_csv(self.path, nrows=5, usecols=shown.__contains__) if self.path.exists() else {}
+        others = sum(count for status, count in self.counts.items() if status not in ("converged", "settled"))
+        warning = f"Runs that found no equilibrium: {others:,}. Summaries leave them out." if others else ""
+        return card(self, {"first runs": first}, [f"All runs are in {self.path}."], [warning])
 
 
 def run_sweep(

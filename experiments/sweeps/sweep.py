@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from equilibrium import InputError, Market, load
-from equilibrium.toolkit import AXES_OF, Location, Problems, position, quoted, whole
+from equilibrium.toolkit import AXES_OF, Location, Problems, card, position, quoted, whole
 from experiments.sweeps.parameters import SEEKING, Parameter
 from experiments.sweeps.sampling import Design, Span
 
@@ -134,6 +134,13 @@ class Sweep:
 
     def __repr__(self) -> str:
         return f"<Sweep of {self.market.name!r}: {len(self):,} runs>"
+
+    def _repr_html_(self) -> str:
+        values = {key: cell(value) for key, value in self._fixed.items()}
+        values |= {key: ", ".join(str(cell(value)) for value in each) for key, each in self._grid.items()}
+        values |= {key: f"sampled from {span.low:g} to {span.high:g}" for key, span in self._vary.items()}
+        table = {"name": [parameter.key for parameter in values], "values": list(values.values())}
+        return card(self, {"parameters": table}, [f"Replications: {self.replications:,}. Seed: {self.seed}."])
 
     def _case(self, run: int) -> Case:
         """Runs count from 1, and the replication changes fastest."""
