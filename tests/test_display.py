@@ -3,7 +3,6 @@
 import subprocess
 import sys
 from dataclasses import replace
-from html import escape
 from io import BytesIO
 
 import numpy as np
@@ -14,7 +13,6 @@ from PIL import Image
 from abm import ReliefModel, simulate
 from equilibrium import Limit, Market, Units, compare, compete, load, solve
 from experiments.animation import animate
-from experiments.studies import run_study
 from experiments.sweeps import Sweep, run_sweep
 from tests.equilibrium.test_sparse import ring
 
@@ -101,13 +99,6 @@ def test_a_sweep_shows_its_parameters_and_marks_runs_with_no_equilibrium(results
     assert "5.0, 7.0" in sweep._repr_html_()
     assert "Runs that found no equilibrium: 2." in result._repr_html_()
     assert all("capacity:&lt;b&gt;" in each._repr_html_() for each in (sweep, result))
-
-
-def test_a_study_shows_its_findings_and_its_figure():
-    result = run_study("cooperation", quick=True)
-    assert escape(result.findings[0]) in result._repr_html_()
-    assert "<table" in result._repr_html_()
-    assert hasattr(result.figure(), "_repr_png_")
 
 
 def test_a_still_of_an_animation_shows_itself():

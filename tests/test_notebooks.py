@@ -32,7 +32,7 @@ def test_notebooks_run_and_show_tables_figures_and_working_sliders(tmp_path, mon
         monkeypatch.setenv(name, str(tmp_path))
     books = [[cell for cell in nbformat.read(path, 4).cells if cell.cell_type == "code"] for path in PATHS]
     [sampling] = [cell for cell in books[2] if "samples = 64" in cell.source]
-    sampling.source = sampling.source.replace("samples = 64", "samples = 4")
+    sampling.source = sampling.source.replace("samples = 64", "samples = 8")
     sources = [WITHOUT_WIDGETS]
     for book in books:
         sources += ["%reset -f", *(cell.source for cell in book)]

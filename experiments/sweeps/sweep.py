@@ -136,7 +136,7 @@ class Sweep:
         return f"<Sweep of {self.market.name!r}: {len(self):,} runs>"
 
     def _repr_html_(self) -> str:
-        values = {key: cell(value) for key, value in self._fixed.items()}
+        values = {key: str(cell(value)) for key, value in self._fixed.items()}
         values |= {key: ", ".join(str(cell(value)) for value in each) for key, each in self._grid.items()}
         values |= {key: f"sampled from {span.low:g} to {span.high:g}" for key, span in self._vary.items()}
         table = {"name": [parameter.key for parameter in values], "values": list(values.values())}

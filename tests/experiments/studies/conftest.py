@@ -1,6 +1,7 @@
 import json
 import re
 from dataclasses import replace
+from html import escape
 
 import pandas as pd
 import pytest
@@ -21,6 +22,7 @@ def run_and_write(tmp_path):
             figure.set_layout_engine("none")
             figure.draw_without_rendering()
             assert all(axes.has_data() for axes in figure.axes)
+            assert hasattr(figure, "_repr_png_")
         for table_name, table in result.tables.items():
             written = pd.read_csv(folder / f"{table_name}.csv")
             assert list(written) == list(table)
@@ -34,6 +36,10 @@ def run_and_write(tmp_path):
         for finding in result.findings:
             assert finding in text
             assert not re.search(r"\b(nan|inf|None)\b", finding)
+        shown = result._repr_html_()
+        assert escape(result.findings[0][:100]) in shown
+        assert "<table" in shown
+        assert len(shown) < 15_000
         return result
 
     return run
