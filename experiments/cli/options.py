@@ -87,16 +87,17 @@ class SimulationOptions:
         Option(
             metavar="NAME",
             help="How organizations shift shipments: projected-gradient, adaptive (quickest; it brings "
-            "adaptive carriers), best-response, logit (whose limit is not the equilibrium), replicator, or "
-            "euler (the plain Euler scheme, with one step size).",
+            "adaptive carriers), best-response, logit (whose limit is not the equilibrium), replicator, "
+            "euler (the plain Euler scheme, with one step size), or a class in a Python file, which is run: "
+            "mine.py:Switcher. Give its arguments as in --set rule.eagerness=0.2.",
         ),
     ] = "projected-gradient"
     carrier_rule: Annotated[
         str | None,
         Option(
             metavar="NAME",
-            help="How carriers set prices: anticipating (default), tatonnement, adaptive, or "
-            "profit-seeking (they choose markups, and need --cap).",
+            help="How carriers set prices: anticipating (default), tatonnement, adaptive, "
+            "profit-seeking (they choose markups, and need --cap), or a class in a Python file.",
         ),
     ] = None
     cap: Annotated[float | None, Option(metavar="C", help="Profit-seeking carriers' highest markup.")] = None
@@ -111,6 +112,9 @@ class SimulationOptions:
     ] = None
     price_step: Annotated[
         float | None, Option(metavar="B", help="Carriers' step. The default needs no tuning.")
+    ] = None
+    temperature: Annotated[
+        float | None, Option(metavar="T", help="The logit rule's temperature. Other rules ignore it.")
     ] = None
     noise: Annotated[float, Option(metavar="X", help="Error in perceived costs; 0.01 is about 1%.")] = 0.0
     delay: Annotated[int, Option(metavar="N", help="Organizations see prices this many rounds old.")] = 0
@@ -132,10 +136,18 @@ class SimulationOptions:
     def plan(self, market: "Market") -> Plan:
         """--set overrides the option of the same name, but its shocks are added to those of --shock."""
         from experiments.cli.changes import by_name, read_changes
-        from experiments.sweeps.parameters import applied
+        from experiments.cli.messages import note
+        from experiments.sweeps.parameters import Parameter, applied, check_arguments
+        from experiments.sweeps.rule_file import names_a_file
 
         changes = read_changes(self.set, market, agents=True)
         flags = {name: value for name, value in vars(self).items() if value is not None}
+        for name, value in flags.items():
+            if name == "temperature" or (name.endswith("rule") and names_a_file(value)):
+                flags[name] = Parameter.of(name, market).checked(value, market)
+        values = [*flags.items(), *((key.name, value) for key, value in changes.items())]
+        for fault in check_arguments(values, [name for name, _ in values]):
+            note(f"{fault} It is ignored.")  # A sweep's row may hold it for the rule of another row.
         market, behaviour, rounds = applied(market, changes, flags)
         behaviour["shocks"] = [*(self.shock or ()), *behaviour.get("shocks", ())]
         behaviour |= self._players(market, behaviour)
@@ -144,14 +156,21 @@ class SimulationOptions:
         return Plan(market, behaviour, rounds, named, settings)
 
     def _players(self, market: "Market", behaviour: dict[str, Any]) -> dict[str, Any]:
-        """With --player, the carriers that are not named take prices as given."""
+        """With --player, the carriers that are not named take prices as given.
+
+        As in a sweep, a cap or payoff from --set is ignored where no carrier chooses a markup.
+        """
+        from abm import MarkupRule
         from equilibrium import InputError
         from equilibrium.toolkit import position
         from experiments.sweeps.parameters import SEEKING
 
         given = behaviour.get("carrier_rule")
         rules = given if isinstance(given, dict) else dict.fromkeys(market.carriers, given)
-        if SEEKING not in rules.values() and (self.player or behaviour.keys() & {"cap", "payoff"}):
+        seeking = {
+            name: rule for name, rule in rules.items() if rule == SEEKING or isinstance(rule, MarkupRule)
+        }
+        if not seeking and (self.player or self.cap is not None or self.payoff is not None):
             raise InputError(
                 "--cap, --payoff and --player are for carriers who choose markups. "
                 f"Add --carrier-rule {SEEKING}."
@@ -159,8 +178,9 @@ class SimulationOptions:
         if not self.player:
             return {}
         players = [market.carriers[position("carrier", name, market.carriers)] for name in self.player]
-        others = {name: rule for name, rule in rules.items() if rule != SEEKING}
-        return {"carrier_rule": others | dict.fromkeys(players, SEEKING)}
+        others = {name: rule for name, rule in rules.items() if name not in seeking}
+        usual = next(iter(seeking.values()))
+        return {"carrier_rule": others | {name: seeking.get(name, usual) for name in players}}
 
 
 def with_simulation_options(command: Callable[..., None]) -> Callable[..., None]:

@@ -38,7 +38,7 @@ def measure(case: Case) -> Measurements:
             found = _simulate_and_solve(case)
         except InfeasibleError as error:
             return unmeasured("infeasible", str(error))
-        except Exception as error:
+        except (Exception, SystemExit) as error:  # A user's rule may call exit().
             return unmeasured("failed", str(error) if isinstance(error, InputError) else repr(error))
     cautions = dict.fromkeys(str(each.message) for each in caught if each.category is NotMonotoneWarning)
     return found | {

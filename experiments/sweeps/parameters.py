@@ -1,17 +1,24 @@
 """What a sweep can vary: each parameter's name, whom it applies to, and the values that it takes."""
 
-from collections.abc import Callable, Mapping, Sequence
+import math
+import re
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from functools import partial
+from numbers import Integral, Real
+from pathlib import Path
 from typing import Any
 
 from abm import Logit
 from abm.toolkit import CARRIER_RULES, DEFAULT_ROUNDS, RULES, STARTS, TIMINGS, rehearse
 from equilibrium import InputError, Market, change
-from equilibrium.toolkit import CHANGEABLE, PAYOFFS, Key, non_negative, position, positive, whole
+from equilibrium.toolkit import CHANGEABLE, PAYOFFS, Key, non_negative, position, positive, quoted, whole
+from experiments.sweeps.rule_file import RuleFile, names_a_file
 
 Check = Callable[[str, Any], Any]
 
 SEEKING = "profit-seeking"
+_STEP_OF = {"rule": "step", "carrier_rule": "price_step"}
+_NEXT_SHOCK = re.compile(r";\s*(?=\d+\s*:)")
 
 
 def _one_of(known: Sequence[str]) -> Check:
@@ -19,10 +26,18 @@ def _one_of(known: Sequence[str]) -> Check:
 
 
 def _shock_texts(name: str, value: Any) -> list[str]:
-    texts = [value] if isinstance(value, str) else value
+    texts = _NEXT_SHOCK.split(value) if isinstance(value, str) else value  # As a row of the table has them.
     if not isinstance(texts, list | tuple) or not all(isinstance(text, str) for text in texts):
         raise InputError(f'{name} must be text or a list of texts, such as ["40:leave:Carrier 3"].')
     return [text for text in texts if text.strip()]
+
+
+def _argument(name: str, value: Any) -> Any:
+    if isinstance(value, str | bool):
+        return value
+    if isinstance(value, Real) and math.isfinite(value):
+        return int(value) if isinstance(value, Integral) else float(value)
+    raise InputError(f"{name} must be a number, a text, true or false, not {quoted(value)}.")
 
 
 _CHECKS: dict[str, Check] = {
@@ -60,18 +75,59 @@ class Parameter(Key):
             raise InputError(
                 f"{name} is a setting of the whole sweep. In a file, put it above the first [table]."
             )
-        return cls.read(key, market, _AXES)
+        owner, _, argument = name.partition(".")
+        return cls.read(key, market, _AXES | ({name: ()} if owner in _STEP_OF and argument else {}))
 
     @property
     def changes_market(self) -> bool:
         return self.name in CHANGEABLE
 
-    def checked(self, value: Any, market: Market) -> Any:
-        """The value as a plain number, text or list of texts."""
-        value = self.number(value) if self.changes_market else _CHECKS[self.name](self.key, value)
+    def checked(self, value: Any, market: Market, folder: Path = Path()) -> Any:
+        """The value as a plain number, text or list of texts. A rule's file is looked for in `folder`."""
+        if self.name in _STEP_OF and names_a_file(value):
+            return RuleFile.read(value, folder)
+        check = _CHECKS.get(self.name, _argument)
+        value = self.number(value) if self.changes_market else check(self.key, value)
         if self.name == "shocks" and value:
             rehearse(value, market)
         return value
+
+
+def chooses_markups(rule: Any) -> bool:
+    return rule.chooses_markups if isinstance(rule, RuleFile) else rule == SEEKING
+
+
+def check_arguments(values: Iterable[tuple[str, Any]], given: Collection[str]) -> list[str]:
+    """Refuse a rule from a file that lacks an argument. Gives a sentence for each that no rule takes.
+
+    `values` pairs parameters' names with their values, and `given` has the names of all that are set.
+    """
+    files = [(owner, rule) for owner, rule in values if isinstance(rule, RuleFile)]
+    taken = [f"{owner}.{name}" for owner, rule in files for name in rule.arguments]
+    choices = f" These are taken: {', '.join(dict.fromkeys(taken))}." if taken else ""
+    unused = [
+        f"{quoted(name)} is not an argument of any rule from a Python file.{choices}"
+        for name in given
+        if "." in name and name not in taken
+    ]
+    for owner, rule in files:
+        offered = _offered(owner, dict.fromkeys(given))
+        for name, needed in rule.arguments.items():
+            if needed and name not in offered:
+                key = name if name == "cap" else f"{owner}.{name}"
+                raise InputError(
+                    *unused,
+                    f'{rule} needs a value for {name}. In a sweep, write "{key}" = VALUE under [fixed]; '
+                    f"on the command line, --set {key}=VALUE.",
+                )
+    return unused
+
+
+def _offered(owner: str, common: Mapping[str, Any]) -> dict[str, Any]:
+    """The arguments that a rule from a file may take: its step, the game's terms, and its own."""
+    shared = {"step": _STEP_OF[owner], "cap": "cap", "payoff": "payoff"}
+    own = {name.partition(".")[2]: name for name in common if name.startswith(f"{owner}.")}
+    return {argument: common[name] for argument, name in (shared | own).items() if name in common}
 
 
 def applied(
@@ -83,7 +139,25 @@ def applied(
     }
     market = change(market, {each: value for each, value in settings.items() if each.changes_market})
     behaviour = {name: common[name] for name in _BEHAVIOUR if name in common}
-    return market, behaviour | _rules(market, settings, common), common.get("rounds", DEFAULT_ROUNDS)
+    behaviour |= _rules(market, settings, common)
+    return market, behaviour | _from_files(market, behaviour, common), common.get("rounds", DEFAULT_ROUNDS)
+
+
+def _from_files(market: Market, behaviour: dict[str, Any], common: dict[str, Any]) -> dict[str, Any]:
+    """The model's arguments that change when rules from files are made into objects."""
+    changed: dict[str, Any] = {}
+    everyone = (market.organizations, market.carriers + market.limit_names)
+    for (owner, step), agents in zip(_STEP_OF.items(), everyone, strict=True):
+        given = behaviour.get(owner)
+        rules = list(given.values()) if isinstance(given, dict) else [given]
+        files = dict.fromkeys(rule for rule in rules if isinstance(rule, RuleFile))
+        if built := {rule: rule.built(_offered(owner, common)) for rule in files}:
+            objects = [built.get(rule, rule) if isinstance(rule, str) else rule for rule in rules]
+            changed[owner] = dict(zip(given, objects, strict=True)) if isinstance(given, dict) else objects[0]
+            by_name = isinstance(given, dict) and len(given) < len(agents)
+            if not by_name and not any(isinstance(rule, str) for rule in objects):
+                changed[step] = None  # It has gone into the rule, if that takes one.
+    return changed
 
 
 def _rules(market: Market, settings: dict[Parameter, Any], common: dict[str, Any]) -> dict[str, Any]:

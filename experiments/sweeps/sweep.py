@@ -10,8 +10,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from equilibrium import InputError, Market, load
-from equilibrium.toolkit import AXES_OF, Location, Problems, position, quoted, whole
-from experiments.sweeps.parameters import SEEKING, Parameter
+from equilibrium.toolkit import AXES_OF, Location, Problems, as_path, position, quoted, whole
+from experiments.sweeps.parameters import SEEKING, Parameter, check_arguments, chooses_markups
+from experiments.sweeps.rule_file import RuleFile
 from experiments.sweeps.sampling import Design, Span
 
 _MOST_CELLS_IN_FORMAT_1 = 20_000_000
@@ -70,6 +71,7 @@ class Sweep:
     vary: a range for each parameter to sample, as (low, high) or {"from": 1, "to": 9, "spacing": "log"}.
     samples: how many samples to draw from those ranges.
     design: "latin-hypercube", or "sobol" for sensitivity indices, which takes len(vary) + 2 points a sample.
+    folder: where to look for a rule's file, as in "mine.py:Switcher". Such a file is run.
     """
 
     def __init__(
@@ -84,7 +86,9 @@ class Sweep:
         vary: Mapping[str, Any] | None = None,
         samples: int | None = None,
         design: str | None = None,
+        folder: Location = ".",
     ) -> None:
+        self._folder = as_path(folder)
         self._source = None if isinstance(scenario, Market) else scenario
         self.market = scenario if isinstance(scenario, Market) else load(scenario)
         if self.market.custom_costs:
@@ -104,7 +108,7 @@ class Sweep:
         for key, value in _table("fixed", fixed).items():
             with problems.gathering("[fixed] "):
                 parameter = self._new_parameter(key)
-                self._fixed[parameter] = parameter.checked(value, self.market)
+                self._fixed[parameter] = parameter.checked(value, self.market, self._folder)
         for key, values in _table("grid", grid).items():
             with problems.gathering("[grid] "):
                 parameter = self._new_parameter(key)
@@ -119,6 +123,8 @@ class Sweep:
             raise InputError("samples and design need parameters to sample. Give their ranges under [vary].")
         self._design = Design(spans, samples, design, self.seed, MOST_RUNS) if spans else None
         self._check_game()
+        if unused := check_arguments(self._values, [parameter.name for parameter in self._parameters]):
+            raise InputError(*unused)
         self._runs = self.replications * math.prod(map(len, self._grid.values()))
         self._runs *= len(self._design) if self._design else 1
         check_run_count(self._runs)
@@ -154,7 +160,9 @@ class Sweep:
 
     def _definition(self) -> dict[str, Any]:
         """All that decides the table. Stored results hold a copy, so this is part of their format."""
+        files = (value for _, value in self._values if isinstance(value, RuleFile))
         return {
+            **{f"the code of {rule}": rule.fingerprint for rule in files},
             "scenario": _fingerprint(self.market),
             "grid": [[parameter.key, values] for parameter, values in self._grid.items()],
             "fixed": {parameter.key: value for parameter, value in self._fixed.items()},
@@ -168,10 +176,15 @@ class Sweep:
         return (*self._fixed, *self._grid, *self._vary)
 
     @property
+    def _values(self) -> list[tuple[str, Any]]:
+        """Every fixed value and every value of the grid, with its parameter's name."""
+        choices = {key: [value] for key, value in self._fixed.items()} | self._grid
+        return [(key.name, value) for key, values in choices.items() for value in values]
+
+    @property
     def _strategic(self) -> bool:
         """Whether carriers choose markups in any run."""
-        choices = {key: [value] for key, value in self._fixed.items()} | self._grid
-        return any(key.name == "carrier_rule" and SEEKING in values for key, values in choices.items())
+        return any(name == "carrier_rule" and chooses_markups(value) for name, value in self._values)
 
     def _check_game(self) -> None:
         given = {key.name for key in self._parameters}
@@ -194,7 +207,7 @@ class Sweep:
                 f"{parameter.key} needs a list of one or more values. One value can go under [fixed]."
             )
         check_run_count(len(values))
-        checked = [parameter.checked(value, self.market) for value in values]
+        checked = [parameter.checked(value, self.market, self._folder) for value in values]
         if len(set(map(repr, checked))) < len(checked):
             raise InputError(f"{parameter.key} lists a value twice. To repeat runs, set replications.")
         return checked

@@ -43,7 +43,7 @@ _RANGE = '{ from = 0.5, to = 2, count = 4 }, and may add spacing = "log"'
 
 
 def load_sweep(path: Location) -> Sweep:
-    """The sweep in a TOML file. A scenario's path counts from the file's folder."""
+    """The sweep in a TOML file. Paths count from the file's folder, and a rule's Python file is run."""
     path = as_path(path)
     document = _parse(path)
     try:
@@ -97,7 +97,7 @@ def _sweep(document: dict[str, Any], folder: Path) -> Sweep:
             check_run_count(runs := runs * (len(values) or 1 if isinstance(values, list) else 1))
     if not is_built_in(scenario):
         scenario = folder / as_path(scenario.replace("\\", "/"))
-    return Sweep(scenario, **document)
+    return Sweep(scenario, **document, folder=folder)
 
 
 def _range(key: str, given: dict[str, Any]) -> list[float]:

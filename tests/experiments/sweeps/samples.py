@@ -39,3 +39,28 @@ def relief(*arguments):
 
 def python(*arguments, **options):
     return subprocess.Popen([sys.executable, *map(str, arguments)], **options)
+
+
+RULES = """
+from dataclasses import dataclass
+
+import numpy as np
+
+from abm import MarkupRule
+
+
+class Switcher:
+    def __init__(self, eagerness):
+        self.eagerness = eagerness
+
+    def choose(self, view):
+        leaving = np.minimum(view.shipments, self.eagerness * view.sensitivity * view.regret)
+        cheapest = view.regret == 0
+        return view.shipments - leaving + cheapest / cheapest.sum(axis=0) * leaving.sum(axis=0)
+
+
+@dataclass
+class Greedy(MarkupRule):
+    def choose_markup(self, view):
+        return self.cap
+"""

@@ -12,7 +12,7 @@ import pytest
 
 from equilibrium import InputError
 from experiments.sweeps import Sweep, cluster, run_sweep
-from tests.experiments.sweeps.samples import MIXED, python, relief, written
+from tests.experiments.sweeps.samples import MIXED, RULES, python, relief, written
 from tests.experiments.waiting import wait_until
 
 
@@ -43,6 +43,13 @@ def test_a_cluster_gives_the_same_table_and_its_loss_costs_no_finished_run(tmp_p
         )
         assert notes == ["Waiting for a worker to join the Dask scheduler."]
         assert result.path.read_bytes() == mixed.path.read_bytes()
+
+        (tmp_path / "mine.py").write_text(RULES)
+        mine = Sweep(
+            "ebola-2", {"rule.eagerness": [0.2]}, fixed={"rule": "mine.py:Switcher"}, folder=tmp_path
+        )
+        (tmp_path / "mine.py").unlink()
+        assert run_sweep(mine, tmp_path / "mine", scheduler=address).counts == {"converged": 1}
 
         sweep = Sweep("ebola-1", fixed={"rounds": 1}, replications=40)
         with monkeypatch.context() as patch:

@@ -28,7 +28,7 @@ def test_the_indices_of_a_product_are_the_known_ones(tmp_path):
     assert result.indices("max_shadow_price").first_order.isna().all()
     written = pd.read_csv(tmp_path / "indices.csv").query("measure == 'total_cost'")
     assert written.total_order.tolist() == pytest.approx(table.total_order.tolist())
-    with pytest.raises(InputError, match="changed: .*vary"):
+    with pytest.raises(InputError, match=r"changed: .*vary"):
         run_sweep(Sweep(ONE_LANE), tmp_path, workers=1)
 
 
