@@ -10,8 +10,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from equilibrium import InputError, Market, load
-from equilibrium.toolkit import AXES_OF, Location, Problems, position, quoted, whole
-from experiments.sweeps.parameters import SEEKING, Parameter
+from equilibrium.toolkit import AXES_OF, Location, Problems, as_path, card, position, quoted, whole
+from experiments.sweeps.parameters import SEEKING, Parameter, check_arguments, chooses_markups
+from experiments.sweeps.rule_file import RuleFile
+from experiments.sweeps.sampling import Design, Span
 
 _MOST_CELLS_IN_FORMAT_1 = 20_000_000
 MOST_RUNS = 1_000_000
@@ -28,13 +30,48 @@ class Case(NamedTuple):
     details: tuple[str, ...]
 
 
+class Layout(NamedTuple):
+    """How a sweep's table is arranged. A combination is one value of each parameter."""
+
+    grid: dict[str, list[Any]]
+    design: Design | None
+    replications: int
+    seed: int
+    measures: Sequence[str] = ()
+
+    def combination(self, index: int) -> dict[str, Any]:
+        """The sampled point changes fastest, then the last parameter of the grid."""
+        shape = [*map(len, self.grid.values()), len(self.design) if self.design else 1]
+        *places, point = map(int, np.unravel_index(index, shape))
+        chosen = {key: values[at] for (key, values), at in zip(self.grid.items(), places, strict=True)}
+        return chosen | (self.design.point(point) if self.design else {})
+
+    def sample(self, index: int) -> dict[str, int]:
+        """The column that numbers the samples, if there are any."""
+        if self.design is None:
+            return {}
+        return {"sample": index % len(self.design) // self.design.points_a_sample + 1}
+
+    def cells(self, index: int) -> dict[str, Any]:
+        return self.sample(index) | {key: cell(value) for key, value in self.combination(index).items()}
+
+
+def cell(value: Any) -> Any:
+    """A parameter's value as it stands in a table."""
+    return "; ".join(value) if isinstance(value, list) else value
+
+
 class Sweep:
-    """Every combination of the `grid`'s values, each run `replications` times.
+    """Every combination of the `grid`'s values and the sampled points, each run `replications` times.
 
     scenario: a `Market`, a built-in name or a path.
     grid: a list of values for each parameter to vary.
     fixed: one value for each parameter that all runs share.
     details: the carriers and organizations that get columns of their own.
+    vary: a range for each parameter to sample, as (low, high) or {"from": 1, "to": 9, "spacing": "log"}.
+    samples: how many samples to draw from those ranges.
+    design: "latin-hypercube", or "sobol" for sensitivity indices, which takes len(vary) + 2 points a sample.
+    folder: where to look for a rule's file, as in "mine.py:Switcher". Such a file is run.
     """
 
     def __init__(
@@ -46,7 +83,12 @@ class Sweep:
         replications: int = 1,
         seed: int = 0,
         details: Sequence[str] | None = None,
+        vary: Mapping[str, Any] | None = None,
+        samples: int | None = None,
+        design: str | None = None,
+        folder: Location = ".",
     ) -> None:
+        self._folder = as_path(folder)
         self._source = None if isinstance(scenario, Market) else scenario
         self.market = scenario if isinstance(scenario, Market) else load(scenario)
         if self.market.custom_costs:
@@ -55,6 +97,7 @@ class Sweep:
             )
         self._grid: dict[Parameter, list[Any]] = {}
         self._fixed: dict[Parameter, Any] = {}
+        self._vary: dict[Parameter, Span] = {}
         problems = Problems()
         with problems.gathering():
             self.replications = whole("replications", replications, 1, MOST_RUNS)
@@ -65,15 +108,32 @@ class Sweep:
         for key, value in _table("fixed", fixed).items():
             with problems.gathering("[fixed] "):
                 parameter = self._new_parameter(key)
-                self._fixed[parameter] = parameter.checked(value, self.market)
+                self._fixed[parameter] = parameter.checked(value, self.market, self._folder)
         for key, values in _table("grid", grid).items():
             with problems.gathering("[grid] "):
                 parameter = self._new_parameter(key)
                 self._grid[parameter] = self._checked_values(parameter, values)
+        for key, ends in _table("vary", vary).items():
+            with problems.gathering("[vary] "):
+                parameter = self._new_parameter(key)
+                self._vary[parameter] = Span.of(parameter, ends, self.market)
         problems.raise_any()
+        spans = {parameter.key: span for parameter, span in self._vary.items()}
+        if not spans and (samples is not None or design is not None):
+            raise InputError("samples and design need parameters to sample. Give their ranges under [vary].")
+        self._design = Design(spans, samples, design, self.seed, MOST_RUNS) if spans else None
         self._check_game()
+        if unused := check_arguments(self._values, [parameter.name for parameter in self._parameters]):
+            raise InputError(*unused)
         self._runs = self.replications * math.prod(map(len, self._grid.values()))
+        self._runs *= len(self._design) if self._design else 1
         check_run_count(self._runs)
+        self._layout = Layout(
+            {parameter.key: values for parameter, values in self._grid.items()},
+            self._design,
+            self.replications,
+            self.seed,
+        )
 
     def __len__(self) -> int:
         return self._runs
@@ -81,11 +141,18 @@ class Sweep:
     def __repr__(self) -> str:
         return f"<Sweep of {self.market.name!r}: {len(self):,} runs>"
 
+    def _repr_html_(self) -> str:
+        values = {key: str(cell(value)) for key, value in self._fixed.items()}
+        values |= {key: ", ".join(str(cell(value)) for value in each) for key, each in self._grid.items()}
+        values |= {key: f"sampled from {span.low:g} to {span.high:g}" for key, span in self._vary.items()}
+        table = {"name": [parameter.key for parameter in values], "values": list(values.values())}
+        return card(self, {"parameters": table}, [f"Replications: {self.replications:,}. Seed: {self.seed}."])
+
     def _case(self, run: int) -> Case:
-        """Runs count from 1. The replication changes fastest, then the last parameter of the grid."""
-        shape = [*map(len, self._grid.values()), self.replications]
-        *places, replication = map(int, np.unravel_index(run - 1, shape))
-        chosen = {key: values[at] for (key, values), at in zip(self._grid.items(), places, strict=True)}
+        """Runs count from 1, and the replication changes fastest."""
+        index, replication = divmod(run - 1, self.replications)
+        values = self._layout.combination(index)
+        chosen = {parameter: values[parameter.key] for parameter in (*self._grid, *self._vary)}
         # Combinations share their seeds, so that a difference between two is not due to the draws.
         # Nine or ten digits survive a spreadsheet.
         first = int(np.random.SeedSequence(self.seed).generate_state(1)[0]) % 10**9
@@ -95,30 +162,39 @@ class Sweep:
         """The first columns of a run's row."""
         case = self._case(run)
         head = {"run": run, "replication": (run - 1) % self.replications + 1, "seed": case.seed}
-        return head | {
-            parameter.key: "; ".join(value) if isinstance(value, list) else value
-            for parameter, value in case.settings.items()
-        }
+        head |= self._layout.sample((run - 1) // self.replications)
+        return head | {parameter.key: cell(value) for parameter, value in case.settings.items()}
 
     def _definition(self) -> dict[str, Any]:
         """All that decides the table. Stored results hold a copy, so this is part of their format."""
+        files = (value for _, value in self._values if isinstance(value, RuleFile))
         return {
+            **{f"the code of {rule}": rule.fingerprint for rule in files},
             "scenario": _fingerprint(self.market),
             "grid": [[parameter.key, values] for parameter, values in self._grid.items()],
             "fixed": {parameter.key: value for parameter, value in self._fixed.items()},
             "replications": self.replications,
             "seed": self.seed,
             "details": list(self._details),
-        }
+        } | (self._design.definition() if self._design else {})
+
+    @property
+    def _parameters(self) -> tuple[Parameter, ...]:
+        return (*self._fixed, *self._grid, *self._vary)
+
+    @property
+    def _values(self) -> list[tuple[str, Any]]:
+        """Every fixed value and every value of the grid, with its parameter's name."""
+        choices = {key: [value] for key, value in self._fixed.items()} | self._grid
+        return [(key.name, value) for key, values in choices.items() for value in values]
 
     @property
     def _strategic(self) -> bool:
         """Whether carriers choose markups in any run."""
-        choices = {key: [value] for key, value in self._fixed.items()} | self._grid
-        return any(key.name == "carrier_rule" and SEEKING in values for key, values in choices.items())
+        return any(name == "carrier_rule" and chooses_markups(value) for name, value in self._values)
 
     def _check_game(self) -> None:
-        given = {key.name for key in (*self._fixed, *self._grid)}
+        given = {key.name for key in self._parameters}
         if self._strategic and "cap" not in given:
             raise InputError(f"{SEEKING} carriers need a cap on their markups, as in cap = 30 under [fixed].")
         if not self._strategic and given & {"cap", "payoff"}:
@@ -128,7 +204,7 @@ class Sweep:
 
     def _new_parameter(self, key: str) -> Parameter:
         new = Parameter.of(key, self.market)
-        if any((new.name, new.parties) == (old.name, old.parties) for old in (*self._fixed, *self._grid)):
+        if any((new.name, new.parties) == (old.name, old.parties) for old in self._parameters):
             raise InputError(f"{quoted(key)} is given twice. Keep one.")
         return new
 
@@ -138,7 +214,7 @@ class Sweep:
                 f"{parameter.key} needs a list of one or more values. One value can go under [fixed]."
             )
         check_run_count(len(values))
-        checked = [parameter.checked(value, self.market) for value in values]
+        checked = [parameter.checked(value, self.market, self._folder) for value in values]
         if len(set(map(repr, checked))) < len(checked):
             raise InputError(f"{parameter.key} lists a value twice. To repeat runs, set replications.")
         return checked

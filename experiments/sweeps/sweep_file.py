@@ -23,16 +23,27 @@ from equilibrium.toolkit import (
 )
 from experiments.sweeps.sweep import MOST_RUNS, Sweep, check_run_count
 
-FORMAT = 1
+FORMAT = 2
 MOST_BYTES = 20_000
 """tomllib takes quadratic time over some keys, which is harmless in a file this small."""
 
-_SETTINGS = ("format", "scenario", "replications", "seed", "details", "fixed", "grid")
+_SETTINGS = (
+    "format",
+    "scenario",
+    "replications",
+    "seed",
+    "details",
+    "samples",
+    "design",
+    "fixed",
+    "grid",
+    "vary",
+)
 _RANGE = '{ from = 0.5, to = 2, count = 4 }, and may add spacing = "log"'
 
 
 def load_sweep(path: Location) -> Sweep:
-    """The sweep in a TOML file. A scenario's path counts from the file's folder."""
+    """The sweep in a TOML file. Paths count from the file's folder, and a rule's Python file is run."""
     path = as_path(path)
     document = _parse(path)
     try:
@@ -72,7 +83,7 @@ def _sweep(document: dict[str, Any], folder: Path) -> Sweep:
     if strangers := [key for key in document if key not in _SETTINGS]:
         raise InputError(
             *(
-                f"{unknown('setting', key, _SETTINGS)} Parameters go under [fixed] or [grid]."
+                f"{unknown('setting', key, _SETTINGS)} Parameters go under [fixed], [grid] or [vary]."
                 for key in strangers
             )
         )
@@ -86,7 +97,7 @@ def _sweep(document: dict[str, Any], folder: Path) -> Sweep:
             check_run_count(runs := runs * (len(values) or 1 if isinstance(values, list) else 1))
     if not is_built_in(scenario):
         scenario = folder / as_path(scenario.replace("\\", "/"))
-    return Sweep(scenario, **document)
+    return Sweep(scenario, **document, folder=folder)
 
 
 def _range(key: str, given: dict[str, Any]) -> list[float]:
