@@ -16,6 +16,14 @@ _MOST_WORKERS_BY_DEFAULT = 4
 def experiment(
     name: Annotated[str, Argument(metavar="NAME", help="A study from the list above, or all.")],
     out: Annotated[Path, Option(metavar="DIR", help="Each study gets a folder of its own in here.")],
+    scenario: Annotated[
+        str | None,
+        Option(
+            "--scenario",
+            metavar="SCENARIO",
+            help="Your own market, for convergence, continuous-limit, stability and rules.",
+        ),
+    ] = None,
     seed: Annotated[int, Option(metavar="S", help="Fixes the random starts, markets and noise.")] = 0,
     quick: Annotated[bool, Option("--quick", help="Fewer runs and coarser grids, for a first look.")] = False,
     workers: Annotated[
@@ -51,9 +59,11 @@ def experiment(
         say()
         note(f"Wrote {out / result.name}")
 
-    if len(names) > 1 and not quick:
+    if len(names) > 1 and not quick and scenario is None:
         note(f"Running {len(names)} studies, which takes a few minutes.")
     workers = workers or min(available_cores(), _MOST_WORKERS_BY_DEFAULT)
-    write_studies(out, names, seed=seed, quick=quick, workers=workers, progress=show)
+    write_studies(
+        out, names, seed=seed, quick=quick, workers=workers, progress=show, scenario=scenario, notify=note
+    )
     if len(names) > 1:
         note(f"Wrote {out / REPORT}")

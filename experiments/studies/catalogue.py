@@ -18,6 +18,7 @@ from experiments.studies import (
     shock,
     stability,
 )
+from experiments.studies.scenario import NotApplicableError, recorded
 from experiments.studies.study import Study, StudyResult, StudySettings
 
 _STUDIES = [
@@ -36,6 +37,14 @@ _STUDIES = [
     )
 ]
 STUDY_NAMES: tuple[str, ...] = tuple(study.name for study in _STUDIES)
+_WITHOUT_SCENARIO = {
+    "paper": "It checks the numbers that the paper prints for its own cases.",
+    "price-indeterminacy": "It needs the paper's cases. relief solve gives your market's range of prices.",
+    "shock": "Its shocks lead through the paper's cases. Shock your market with relief simulate --shock.",
+    "cooperation": "It varies the capacities and congestion of the paper's cases.",
+    "policy": "Its interventions belong to made-up-airlift. Try yours with relief compare --set.",
+    "market-power": "It builds markets of its own. For yours, use relief compete.",
+}
 
 
 def study_named(name: str) -> Study:
@@ -45,16 +54,27 @@ def study_named(name: str) -> Study:
 def run_study(name: str, *, quick: bool = False, **settings: Any) -> StudyResult:
     """Run one of `STUDY_NAMES`, as in `run_study("convergence", starts=50, seed=3)`.
 
+    `scenario` is a `Market`, a path or a built-in name, for the studies that can use another market.
     `quick` starts from smaller settings, for a rough answer in seconds. Nothing is written to disk.
     """
     study = study_named(name)
-    chosen = checked_settings(study, {**(study.quick if quick else {}), **settings})
-    tables = study.measure(chosen)
-    return StudyResult(name, chosen.model_dump(mode="json"), tables, tuple(study.conclude(tables)), study)
+    try:
+        chosen = checked_settings(study, {**(study.quick if quick else {}), **settings})
+        tables = study.measure(chosen)
+    except NotApplicableError as error:
+        raise NotApplicableError(f"The {name} study cannot use this scenario. {error}") from None
+    return StudyResult(
+        name, chosen.model_dump(mode="json", exclude_none=True), tables, tuple(study.conclude(tables)), study
+    )
 
 
 def checked_settings(study: Study, given: dict[str, Any]) -> StudySettings:
     known = study.settings.model_fields
+    given = dict(given)
+    if (scenario := given.pop("scenario", None)) is not None:
+        if "scenario" not in known:
+            raise NotApplicableError(_WITHOUT_SCENARIO.get(study.name, "It uses markets of its own."))
+        given["scenario"] = recorded(scenario)
     for name in given:
         if not known:
             raise InputError(f"The {study.name} study has no settings, so it cannot take {name!r}.")

@@ -11,17 +11,25 @@ from abm import ReliefModel
 from equilibrium import Market, load
 from equilibrium.toolkit import Array
 from experiments.studies.figures import continuous_limit as figures
-from experiments.studies.markets import Capacitated, in_thousands
-from experiments.studies.projected_system import integrate
+from experiments.studies.markets import Capacitated
+from experiments.studies.matrices import jacobian, sums
+from experiments.studies.projected_system import Path, Scale, integrate
+from experiments.studies.scenario import NotApplicableError, Scenario, market_of
 from experiments.studies.study import Plot, Study, StudySettings, Tables
 from experiments.studies.wording import listed, span
 
 _COARSEST = 16
 """Rounds to a unit of time at the largest step. Every path is compared at these moments."""
 _FITTED_STEPS = 3
+_MOST_LANES = 200
+_THOUSANDS = Scale(flow=1e3)
+_EXACT = 1e-8
 
 
 class Settings(StudySettings):
+    """A `scenario` takes the place of the `scenarios`."""
+
+    scenario: Scenario | None = None
     scenarios: Annotated[tuple[Capacitated, ...], Field(min_length=1)] = ("ebola-1", "ebola-2", "ebola-3")
     duration: Annotated[int, Field(ge=1, le=100)] = 8
     halvings: Annotated[int, Field(ge=_FITTED_STEPS - 1, le=12)] = 5
@@ -30,18 +38,23 @@ class Settings(StudySettings):
 def measure(settings: Settings) -> Tables:
     times = np.arange(settings.duration * _COARSEST + 1) / _COARSEST
     errors, paths, orders = [], [], []
-    for name in dict.fromkeys(settings.scenarios):
-        market = in_thousands(load(name))
-        start = ReliefModel(market, rng=0)
-        exact = integrate(market, start.flows, start.shadow_prices, times)
-        paths.append(_tidy(market, 0.0, times, exact.flows, exact.shadow_prices))
+    for market, scale in _markets(settings):
+        name, exact = market.name, _continuous_path(market, scale, times)
+        paths.append(_tidy(market, scale, 0.0, times, exact.flows, exact.shadow_prices))
         steps, gaps = 1 / (_COARSEST * 2.0 ** np.arange(settings.halvings + 1)), []
         for step in steps:
-            flows, prices = _agents_path(market, step, settings.duration)
-            paths.append(_tidy(market, step, times, flows, prices))
-            apart = np.hstack([(flows - exact.flows).reshape(len(times), -1), prices - exact.shadow_prices])
+            flows, prices = _agents_path(market, scale, step, settings.duration)
+            paths.append(_tidy(market, scale, step, times, flows, prices))
+            apart = np.hstack(
+                [(flows - exact.flows) / scale.flow, (prices - exact.shadow_prices) / scale.price]
+            )
             gaps.append(np.linalg.norm(apart, axis=1))
         largest, mean = np.max(gaps, axis=1), np.mean(gaps, axis=1)
+        if largest[-_FITTED_STEPS:].min() < _EXACT:
+            raise NotApplicableError(
+                "The agents follow the continuous path exactly, as when it is straight or at rest. "
+                "There is no error whose order could be measured."
+            )
         errors.append(pd.DataFrame({"scenario": name, "step": steps, "error": largest, "mean_error": mean}))
         orders.append(
             {
@@ -51,6 +64,9 @@ def measure(settings: Settings) -> Tables:
                 "error_at_largest_step": largest[0],
                 "error_at_smallest_step": largest[-1],
                 "boundary_switches": len(exact.switches),
+                "flow_unit": scale.flow,
+                "price_unit": scale.price,
+                "price_pace": scale.pace,
             }
         )
     return {
@@ -64,24 +80,59 @@ def _order(steps: Array, errors: Array) -> float:
     return linregress(np.log(steps[-_FITTED_STEPS:]), np.log(errors[-_FITTED_STEPS:])).slope
 
 
-def _agents_path(market: Market, step: float, duration: int) -> tuple[Array, Array]:
-    model = ReliefModel(market, rng=0, rule="euler", step=step, record_every=round(1 / (step * _COARSEST)))
+def _markets(settings: Settings) -> list[tuple[Market, Scale]]:
+    if settings.scenario is None:
+        return [(load(name), _THOUSANDS) for name in dict.fromkeys(settings.scenarios)]
+    market = market_of(settings.scenario, _MOST_LANES)
+    return [(market, _suited(market))]
+
+
+def _suited(market: Market) -> Scale:
+    """Round units in which flows move within the duration, and the largest step is still a small one."""
+    problem = market.problem
+    price, flow = problem.typical_cost / 10, problem.amount[problem.amount > 0].mean() / 10
+    if steepness := np.linalg.norm(jacobian(market, problem.even_split(), flow), 2):
+        flow = min(flow, 2 * price / steepness)
+    coupling = np.linalg.norm(sums(market)[1] * problem.limits.finite[:, None], 2) ** 2
+    return Scale(*(float(f"{each:.0e}") for each in (flow, price, 6 / max(coupling, 6))))
+
+
+def _continuous_path(market: Market, scale: Scale, times: Array) -> Path:
+    start = ReliefModel(market, rng=0).outcome
+    try:
+        return integrate(market, start.quantities, start.all_prices, times, scale)
+    except RuntimeError as error:
+        raise NotApplicableError(str(error)) from None
+
+
+def _agents_path(market: Market, scale: Scale, step: float, duration: int) -> tuple[Array, Array]:
+    model = ReliefModel(
+        market,
+        rng=0,
+        rule="euler",
+        step=step * scale.flow / scale.price,
+        price_step=step * scale.pace * scale.price / scale.flow,
+        record_every=round(1 / (step * _COARSEST)),
+    )
     for _ in range(round(duration / step)):
         model.step()
     path = model.trajectory()
-    assert path.flows is not None
-    return path.flows, path.shadow_prices
+    states = [path.outcome(index) for index in range(len(path))]
+    return np.array([each.quantities for each in states]), np.array([each.all_prices for each in states])
 
 
-def _tidy(market: Market, step: float, times: Array, flows: Array, prices: Array) -> pd.DataFrame:
-    """Step 0 stands for the continuous system."""
+def _tidy(
+    market: Market, scale: Scale, step: float, times: Array, flows: Array, prices: Array
+) -> pd.DataFrame:
+    """Step 0 stands for the continuous system. Limits stand among the carriers, and loads are scaled."""
+    names = market.carriers + market.limit_names
     return pd.DataFrame(
         {
             "scenario": market.name,
             "step": step,
-            "time": times.repeat(len(market.carriers)),
-            "carrier": np.tile(market.carriers, len(times)),
-            "load": flows.sum(axis=(1, 3)).ravel(),
+            "time": times.repeat(len(names)),
+            "carrier": np.tile(names, len(times)),
+            "load": np.abs(flows @ sums(market)[1].T).ravel() / scale.flow,
             "shadow_price": prices.ravel(),
         }
     )
@@ -112,7 +163,8 @@ STUDY = Study(
     question="As the step shrinks, does the agents' path approach the projected dynamical system's?",
     definitions={
         "Agents' path": "The plain Euler scheme from an even split and zero shadow prices; round r is time "
-        "r × step. Quantities are counted in thousands, so that one step suits both flows and prices.",
+        "r × step. Quantities are counted in thousands, so that one step suits both flows and prices. A "
+        "scenario that is given gets units and a pace of prices to suit it; orders.csv lists them.",
         "Continuous path": "The projected dynamical system from the same start, integrated by an "
         "eighth-order Runge–Kutta method to 1e-11 and restarted whenever a flow or price reaches or leaves "
         "zero. It shares only the cost formulas with the agents. In the tables it has step 0.",

@@ -16,6 +16,7 @@ from experiments.studies.distance import EquilibriumSet
 from experiments.studies.figures import convergence as figures
 from experiments.studies.linearization import SCHEMES, Linearization, Observed
 from experiments.studies.markets import RANDOM_SHAPE, random_market
+from experiments.studies.scenario import Scenario, market_of
 from experiments.studies.study import Plot, Seed, Study, StudySettings, Tables, seeds_from
 from experiments.studies.wording import counted, listed, span
 
@@ -28,6 +29,7 @@ _BANDS = {"least": 0, "p10": 0.1, "median": 0.5, "p90": 0.9, "greatest": 1}
 
 
 class Settings(StudySettings):
+    scenario: Scenario | None = None
     starts: Annotated[int, Field(ge=1, le=10_000)] = 21
     rounds: Annotated[int, Field(ge=1, le=1_000_000)] = 10_000
     seed: Seed = 0
@@ -51,8 +53,8 @@ def measure(settings: Settings) -> Tables:
             | fitted_rate(distances)
             | {
                 "predicted_rate": _predicted_rate(model) if run.converged else np.nan,
-                "flow_difference": np.abs(run.flows - solution.flows).max(),
-                "price_difference": np.abs(run.shadow_prices - solution.shadow_prices).max(),
+                "flow_difference": np.abs(run.quantities - solution.quantities).max(),
+                "price_difference": np.abs(run.all_prices - solution.all_prices).max(),
                 "rounds_to_1e-6": _arrival(path),
             }
             | _adaptive(equilibria, seed, settings.rounds)
@@ -85,7 +87,7 @@ def _adaptive(equilibria: EquilibriumSet, seed: int, rounds: int) -> dict[str, A
     return {
         "adaptive_converged": run.converged,
         "adaptive_rounds": run.rounds,
-        "adaptive_final_distance": equilibria.distance(run.flows, run.shadow_prices),
+        "adaptive_final_distance": equilibria.distance(run.quantities, run.all_prices),
         "adaptive_rounds_to_1e-6": _arrival(run.trajectory),
     }
 
@@ -110,6 +112,10 @@ def _arrivals(runs: pd.DataFrame) -> pd.DataFrame:
 
 def _starts(settings: Settings) -> Iterator[tuple[str, int, EquilibriumSet]]:
     seeds = seeds_from(settings.seed, settings.starts)
+    if settings.scenario is not None:
+        equilibria = EquilibriumSet(market := market_of(settings.scenario))
+        yield from ((market.name, seed, equilibria) for seed in seeds)
+        return
     for name in BUILT_IN:
         equilibria = EquilibriumSet(load(name))
         yield from ((name, seed, equilibria) for seed in seeds)
@@ -212,7 +218,7 @@ STUDY = Study(
         "one round to the next, so no rate is fitted or predicted for it.",
         "Random market": "{} organizations, {} carriers and {} destinations".format(*RANDOM_SHAPE)
         + f", with 10% spare capacity and quadratic or linear costs. Each gets {_STARTS_A_RANDOM_MARKET} "
-        "starts.",
+        "starts. They are not used when a scenario is given.",
         "Distance": distance.DEFINITION,
         "Fitted rate": "The factor by which the distance shrinks each round, by least squares on its "
         f"logarithm from {_FIT_FROM:.0e} down to {_TOLERANCE:.0e}.",

@@ -1,7 +1,7 @@
 """The distance from any state to the set of all equilibria.
 
-With per-lane costs that set is a polyhedron of flows times a polyhedron of shadow prices, and one
-certified equilibrium determines both.
+Where marginal costs are monotone and linear in the flows, that set is a polyhedron, and one certified
+equilibrium determines it. A convex power of a sum of flows only adds that the sum cannot change.
 """
 
 import numpy as np
@@ -9,9 +9,11 @@ from scipy.linalg import null_space
 from scipy.optimize import nnls
 
 from abm import Trajectory
-from equilibrium import InputError, Market
+from equilibrium import Market, check_monotone
 from equilibrium.toolkit import Array
-from experiments.studies.markets import certified, incidence
+from experiments.studies.markets import certified
+from experiments.studies.matrices import jacobian, sums
+from experiments.studies.scenario import NotApplicableError
 
 DEFINITION = (
     "The Euclidean distance to the nearest equilibrium, with flows in units of the length of the demand "
@@ -25,7 +27,8 @@ class _Polyhedron:
     """The offsets d from a member with equalities·d = 0 and inequalities·d ≤ slack."""
 
     def __init__(self, equalities: Array, inequalities: Array, slack: Array) -> None:
-        self._basis = null_space(equalities) if len(equalities) else np.eye(equalities.shape[1])
+        sizes = np.linalg.norm(equalities, axis=1)
+        self._basis = null_space(equalities[sizes > 0] / sizes[sizes > 0, None], rcond=_ROUNDING / 100)
         rows = inequalities @ self._basis
         length = np.linalg.norm(rows, axis=1)
         matters = (length > _ROUNDING) & np.isfinite(slack)
@@ -51,53 +54,74 @@ class _Polyhedron:
 
 
 class EquilibriumSet:
-    """All the equilibria of a small market with per-lane costs and no unmet demand."""
+    """All the equilibria of a small market. A state is each option's quantity and each limit's price."""
 
     def __init__(self, market: Market) -> None:
-        if not market.costs.per_lane or market.unmet_penalty is not None:
-            raise InputError("The set of equilibria is known only for per-lane costs with no unmet_penalty.")
-        self.solution = solution = certified(market)
-        costs = market.costs.combined(solution.flows)
-        self.flow_unit = float(np.linalg.norm(market.demand))
-        self.price_unit = float((costs * solution.flows).sum() / market.demand.sum())
-        costs = np.where(market.open_lanes, costs + solution.shadow_prices[:, None], np.inf)
-        regret = costs - costs.min(axis=1, keepdims=True)
-        self._flows, self._prices = self._valid_flows(regret), self._valid_prices(regret)
+        _check_costs(market)
+        try:
+            self.solution = solution = certified(market)
+        except RuntimeError as error:
+            raise NotApplicableError(f"{error} Distances need a more exact equilibrium.") from None
+        problem = market.problem
+        costs = problem.costs.marginal(solution.quantities)
+        self.flow_unit = float(np.linalg.norm(problem.amount))
+        self.price_unit = abs(float(costs @ solution.quantities)) / problem.volume or problem.typical_cost
+        self._set = self._polyhedron(costs + problem.limits.charges(solution.all_prices))
 
-    def distance(self, flows: Array, shadow_prices: Array) -> float:
-        in_flows = self._flows.distance((flows - self.solution.flows).ravel())
-        in_prices = self._prices.distance(shadow_prices - self.solution.shadow_prices)
-        return float(np.hypot(in_flows / self.flow_unit, in_prices / self.price_unit))
+    def distance(self, quantities: Array, prices: Array) -> float:
+        in_flows, in_prices = quantities - self.solution.quantities, prices - self.solution.all_prices
+        return self._set.distance(np.append(in_flows / self.flow_unit, in_prices / self.price_unit))
 
     def distances(self, trajectory: Trajectory, rounds: slice = slice(None)) -> Array:
-        assert trajectory.flows is not None
-        states = zip(trajectory.flows[rounds], trajectory.shadow_prices[rounds], strict=True)
-        return np.array([self.distance(*state) for state in states])
+        states = map(trajectory.outcome, range(len(trajectory))[rounds])
+        return np.array([self.distance(state.quantities, state.all_prices) for state in states])
 
-    def _valid_flows(self, regret: Array) -> _Polyhedron:
-        """Only linear lanes that tie for cheapest can trade flow, and a priced carrier stays full."""
+    def _polyhedron(self, costs: Array) -> _Polyhedron:
+        """Flows, regrets, prices and spare room stay non-negative, and each stays zero if its partner
+        is positive here. Flows move only in directions in which the costs do not curve.
+        """
         solution, market = self.solution, self.solution.market
-        lanes = np.eye(solution.flows.size)
-        demands, loads = incidence(market)
-        fixed = (market.quadratic > 0) | (regret > _ROUNDING * self.price_unit)
-        priced = solution.shadow_prices > _ROUNDING * self.price_unit
+        problem, groups = market.problem, market.problem.groups
+        flows, prices = solution.quantities / self.flow_unit, solution.all_prices / self.price_unit
+        room = (problem.limits.bound - problem.limits.loads(solution.quantities)) / self.flow_unit
+        regret = groups.above_least(costs) / self.price_unit
+        demands, loads = sums(market)
+        slopes = (
+            jacobian(market, problem.even_split(), self.flow_unit / 10) * self.flow_unit / self.price_unit
+        )
+        curvature = slopes + slopes.T
+        curvature[np.abs(curvature) < _ROUNDING * np.abs(slopes)] = 0  # Skew effects cancel.
+
+        # Each row says how one number changes with the state.
+        of_flows, of_prices = np.vsplit(np.eye(len(flows) + len(prices)), [len(flows)])
+        of_loads, of_costs = loads @ of_flows, np.hstack([slopes, loads.T])
+        of_regret = of_costs - of_costs[groups.spread(groups.heaviest(flows))]
+        of_regret[(np.abs(of_regret).max(axis=1) < _ROUNDING) | groups.spread(problem.amount == 0)] = 0
+        unchanged = [
+            np.vstack([demands, curvature]) @ of_flows,
+            of_flows[regret > _ROUNDING],
+            of_regret[flows > _ROUNDING],
+            of_loads[prices > _ROUNDING],
+            of_prices[room > _ROUNDING],
+        ]
         return _Polyhedron(
-            np.vstack([lanes[fixed.ravel()], demands, loads[priced]]),
-            np.vstack([-lanes, loads]),
-            np.append(solution.flows, market.capacity - solution.loads),
+            np.vstack(unchanged),
+            np.vstack([-of_flows, -of_regret, -of_prices, of_loads]),
+            np.concatenate([flows, regret, prices, room]),
         )
 
-    def _valid_prices(self, regret: Array) -> _Polyhedron:
-        """No used lane may become dearer than a rival, and a carrier with room has no price."""
-        solution, market = self.solution, self.solution.market
-        carriers = np.eye(len(market.carriers))
-        used = solution.flows > _ROUNDING * self.flow_unit
-        margins = np.where(used[:, :, None], regret[:, None], np.inf).min(axis=(0, 3))
-        tied = (used[:, :, None] & used[:, None]).any(axis=(0, 3))
-        differences = carriers[:, None] - carriers
-        has_room = market.capacity - solution.loads > _ROUNDING * self.flow_unit
-        return _Polyhedron(
-            np.vstack([carriers[has_room], differences[tied]]),
-            np.vstack([-carriers, differences.reshape(-1, len(carriers))]),
-            np.append(solution.shadow_prices, margins),
+
+def _check_costs(market: Market) -> None:
+    if market.custom_costs or any(
+        term.with_power and (term.power, term.with_power) != (1, 1) for term in market.terms
+    ):
+        raise NotApplicableError(
+            "The set of equilibria is not known for a custom cost, or for a term that multiplies two sums "
+            "of flows with a power other than 1. So no distance to it can be measured."
+        )
+    quadratic = [term for term in market.terms if term.with_power or term.power in (1, 2)]
+    if quadratic and not check_monotone(market.replace(terms=quadratic)).monotone:
+        raise NotApplicableError(
+            "The quadratic costs are not monotone, so there may be equilibria that the solver does not "
+            "find. No distance to them can be measured."
         )

@@ -1,7 +1,7 @@
 """One round of projected-gradient organizations, linearized at an equilibrium.
 
 Unused lanes stay unused and unpriced carriers stay unpriced. On the rest, with W the lanes'
-sensitivities, S the carriers', H the slopes of the costs and A the sum of flows into loads,
+sensitivities, S the limits', H the slopes of the costs and A the sum of flows into loads,
 
     q′ = q − step·P(Hq + Aᵀλ)        P = W, projected so that each demand stays met
     λ′ = λ + price_step·S⁻¹A(q + foresight·(q′ − q))
@@ -13,9 +13,9 @@ from typing import Any
 import numpy as np
 from scipy.linalg import null_space
 
-from abm import OrganizationView, ProjectedGradient, ReliefModel
+from abm import OptionView, ProjectedGradient, ReliefModel, on_options
 from equilibrium.toolkit import Array
-from experiments.studies.markets import incidence
+from experiments.studies.matrices import jacobian, sums
 
 _NEGLIGIBLE = 1e-6
 
@@ -43,28 +43,31 @@ SCHEMES = {
 class Observed(ProjectedGradient):
     """The default rule, which also keeps the last view that it was shown."""
 
-    def choose(self, view: OrganizationView) -> Array:
+    @on_options
+    def choose(self, view: OptionView) -> Array:
         self.view = view
         return super().choose(view)
 
 
 class Linearization:
-    """Taken from a model at rest whose organizations follow `Observed`. Needs per-lane costs."""
+    """Taken from a model at rest whose organizations follow `Observed`."""
 
     def __init__(self, model: ReliefModel) -> None:
-        market = model.market
+        market, problem, state = model.market, model.market.problem, model.outcome
         views = [agent.rule.view for agent in model.organizations if isinstance(agent.rule, Observed)]
-        sensitivity = np.ravel([view.sensitivity * view.open_lanes * (view.demand > 0) for view in views])
-        slopes = np.ravel([view.slopes for view in views])
-        used = (model.flows > _NEGLIGIBLE * market.demand[:, None]).ravel()
-        priced = model.shadow_prices > _NEGLIGIBLE * market.linear.max()
-        demands, loads = incidence(market)
+        amounts = problem.groups.spread(problem.amount)
+        sensitivity = np.concatenate([view.sensitivity for view in views]) * (amounts > 0)
+        responses = problem.limits.responses(sensitivity)
+        slopes = jacobian(market, state.quantities, _NEGLIGIBLE * problem.least_amount)
+        used = state.quantities > _NEGLIGIBLE * amounts
+        priced = (state.all_prices > _NEGLIGIBLE * problem.typical_cost) & (responses > 0)
+        demands, loads = sums(market)
 
         # In coordinates scaled by √W and √S the weighted projection is an orthogonal one.
         root = np.sqrt(sensitivity[used])
         shifts = root[:, None] * null_space(demands[:, used] * root)
-        self._curvature = shifts.T @ (slopes[used, None] * shifts)
-        self._coupling = (loads[:, used] @ shifts)[priced] / np.sqrt(loads @ sensitivity)[priced, None]
+        self._curvature = shifts.T @ slopes[np.ix_(used, used)] @ shifts
+        self._coupling = (loads[:, used] @ shifts)[priced] / np.sqrt(responses[priced, None])
 
     def radius(self, scheme: Scheme, step: float, price_step: float) -> float:
         """The factor by which the slowest disturbance shrinks each round. Above 1 it grows.

@@ -44,13 +44,6 @@ def random_market(seed: int, *, linear: bool) -> Market:
     )
 
 
-def in_thousands(market: Market) -> Market:
-    """The same per-lane market with quantities counted in thousands. Prices do not change."""
-    return market.replace(
-        demand=market.demand / 1e3, capacity=market.capacity / 1e3, quadratic=market.quadratic * 1e3
-    )
-
-
 def with_spare(market: Market, spare: float) -> Market:
     """All capacities scaled alike, so that they exceed total demand by the share `spare`."""
     return market.replace(

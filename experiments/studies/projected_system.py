@@ -1,13 +1,14 @@
 """The projected dynamical system in continuous time. Shares no update code with the agents.
 
     dQ/dt = the mean cost of the demand's free lanes − the lane's cost
-    dλ/dt = load − capacity
+    dλ/dt = pace × (load − capacity)
 
 A flow or price at zero is *pinned* there while its velocity points below zero. Between the moments
 at which one is pinned or freed the system is a smooth ODE, which SciPy integrates to 1e-11.
 """
 
 from collections.abc import Callable
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -20,26 +21,44 @@ _ACCURACY = 1e-11
 _MOST_SWITCHES = 10_000
 
 
+class Scale(NamedTuple):
+    """The units in which the system counts flows and prices, and the speed of its prices in those units."""
+
+    flow: float = 1.0
+    price: float = 1.0
+    pace: float = 1.0
+
+
 class Path(NamedTuple):
-    """Flows (times, m, n, o), shadow prices (times, n), and when something was pinned or freed."""
+    """Flows (times, options), prices (times, limits), and when something was pinned or freed."""
 
     flows: Array
     shadow_prices: Array
     switches: list[float]
 
 
-def integrate(market: Market, flows: Array, shadow_prices: Array, times: Array) -> Path:
-    """The path from a start at times[0]. Every lane must be open and every capacity finite."""
-    lanes = flows.size
+def integrate(market: Market, flows: Array, shadow_prices: Array, times: Array, scale: Scale) -> Path:
+    """The path from a start at times[0], which has a flow for each option and a price for each limit."""
+    lanes, problem = len(flows), market.problem
+    groups, limits, wanted = problem.groups, problem.limits, problem.groups.spread(problem.amount > 0)
 
     def velocity(state: Array, free: Mask) -> Array:
         """How each coordinate moves if it is free, and how it would start to if it is pinned."""
-        flows, moving = state[:lanes].reshape(market.shape), free[:lanes].reshape(market.shape)
-        costs = market.costs.combined(flows) + state[lanes:, None]
-        level = costs.mean(axis=1, where=moving, keepdims=True)
-        return np.append(level - costs, flows.sum(axis=(0, 2)) - market.capacity)
+        flows, moving = state[:lanes] * scale.flow, free[:lanes]
+        # A trial step may overshoot zero, where a fractional power has no value.
+        costs = problem.costs.marginal(flows if problem.costs.per_lane else np.maximum(flows, 0))
+        costs = costs / scale.price + limits.charges(state[lanes:])
+        level = groups.spread(groups.total(costs * moving) / np.maximum(groups.tally(moving), 1))
+        return np.append(
+            (level - costs) * wanted, scale.pace * limits.excess(limits.loads(flows)) / scale.flow
+        )
 
     def margins(state: Array, free: Mask) -> Array:
+        return margins_at(state.tobytes(), free.tobytes())
+
+    @lru_cache(maxsize=1)  # SciPy asks each coordinate's event in turn about the same state.
+    def margins_at(state_bytes: bytes, free_bytes: bytes) -> Array:
+        state, free = np.frombuffer(state_bytes), np.frombuffer(free_bytes, bool)
         # The allowance keeps a coordinate that has just switched from switching back on rounding.
         return np.where(free, state, -velocity(state, free)) + _ACCURACY
 
@@ -48,7 +67,7 @@ def integrate(market: Market, flows: Array, shadow_prices: Array, times: Array) 
         event.terminal, event.direction = True, -1
         return event
 
-    now, state = times[0], np.append(flows, shadow_prices)
+    now, state = times[0], np.append(flows / scale.flow, shadow_prices / scale.price)
     free = state > 0
     events = [switch(index) for index in range(len(state))]
     states, switches = np.empty((len(times), len(state))), list[float]()
@@ -73,6 +92,6 @@ def integrate(market: Market, flows: Array, shadow_prices: Array, times: Array) 
             states[covered] = piece.sol(times[covered]).T
         now, state = piece.t[-1], piece.y[:, -1]
         if piece.status == 0:
-            return Path(states[:, :lanes].reshape(-1, *market.shape), states[:, lanes:], switches)
+            return Path(states[:, :lanes] * scale.flow, states[:, lanes:] * scale.price, switches)
         switches.append(float(now))
     raise RuntimeError(f"The path met the boundary more than {_MOST_SWITCHES:,} times.")

@@ -10,11 +10,11 @@ from scipy.stats import linregress
 
 from abm import Anticipating, ReliefModel, simulate
 from abm.toolkit import RULES, TIMINGS
-from equilibrium import load
 from experiments.studies import distance
 from experiments.studies.distance import EquilibriumSet
 from experiments.studies.figures import rules as figures
-from experiments.studies.markets import LINEAR_DEFINITION, Capacitated, two_linear_carriers
+from experiments.studies.markets import LINEAR_DEFINITION, two_linear_carriers
+from experiments.studies.scenario import Scenario, market_of
 from experiments.studies.study import Plot, Seed, Study, StudySettings, Tables, seeds_from
 from experiments.studies.wording import counted, listed, span
 
@@ -25,7 +25,7 @@ _CAUTIOUS = 0.25
 
 
 class Settings(StudySettings):
-    scenario: Capacitated = "ebola-2"
+    scenario: Scenario = "ebola-2"
     starts: Annotated[int, Field(ge=1, le=1_000)] = 4
     rounds: Annotated[int, Field(ge=50, le=1_000_000)] = 500
     noises: Annotated[tuple[Annotated[float, Field(gt=0, le=1)], ...], Field(min_length=1)] = (
@@ -38,9 +38,9 @@ class Settings(StudySettings):
 
 
 def measure(settings: Settings) -> Tables:
-    markets = {
-        market.name: EquilibriumSet(market) for market in (load(settings.scenario), two_linear_carriers())
-    }
+    chosen, linear = market_of(settings.scenario), two_linear_carriers()
+    name = f"{chosen.name} (given)" if chosen.name == linear.name else chosen.name
+    markets = {name: EquilibriumSet(chosen), linear.name: EquilibriumSet(linear)}
     frictions: list[dict[str, Any]] = [
         *({"noise": noise} for noise in sorted(set(settings.noises))),
         *({"delay": delay} for delay in sorted(set(settings.delays))),
@@ -52,18 +52,15 @@ def measure(settings: Settings) -> Tables:
         ),
         *frictions,
     ]
-    cases = [
-        {"market": settings.scenario, "rule": rule} | _USUAL | change
-        for rule, change in product(_RULES, changes)
-    ]
+    cases = [{"market": name, "rule": rule} | _USUAL | change for rule, change in product(_RULES, changes)]
     cases += [
-        {"market": settings.scenario, "rule": _RULES[0]} | _USUAL | {"delay": delay, "pace": _CAUTIOUS}
+        {"market": name, "rule": _RULES[0]} | _USUAL | {"delay": delay, "pace": _CAUTIOUS}
         for delay in sorted({0, *settings.delays})
     ]
     # The adaptive rule brings its own carriers, and has no step for a pace to scale.
     timings = [{"market": market, "timing": timing} for market, timing in product(markets, TIMINGS)]
     cases += [
-        {"market": settings.scenario, "rule": "adaptive"} | _USUAL | {"carrier_rule": "adaptive"} | change
+        {"market": name, "rule": "adaptive"} | _USUAL | {"carrier_rule": "adaptive"} | change
         for change in timings + frictions
     ]
     seeds = seeds_from(settings.seed, settings.starts)
@@ -161,7 +158,7 @@ def _noise(noisy: pd.DataFrame) -> str:
         f"noise {noisy.noise.max():g} the late distance is {each}."
     )
     own = noisy[noisy.rule == _RULES[0]]
-    if len(own) > 1:
+    if len(own) > 1 and (own.median_distance > 0).all():
         power = linregress(np.log(own.noise), np.log(own.median_distance)).slope
         text += f" For {_RULES[0]} it grows as the noise to the power {power:.2f}."
     return text
@@ -192,7 +189,7 @@ STUDY = Study(
     question="Which learning rules and timings settle, and how do they bear noise and stale prices?",
     definitions={
         "Runs": "Every case is played from the same random starts, at each rule's default step. Noise and "
-        "delay are tried on the Ebola scenario, with alternating moves and anticipating carriers (or "
+        "delay are tried on the scenario, with alternating moves and anticipating carriers (or "
         "adaptive ones, for that rule).",
         "Adaptive": "Organizations and carriers learn their own pace, so there is no step to choose. The "
         "rule is designed for alternating moves and fresh prices, and is tried without them too.",

@@ -10,17 +10,20 @@ from scipy.optimize import brentq
 
 from abm import Anticipating, ProjectedGradient, ReliefModel, simulate
 from abm.toolkit import CARRIER_RULES, REVIEW_EVERY
-from equilibrium import Market, load
+from equilibrium import Market
 from equilibrium.toolkit import Array
 from experiments.studies import distance
 from experiments.studies.distance import EquilibriumSet
 from experiments.studies.figures import stability as figures
 from experiments.studies.linearization import SCHEMES, Linearization, Observed, Scheme
 from experiments.studies.markets import LINEAR_DEFINITION, two_linear_carriers
+from experiments.studies.scenario import NotApplicableError, Scenario, market_of
 from experiments.studies.study import Plot, Study, StudySettings, Tables
 from experiments.studies.wording import counted
 
-_SCENARIO = "ebola-2"
+_MOST_LANES = 150
+_STABLE = 1 - 1e-9
+"""A radius of exactly 1, as linear costs give, must not pass for stable by rounding."""
 _TIMINGS = ("simultaneous", "alternating")
 _STEPS, _PRICE_STEPS = (0.1, 4.0), (0.3, 60.0)
 _WINDOW = 2 * REVIEW_EVERY
@@ -30,13 +33,16 @@ _NEARBY = 1e-4
 
 
 class Settings(StudySettings):
+    scenario: Scenario = "ebola-2"
     cells: Annotated[int, Field(ge=3, le=200)] = 16
     rounds: Annotated[int, Field(ge=4 * _WINDOW, le=1_000_000)] = 1_000
     linear_rounds: Annotated[int, Field(ge=100, le=1_000_000)] = 400
 
 
 def measure(settings: Settings) -> Tables:
-    equilibria = EquilibriumSet(load(_SCENARIO))
+    equilibria = EquilibriumSet(market_of(settings.scenario, _MOST_LANES))
+    if not ReliefModel(equilibria.solution.market, rng=0, record_every=0).running:
+        raise NotApplicableError("The even split at which every run starts is already an equilibrium.")
     linearization = linearized(equilibria.solution.market)
 
     axes = (np.geomspace(*ends, settings.cells) for ends in (_STEPS, _PRICE_STEPS))
@@ -45,11 +51,18 @@ def measure(settings: Settings) -> Tables:
         linearization.radius(SCHEMES[cell.timing], cell.step, cell.price_step) for cell in cells.itertuples()
     ]
     fates = [
-        fate(equilibria, SCHEMES[cell.timing], cell.step, cell.price_step, settings.rounds, cell.radius < 1)
+        fate(
+            equilibria,
+            SCHEMES[cell.timing],
+            cell.step,
+            cell.price_step,
+            settings.rounds,
+            cell.radius < _STABLE,
+        )
         for cell in cells.itertuples()
     ]
     cells = cells.join(pd.DataFrame(fates))
-    surprises = cells[(cells.radius < 1) & cells.fate.isin(["cycles", "diverges"])]
+    surprises = cells[(cells.radius < _STABLE) & cells.fate.isin(["cycles", "diverges"])]
     cells["settles_from_nearby"] = pd.Series(
         [
             settles_from_nearby(
@@ -73,22 +86,32 @@ def linearized(market: Market) -> Linearization:
     """Let the default agents settle, and stay until they have reviewed their sensitivities there."""
     model = ReliefModel(market, rng=0, rule=Observed(), tol=1e-10, record_every=0)
     if not simulate(model).converged:
-        raise RuntimeError(f"The default agents did not settle in {market.name}.")
+        raise NotApplicableError(
+            "The default agents do not settle, so there is no rest point to linearize at."
+        )
     for _ in range(REVIEW_EVERY):
         model.step()
     return Linearization(model)
 
 
 def boundary(linearization: Linearization, timing: str) -> pd.DataFrame:
-    """Where the radius crosses 1, along rays that fan out from small steps in the logarithmic plane."""
+    """Where the radius crosses 1, along rays that fan out from small steps in the logarithmic plane.
+
+    A ray that starts unstable, or never becomes so, gives a blank.
+    """
     origin = np.array([_STEPS[0], _PRICE_STEPS[0]]) / 2
 
     def excess(length: float, direction: Array) -> float:
-        return linearization.radius(SCHEMES[timing], *origin * np.exp(length * direction)) - 1
+        return linearization.radius(SCHEMES[timing], *origin * np.exp(length * direction)) - _STABLE
+
+    def crossing(direction: Array) -> float:
+        if not excess(0, direction) < 0 < excess(12, direction):
+            return np.nan
+        return brentq(excess, 0, 12, args=(direction,), xtol=1e-8)
 
     angles = np.linspace(0, np.pi / 2, _RAYS)
     directions = np.column_stack([np.cos(angles), np.sin(angles)])
-    points = [origin * np.exp(brentq(excess, 0, 12, args=(each,), xtol=1e-8) * each) for each in directions]
+    points = [origin * np.exp(crossing(each) * each) for each in directions]
     step, price_step = np.transpose(points)
     return pd.DataFrame({"timing": timing, "step": step, "price_step": price_step})
 
@@ -105,9 +128,9 @@ def fate(
 
     def play() -> float:
         model.step()
-        return equilibria.distance(model.flows, model.shadow_prices)
+        return equilibria.distance(model.outcome.quantities, model.outcome.all_prices)
 
-    start = equilibria.distance(model.flows, model.shadow_prices)
+    start = equilibria.distance(model.outcome.quantities, model.outcome.all_prices)
     swings: list[float] = []
     lasting = False
     while model.running and model.round + _WINDOW <= rounds and (patient or not lasting):
@@ -127,7 +150,7 @@ def settles_from_nearby(market: Market, scheme: Scheme, step: float, price_step:
     simulate(model)
     for organization in model.organizations:
         organization.rule = ProjectedGradient(step)
-    for carrier in model.carriers:
+    for carrier in (*model.carriers, *model.authorities):
         carrier.rule = CARRIER_RULES[scheme.carrier_rule](price_step)
     model.tol = _NEARBY * 1e-4
     return simulate(model, rounds).converged
@@ -168,7 +191,7 @@ def conclude(tables: Tables) -> list[str]:
             f"{count.diverges} diverge" + (f"; {count.undecided} undecided." if count.undecided else ".")
         )
     decided = cells[cells.fate != "undecided"]
-    stable, settles = decided.radius < 1, decided.fate == "settles"
+    stable, settles = decided.radius < _STABLE, decided.fate == "settles"
     agreement = (
         f"The linearization predicts whether the run settles in {(stable == settles).sum()} of the "
         f"{len(decided)} decided cells."
@@ -190,8 +213,8 @@ def conclude(tables: Tables) -> list[str]:
             f"with a residual of up to {row.late_residual:.2g}"
         )
         findings.append(
-            f"Under linear costs, with {figures.LABELS[row.scheme].lower()} the spectral radius is "
-            f"{row.radius:.3f}, and the run {ending}."
+            f"Under linear costs (two-linear-carriers), with {figures.LABELS[row.scheme].lower()} "
+            f"the spectral radius is {row.radius:.3f}, and the run {ending}."
         )
     return findings
 
@@ -201,7 +224,7 @@ STUDY = Study(
     question="For which steps does plain tatonnement settle, and what cures its cycle under linear costs?",
     definitions={
         "Steps": "The organizations' step and the carriers' price step, as in relief simulate. Each cell is "
-        f"one run on {_SCENARIO} from an even split and zero shadow prices.",
+        "one run on the scenario (by default ebola-2) from an even split and zero shadow prices.",
         "Distance": distance.DEFINITION,
         "Settles": "The residual reaches 1e-6.",
         "Cycles": "The swings have stopped shrinking: the largest distance in the last third of the run (at "
@@ -215,7 +238,8 @@ STUDY = Study(
         "must reach 1e-8.",
         "Boundary": "Where the spectral radius of one round, linearized at the equilibrium with the "
         "sensitivities that hold there, equals 1.",
-        "Linear market": LINEAR_DEFINITION + " The steps are the defaults.",
+        "Linear market": LINEAR_DEFINITION
+        + " The steps are the defaults. It is the same for every scenario.",
     },
     settings=Settings,
     quick={"cells": 4, "rounds": 400, "linear_rounds": 200},
@@ -224,7 +248,7 @@ STUDY = Study(
     plots={
         "map": Plot(
             figures.fates,
-            f"The fate of plain tatonnement on {_SCENARIO}. Each cell is a simulation; the line comes from "
+            "The fate of plain tatonnement on the scenario. Each cell is a simulation; the line comes from "
             "the linearization alone.",
         ),
         "linear-cycle": Plot(

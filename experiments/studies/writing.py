@@ -6,11 +6,12 @@ from contextlib import ExitStack, closing
 from pathlib import Path
 from typing import Any
 
-from equilibrium import InputError
-from equilibrium.toolkit import Location, as_path, atomic, atomic_folder, whole
+from equilibrium import InputError, Market, load
+from equilibrium.toolkit import Location, as_path, atomic, atomic_folder, protect_input, whole
 from experiments.processes import worker_pool
 from experiments.studies.catalogue import STUDY_NAMES, checked_settings, run_study, study_named
 from experiments.studies.report import report
+from experiments.studies.scenario import NotApplicableError
 from experiments.studies.study import StudyResult
 
 REPORT = "report.html"
@@ -24,10 +25,13 @@ def write_studies(
     quick: bool = False,
     workers: int = 1,
     progress: Callable[[StudyResult], None] | None = None,
+    scenario: Market | Location | None = None,
+    notify: Callable[[str], None] | None = None,
 ) -> dict[str, StudyResult]:
     """Write each study into `folder`/NAME and, if there are several, all of them into report.html.
 
     `seed` goes to the studies that draw random numbers. `progress` is called as each one is written.
+    With a `scenario`, a study that cannot use it is skipped and `notify` is told why, unless none can.
     The results do not depend on `workers`; with more than one, a script must call this under
     `if __name__ == "__main__":`.
     """
@@ -42,15 +46,30 @@ def write_studies(
     for name in jobs:
         _check_writable(folder / name)
 
-    results = {}
+    if scenario is not None:
+        market = scenario if isinstance(scenario, Market) else load(scenario)
+        for name, settings in jobs.items():
+            settings["scenario"] = market
+            if not isinstance(scenario, Market):
+                protect_input(scenario, folder / name)
+
+    results, refusals = {}, []
     with ExitStack() as stack:
         page = stack.enter_context(atomic(folder / REPORT)) if len(jobs) > 1 else None
         for result in stack.enter_context(closing(_run(jobs, quick, min(workers, len(jobs))))):
+            if isinstance(result, NotApplicableError):
+                refusals.append(str(result))
+                continue
             result.write(folder / result.name)
             results[result.name] = result
             if progress:
                 progress(result)
-        results = {name: results[name] for name in jobs}
+        if not results:
+            raise NotApplicableError(*refusals)
+        if notify:
+            for refusal in refusals:
+                notify(f"Skipped: {refusal}")
+        results = {name: results[name] for name in jobs if name in results}
         if page:
             page.write_text(report(list(results.values()), folder), encoding="utf-8")
     return results
@@ -64,12 +83,21 @@ def _check_writable(folder: Path) -> None:
         pass
 
 
-def _run(jobs: dict[str, dict[str, Any]], quick: bool, workers: int) -> Generator[StudyResult, None, None]:
+def _attempt(name: str, quick: bool, settings: dict[str, Any]) -> StudyResult | NotApplicableError:
+    try:
+        return run_study(name, quick=quick, **settings)
+    except NotApplicableError as refusal:
+        return refusal
+
+
+def _run(
+    jobs: dict[str, dict[str, Any]], quick: bool, workers: int
+) -> Generator[StudyResult | NotApplicableError, None, None]:
     if workers == 1:
-        yield from (run_study(name, quick=quick, **settings) for name, settings in jobs.items())
+        yield from (_attempt(name, quick, settings) for name, settings in jobs.items())
         return
     with worker_pool(workers) as pool:
-        running = {pool.submit(run_study, name, quick=quick, **settings) for name, settings in jobs.items()}
+        running = {pool.submit(_attempt, name, quick, settings) for name, settings in jobs.items()}
         while running:
             # Windows cannot interrupt a wait that has no limit.
             done, running = wait(running, timeout=0.5, return_when=FIRST_COMPLETED)

@@ -3,6 +3,7 @@
 import numpy as np
 from matplotlib.figure import Figure
 
+from experiments.figures.style import plain
 from experiments.studies.figures.axes import GUIDE, PINK, RED, SKY, page, series, title
 from experiments.studies.study import Tables
 
@@ -15,7 +16,9 @@ def limit(tables: Tables) -> Figure:
     carrier = exact.carrier[exact.shadow_price.idxmax()]
     paths = paths[paths.carrier == carrier]
     steps = sorted(paths.step.unique(), reverse=True)[:3]
-    labels = {"load": "Load (thousands)", "shadow_price": "Shadow price"}
+    unit = tables["orders"].flow_unit.iloc[-1]
+    counted_in = "thousands" if unit == 1e3 else f"units of {unit:,g}"
+    labels = {"load": f"Load ({counted_in})", "shadow_price": "Shadow price"}
     for index, (column, label) in enumerate(labels.items()):
         axes = layout[column]
         for step, colour, dashes in zip(steps, (RED, PINK, SKY), (":", "-.", "--"), strict=True):
@@ -31,7 +34,8 @@ def limit(tables: Tables) -> Figure:
         own = paths[paths.step == 0]
         axes.plot(own.time, own[column], color="black", linewidth=1.1, label="Continuous system")
         axes.set(ylabel=label, xlim=(0, own.time.max()))
-        title(axes, index, f"{carrier}'s {column.replace('_', ' ')} in {own.scenario.iloc[0]}")
+        what = f"{plain(carrier, 22)}'s {column.replace('_', ' ')}"
+        title(axes, index, f"{what} in {plain(own.scenario.iloc[0], 22)}")
     layout["shadow_price"].set_xlabel("Time (rounds × step)")
     layout["load"].legend(loc="upper right")
 
@@ -39,7 +43,7 @@ def limit(tables: Tables) -> Figure:
     for index, row in enumerate(tables["orders"].itertuples()):
         own = errors[errors.scenario == row.scenario]
         style = series(index, markerfacecolor="none", markersize=7, linewidth=1)
-        axes.loglog(own.step, own.error, label=f"{row.scenario}, order {row.order:.2f}", **style)
+        axes.loglog(own.step, own.error, label=f"{plain(row.scenario, 22)}, order {row.order:.2f}", **style)
     ticks = np.sort(errors.step.unique())
     axes.plot(ticks, 0.5 * ticks * (errors.error / errors.step).min(), label="Slope 1", **GUIDE)
     axes.set_xticks(ticks, [f"1/{1 / step:.0f}" for step in ticks], size=9)

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
+from experiments.figures.style import plain
 from experiments.studies.figures.axes import (
     BLUE,
     GUIDE,
@@ -30,7 +31,8 @@ def residual(tables: Tables) -> Figure:
 
 
 def _bands(tables: Tables, measure: str, label: str, colour: str) -> Figure:
-    figure, grid = panels(2, 3, 5.8, sharey=True)
+    rows, columns = (2, 3) if len(tables["rates"]) > 1 else (1, 1)
+    figure, grid = panels(rows, columns, 3.4 + 1.2 * rows, sharey=True)
     bands = tables["bands"]
     for index, (axes, rates) in enumerate(zip(grid, tables["rates"].itertuples(), strict=True)):
         own = bands[(bands.group == rates.group) & (bands.measure == measure)]
@@ -45,11 +47,11 @@ def _bands(tables: Tables, measure: str, label: str, colour: str) -> Figure:
         axes.set(yscale="log", ylim=(_FLOOR, 10), xlim=(0, own["round"][own.greatest > _FLOOR].max() + 1))
         axes.locator_params("x", nbins=5)
         plain_ticks(axes.xaxis)
-        title(axes, index, rates.group)
+        title(axes, index, plain(rates.group))
         if measure == "distance" and np.isfinite(rates.fitted_rate):
             rate = f"median fitted rate {rates.fitted_rate:.3f}"
             axes.text(0.98, 0.98, rate, transform=axes.transAxes, ha="right", va="top", size=9)
-        axes.set(xlabel="Round" if index >= 3 else "", ylabel="" if index % 3 else label)
+        axes.set(xlabel="Round" if index >= (rows - 1) * columns else "", ylabel="" if index % 3 else label)
     legend_below(figure, handles)
     return figure
 
@@ -71,7 +73,7 @@ def arrivals(tables: Tables) -> Figure:
     axes.text(1.01, 1, "Median", transform=axes.transAxes, va="bottom", size=9, weight="bold")
     axes.set_xlim(1, 1.5 * runs[["rounds", "adaptive_rounds"]].to_numpy().max(initial=10))
     axes.set(xscale="log", ylim=(len(groups) - 0.5, -0.5), xlabel="Rounds to a residual of $10^{-6}$")
-    axes.set_yticks(range(len(groups)), groups)
+    axes.set_yticks(range(len(groups)), [plain(group) for group in groups])
     axes.grid(False, axis="y")
     plain_ticks(axes.xaxis)
     legend_below(figure, axes.lines)
@@ -85,7 +87,7 @@ def rates(tables: Tables) -> Figure:
     for index, (group, own) in enumerate(runs.groupby("group", sort=False)):
         predicted, fitted = -1 / np.log10(own.predicted_rate), -1 / np.log10(own.fitted_rate)
         style = series(index, markersize=6, markerfacecolor="none", markeredgewidth=1.2)
-        axes.plot(predicted, fitted, linestyle="none", label=group, **style)
+        axes.plot(predicted, fitted, linestyle="none", label=plain(group), **style)
     axes.set(
         xscale="log", yscale="log", aspect="equal", xlabel="Predicted by the linearization", ylabel="Fitted"
     )

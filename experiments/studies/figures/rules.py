@@ -9,6 +9,7 @@ from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 
+from experiments.figures.style import plain
 from experiments.studies.figures.axes import GUIDE, legend_below, panels, plain_ticks, series, title
 from experiments.studies.study import Tables
 
@@ -22,7 +23,7 @@ def timings(tables: Tables) -> Figure:
     figure, grid = panels(3, 2, 6.8, sharex=True, sharey="row", height_ratios=(4, 4, 1))
     runs = tables["runs"].query("noise == 0 and delay == 0 and pace == 1")
     moves = list(runs.timing.unique())
-    shade = LogNorm(0.5 * runs.rounds.min(), 1.3 * runs.rounds.max())
+    shade = LogNorm(0.5 * max(runs.rounds.min(), 1), 1.3 * runs.rounds.max())
     groups = product(runs.carrier_rule.unique(), runs.market.unique())
     for index, (axes, (carrier_rule, market)) in enumerate(zip(grid, groups, strict=True)):
         own = runs[(runs.carrier_rule == carrier_rule) & (runs.market == market)]
@@ -34,7 +35,7 @@ def timings(tables: Tables) -> Figure:
         axes.set_yticks(range(len(rules)), rules)
         axes.tick_params(length=0, labelbottom=True)
         axes.grid(False)
-        title(axes, index, f"{market}, {carrier_rule} carriers")
+        title(axes, index, f"{plain(market, 24)}, {carrier_rule} carriers")
     figure.suptitle("Median rounds to a residual of $10^{-6}$", size=11)
     return figure
 
@@ -93,7 +94,7 @@ def frictions(tables: Tables) -> Figure:
             va="top",
             size=9,
         )
-    title(noisy, 0, f"Noise, {market}")
-    title(stale, 1, f"Stale prices, {market}")
+    title(noisy, 0, f"Noise, {plain(market, 30)}")
+    title(stale, 1, f"Stale prices, {plain(market, 30)}")
     legend_below(figure, lines)
     return figure

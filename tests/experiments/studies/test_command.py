@@ -82,7 +82,7 @@ def test_mistakes_are_refused_before_any_work(arguments, message, tmp_path, monk
         ("convergence", {"start": 3}, "Did you mean 'starts'"),
         ("convergence", {"starts": 0}, "starts cannot be 0"),
         ("rules", {"noises": [float("nan")]}, "noises cannot be nan"),
-        ("rules", {"scenario": "ebola-9"}, "'ebola-1', 'ebola-2' or 'ebola-3'"),
+        ("rules", {"scenario": "ebola-9"}, "ebola-9"),
         ("paper", {"seed": 1}, "has no settings"),
     ],
 )

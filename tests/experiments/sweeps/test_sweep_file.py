@@ -42,7 +42,7 @@ def test_ranges_give_round_numbers(tmp_path):
         ("[[lanes]]\ncarrier = 'A'", "a scenario, not a sweep"),
         (HEAD + "format = 3\nnovelty = 1", "newer than the format 2"),
         (HEAD + "replicatons = 2", "Did you mean 'replications'"),
-        (HEAD + "noise = 0.1", r"go under \[fixed\] or \[grid\]"),
+        (HEAD + "noise = 0.1", r"go under \[fixed\], \[grid\]"),
         (HEAD + "replications = 0", "replications must be a whole number"),
         (HEAD + "seed = true", "seed must be a whole number"),
         (HEAD + "details = ['Carier 1']", "Did you mean 'Carrier 1'"),
