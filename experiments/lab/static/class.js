@@ -42,7 +42,7 @@ function debriefView(game, debrief) {
       body,
       h("div.columns.lead", lastRoundsPicture(game, view, others), paths),
       carrierKey(game),
-      h("div.thirds", loadChart(game, view), distance, comparison(game, view, debrief)),
+      h("div.thirds.detail", loadChart(game, view), distance, comparison(game, view, debrief)),
       limitCharts(game, view.path, debrief),
     );
   }
