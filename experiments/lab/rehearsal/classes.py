@@ -17,6 +17,7 @@ from experiments.lab.screens.debrief import findings
 from experiments.lab.screens.export import scores
 from experiments.lab.screens.student_screen import student_screen
 from experiments.lab.storage.store import Header, now
+from experiments.lab.teaching.power import power_lines
 from experiments.lab.teaching.readings import LAST_ROUNDS, NEAR, gap, readings
 
 SIZES = (15, 30)
@@ -66,6 +67,9 @@ def rehearse(market: Market, settings: Settings, seeds: Iterable[int]) -> Rehear
         habits = [rng.choice(students.MIXED) for _ in range(rng.randint(*SIZES))]
         game = play(market, settings, habits, rng)
         stages = equilibria(game.stages)
+        if settings.cap:
+            lines = power_lines(game.stages, settings.cap)
+            stages = [stage | more for stage, more in zip(stages, lines, strict=True)]
         shown = findings(market.carriers, settings, stages, game.history.results)
         whole = shown["class"]
         found.classes.append(_has_landed(whole["path"], stages))
