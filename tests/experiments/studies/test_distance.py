@@ -74,7 +74,7 @@ def test_with_terms_penalties_or_limits_it_vanishes_where_the_agents_settle(mark
 
 
 def test_a_power_of_a_sum_fixes_the_sum_but_not_its_parts():
-    market = Market.from_arrays([[10, 10]], [np.inf] * 2, linear=[[[1], [4]]], carriers=["A", "B"])
+    market = Market.from_arrays([[10, 10]], [np.inf] * 2, linear=[[[1, 1], [4, 4]]], carriers=["A", "B"])
     equilibria = EquilibriumSet(market.replace(terms=[Term("carrier", 0.01, carrier="A", power=3)]))
     assert equilibria.distance(np.array([2.0, 8, 8, 2]), np.zeros(2)) < 1e-9
     assert equilibria.distance(np.array([6.0, 4, 6, 4]), np.zeros(2)) == pytest.approx(2 / 200**0.5)
