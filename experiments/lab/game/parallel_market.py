@@ -2,8 +2,9 @@
 
 import math
 import warnings
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from itertools import zip_longest
 from typing import Any
 
 import numpy as np
@@ -20,13 +21,16 @@ from equilibrium import Market, NotMonotoneWarning
 from experiments.lab.basics.records import TURNS, Result, round_of, turn_of
 from experiments.lab.basics.settings import Change, Settings
 from experiments.lab.game import scoring
+from experiments.lab.game.profit_bot import ProfitBot
 from experiments.lab.game.stages import as_shock
 
 # Quick bots answer prices in full, as attentive students do. They need curved costs to settle.
-_BOTS = {
+_BOTS: dict[str, tuple[Any, Any]] = {
     "quick": (ProjectedGradient(step=1.0), Tatonnement(step=1.4)),
     "cautious": (ProjectedGradient(), Anticipating()),
 }
+_LIMIT_BOTS = (Tatonnement(), Anticipating())
+"""For quick and for cautious games. Several limits may price one lane, so they take no long steps."""
 
 
 @dataclass
@@ -52,8 +56,10 @@ class ParallelMarket:
     """Each turn is one step of the model, in which only one side moves."""
 
     def __init__(self, market: Market, settings: Settings) -> None:
-        self._cap = settings.cap
+        self._cap, self._settings = settings.cap, settings
         organization_bot, carrier_bot = _BOTS[settings.bots]
+        if self._cap and settings.bots_seek_profit:
+            carrier_bot = ProfitBot(len(market.carriers))
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", NotMonotoneWarning)  # Said once, when the scenario is added.
             self.model = ReliefModel(
@@ -66,6 +72,9 @@ class ParallelMarket:
                 shocks=[_at_first_turn(change) for change in settings.shocks],
                 record_every=0,
             )
+        # No student prices a limit, and the cap on surcharges does not hold for one.
+        for authority in self.model.authorities:
+            authority.rule = SeatRule(_LIMIT_BOTS[settings.bots == "cautious"])
         self._tariff: scoring.Tariff | None = None
 
     def schedule(self, change: Change) -> None:
@@ -78,14 +87,20 @@ class ParallelMarket:
             self._tariff = scoring.Tariff.posted(self.model.outcome)
         return self._tariff
 
-    def play(self, moves: Mapping[int, Any]) -> list[Any]:
-        """Play the next turn with valid moves by agent, and bots for the rest. Returns every agent's move."""
+    def play(self, moves: Mapping[int, Any], limit_prices: Sequence[float] = ()) -> list[Any]:
+        """Play the next turn with valid moves by agent, and bots for the rest. Returns every agent's move.
+
+        Limits are priced in the carriers' turn: by bots, unless stored `limit_prices` are replayed.
+        """
         model = self.model
         carriers_move = TURNS[model.round % 2] == "carrier"
         for agents, has_turn in ((model.carriers, carriers_move), (model.organizations, not carriers_move)):
             for agent in agents:
                 seat: Any = agent.rule
                 seat.has_turn, seat.move = has_turn, moves.get(agent.index)
+        for authority, price in zip_longest(model.authorities, limit_prices):
+            bot: Any = authority.rule
+            bot.has_turn, bot.move = carriers_move, price
         model.step()
         self._tariff = None
         if carriers_move:
@@ -99,6 +114,7 @@ class ParallelMarket:
         shipments, outcome = np.array(played), self.model.outcome
         market = outcome.market
         profits = scoring.profits(outcome, charter_fee=self._cap or 0.0)
+        earned = profits if self._settings.count_losses else np.maximum(profits, 0.0)
         return played, Result(
             round=round,
             residual=outcome.residual,
@@ -108,10 +124,12 @@ class ParallelMarket:
             capacities=capacities_of(market),
             operating_costs=market.costs.totals(outcome.flows).carrier.tolist(),
             profits=profits.tolist(),
-            carrier_points=(profits if self._cap else scoring.clearing_points(outcome)).tolist(),
+            carrier_points=(earned if self._cap else scoring.clearing_points(outcome)).tolist(),
             bills=tariff.bills(shipments).tolist(),
             least_bills=tariff.bills(tariff.cheapest).tolist(),
-            organization_points=tariff.points(shipments).tolist(),
+            organization_points=tariff.points(shipments, self._settings.halving_overspend).tolist(),
+            limit_prices=outcome.limit_prices.tolist(),
+            limit_loads=outcome.limit_loads.tolist(),
         )
 
 

@@ -10,6 +10,8 @@ from experiments.lab.game.game import Game
 from experiments.lab.game.parallel_market import capacities_of
 from experiments.lab.game.stages import market_in
 from experiments.lab.screens.export import seat_name
+from experiments.lab.screens.questions import lesson_on_phone
+from experiments.lab.screens.shared_limits import posted_limits
 
 _RECENT_ROUNDS = 12
 
@@ -27,7 +29,11 @@ def progress(game: Game) -> dict[str, Any]:
         "to_move": game.to_move if under_way else None,
         "seconds_left": game.seconds_left,
         "mode": settings.mode,
+        "pace": settings.pace,
+        "due": settings.due,
         "price_cap": settings.cap,
+        "count_losses": settings.count_losses,
+        "halving_overspend": settings.halving_overspend,
         "news": [str(shock) for shock in settings.shocks if under_way and shock.round == game.round],
     }
 
@@ -44,15 +50,22 @@ def student_screen(game: Game, player: Player) -> dict[str, Any]:
         "agent": seat.agent,
         "market": seat.market + 1,
         "move": move and {"value": move.value, "source": move.source},
+        "draft": (draft := game.drafts.of(player)) and draft._asdict(),
         "points": sum(history.earnings(player)),
         "carriers": market.carriers,
         "capacities": capacities_of(market),
         "surcharges": short(model.shadow_prices),
         "loads": short(results[-1].loads) if results else None,
         "history": [_own_round(game, player, result) for result in results[-_RECENT_ROUNDS:]],
+        "limits": posted_limits(
+            market, model.outcome.limit_prices.tolist(), results[-1] if results else None
+        ),
+        # Not the number itself: whoever takes over a released seat would read it.
+        "has_student_number": player.student_number is not None,
+        **lesson_on_phone(game, player),
     }
     if seat.role == "carrier":
-        return screen | _carrier(game, player)
+        return screen | _carrier(game, player) | {"rivals": _rivals(game, player)}
     return screen | ({"destinations": _tariff(game, player)} if screen["to_move"] == "organization" else {})
 
 
@@ -66,6 +79,7 @@ def _own_round(game: Game, player: Player, result: Result) -> dict[str, Any]:
             "load": result.loads,
             "capacity": result.capacities,
             "operating_cost": result.operating_costs,
+            "profit": result.profits,
         }
     else:
         lists = {"bill": result.bills, "least_bill": result.least_bills}
@@ -87,7 +101,10 @@ def _tariff(game: Game, player: Player) -> list[dict[str, Any]]:
             "lanes": [
                 {
                     "first_unit": float(tariff.first[i, j, k]),
-                    "base_price": float(tariff.first[i, j, k] - tariff.own[i, j, k] - surcharges[j]),
+                    "base_price": float(
+                        tariff.first[i, j, k] - tariff.own[i, j, k] - tariff.tolls[i, j, k] - surcharges[j]
+                    ),
+                    "toll": float(tariff.tolls[i, j, k]),
                     "own_cost": float(tariff.own[i, j, k]),
                     "slope": float(tariff.slope[i, j, k]),
                     "booked": float(booked[j, k]),
@@ -98,6 +115,22 @@ def _tariff(game: Game, player: Player) -> list[dict[str, Any]]:
             ],
         }
         for k, name in enumerate(market.destinations)
+    ]
+
+
+def _rivals(game: Game, player: Player) -> list[dict[str, Any]]:
+    """Those who play for profit may be asked to talk, so they learn each other's names. A bot has none."""
+    if game.settings.mode != "profit":
+        return []
+    results = game.history.results[player.seat.market]
+    return [
+        {
+            "carrier": j,
+            "name": rival.name if (rival := game.roster.seated.get(player.seat._replace(agent=j))) else None,
+            "last_surcharge": short(results[-1].surcharges[j]) if results else None,
+        }
+        for role, j in game.places
+        if role == "carrier" and j != player.seat.agent
     ]
 
 

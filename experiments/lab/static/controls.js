@@ -2,6 +2,7 @@
 
 import { h, numberInput, table } from "./dom.js";
 import { carrierName, number, stepFor, tidy } from "./format.js";
+import { tollTerm } from "./tolls.js";
 
 // A slider and a box for one value. `onChange` is given each valid value as it is dragged or typed.
 function dial(label, { most, step, limit = most }, onChange) {
@@ -50,6 +51,7 @@ export function surchargeControls(screen) {
     ),
     label: "Post surcharge",
     move: () => ({ surcharge }),
+    restore: (move) => choose(move.surcharge),
   };
 }
 
@@ -60,11 +62,30 @@ export function splitControls(screen) {
   demands.push(...screen.destinations.map((destination) => demandControls(screen, destination, addUp)));
   addUp();
   const rows = screen.destinations[0].lanes;
+  const cards = demands.map((demand) => demand.element).filter(Boolean);
+  if (cards.length > 1) cards.forEach(leadOn);
   return {
-    element: demands.map((demand) => demand.element),
+    element: cards,
+    isLong: cards.length > 1,
     summary: h("p", h("span.quiet", "Your bill"), total),
     label: "Book",
     move: () => ({ shipments: rows.map((_, j) => demands.map((demand) => demand.amounts[j])) }),
+    restore({ shipments }) {
+      demands.forEach((demand, k) => demand.restore(shipments.map((row) => tidy(row[k]))));
+      addUp();
+    },
+  };
+}
+
+// Numbers a destination's card. Enter goes on to the next one, so that nobody books without seeing it.
+function leadOn(card, at, cards) {
+  card.querySelector("h2").append(h("span.quiet", ` (${at + 1} of ${cards.length})`));
+  const next = cards[at + 1];
+  card.onkeydown = (event) => {
+    if (event.key !== "Enter" || !next) return;
+    event.preventDefault();
+    next.querySelector("[role=spinbutton]").focus({ preventScroll: true });
+    next.scrollIntoView();
   };
 }
 
@@ -107,6 +128,7 @@ function demandControls(screen, { name, demand, lanes }, onChange) {
       surcharge === undefined
         ? `Penalty ${number(lane.own_cost)}`
         : `Base ${number(lane.base_price)} + surcharge ${number(surcharge)}`,
+      tollTerm(lane.toll),
       surcharge !== undefined && lane.own_cost !== 0 && ` + handling ${number(lane.own_cost)}`,
       lane.slope > 0 && `, rising ${number(lane.slope)} a unit`,
     ];
@@ -129,6 +151,11 @@ function demandControls(screen, { name, demand, lanes }, onChange) {
         rows.map((row) => row.element),
       ),
     amounts,
+    restore(column) {
+      Object.assign(amounts, column);
+      before = null;
+      rebalance([]);
+    },
     bill: () =>
       order.reduce((sum, j) => sum + amounts[j] * (nextUnit(j) - (lanes[j].slope * amounts[j]) / 2), 0),
   };

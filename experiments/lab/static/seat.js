@@ -4,7 +4,11 @@ import { insist, reporting } from "./api.js";
 import { fill, h, main, notice, onSubmit, redrawn } from "./dom.js";
 import { countdown, number, points, stage } from "./format.js";
 import { splitControls, surchargeControls } from "./controls.js";
-import { board, ending, instructions, lastRound, pastRounds } from "./panels.js";
+import { keepDraft } from "./draft.js";
+import { board, ending, instructions, lastRound, pastRounds, rivals } from "./panels.js";
+import { lessonPanel, numberPanel } from "./questions.js";
+import { review } from "./review.js";
+import { postedLimits } from "./tolls.js";
 
 export function seatPage(path, secret, refresh) {
   const clock = countdown();
@@ -12,14 +16,15 @@ export function seatPage(path, secret, refresh) {
     "strong",
     "div.who",
     "div",
+    "div.stack",
     "div",
-    "div",
-    "div",
+    "div.stack",
     "div",
   ].map((selector) => h(selector));
   const status = h("p.status", { role: "status" });
   const help = h("details.card", { open: true });
   const error = notice();
+  const [lesson, studentNumber] = [lessonPanel(path, secret), numberPanel(path, secret)];
   const draw = {
     news: redrawn(news, (lines) =>
       lines.map((line) => h("p.news", { role: "alert" }, h("b", "Shock! "), line)),
@@ -36,16 +41,21 @@ export function seatPage(path, secret, refresh) {
     status,
     error,
     last,
+    lesson.story,
+    lesson.questions,
     turn,
     carriers,
     help,
     past,
+    studentNumber.element,
   );
 
   function moveForm(screen) {
     const controls = (screen.role === "carrier" ? surchargeControls : splitControls)(screen);
     const submit = h("button.primary", controls.label);
-    const fields = h("fieldset.stack", controls.element, h("div.send", controls.summary, submit));
+    // The bar stays on screen. With several destinations the button is not in it, but after the last of them.
+    const bar = h("div.send", controls.summary, !controls.isLong && submit);
+    const fields = h("fieldset.stack", controls.element, bar, controls.isLong && submit);
 
     async function send() {
       const body = { round: screen.round, ...controls.move() };
@@ -66,7 +76,9 @@ export function seatPage(path, secret, refresh) {
     }
 
     const element = h("form", { onsubmit: onSubmit(send), tabindex: -1, "aria-label": "Your move" }, fields);
-    return { round: screen.round, element, submit };
+    const draft = keepDraft(element, controls, screen, { path, secret });
+    bar.append(draft.note);
+    return { round: screen.round, element, submit, draft };
   }
 
   return (screen) => {
@@ -80,7 +92,7 @@ export function seatPage(path, secret, refresh) {
       h(
         "div",
         h("h1", screen.seat),
-        h("p.quiet", h("bdi", screen.name), ` · ${seat} in market ${screen.market}`),
+        h("p.quiet", h("bdi", screen.name), ` · ${seat} in ${screen.pace === "self" ? "your own market" : `market ${screen.market}`}`),
       ),
       h(
         "p.score",
@@ -91,11 +103,19 @@ export function seatPage(path, secret, refresh) {
     status.textContent = statusOf(screen, isMine);
     status.classList.toggle("mine", isMine && screen.status === "playing");
     draw.news(screen.news);
-    draw.help(screen.role, screen.price_cap);
+    draw.help(screen.role, screen.price_cap, screen.pace, screen.halving_overspend, screen.count_losses);
     // A latecomer has not read the rules in the lobby, so they stay open.
-    if (!started && screen.status !== "lobby") help.open = screen.points === 0 && screen.round > 1;
-    fill(last, screen.status !== "finished" && lastRound(screen));
-    fill(carriers, screen.status !== "lobby" && board(screen));
+    if (!started && screen.status !== "lobby") help.open = screen.points === 0 && (screen.round > 1 || screen.pace === "self");
+    fill(last, screen.status !== "finished" && h("div.stack", lastRound(screen), rivals(screen)));
+    fill(carriers, screen.status !== "lobby" && [board(screen), postedLimits(screen)]);
+    // At home there is no wait before the start in which to read the rules, so they come first.
+    if (screen.pace === "self" && !screen.history.length && !started) lesson.story.after(help);
+    else if (screen.history.length && help.previousSibling !== carriers) {
+      carriers.after(help);
+      help.open = false;
+    }
+    lesson.update(screen);
+    studentNumber.update(screen);
     fill(past, pastRounds(screen));
 
     // The form outlives a pause or other news, so that a half-made move is not lost.
@@ -109,10 +129,12 @@ export function seatPage(path, secret, refresh) {
       form = null;
       fill(turn);
     }
+    form?.draft.heard(screen);
     if (form) form.submit.disabled = screen.status === "paused";
     if (screen.status === "finished") {
+      const part = (name) => insist(`${path}/${name}`, { secret, seconds: 60 });
       reporting(error, async () =>
-        fill(turn, ending(screen, await insist(`${path}/debrief`, { secret, seconds: 60 }))),
+        fill(turn, ending(screen, await part("debrief")), review(screen, await part("review"))),
       );
     }
     started = screen.status !== "lobby";

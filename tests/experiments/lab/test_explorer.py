@@ -7,15 +7,14 @@ import numpy as np
 import pytest
 
 from abm import ReliefModel
-from equilibrium import InputError, change, load, save, solve
+from equilibrium import InputError, change, load, solve
 from experiments.lab.basics import limits
 from experiments.lab.basics.refusal import Refusal
 from experiments.lab.game import answers
 from experiments.lab.screens.explorer import RunChange, RunForm, explore
 from experiments.lab.worker import Worker
 from tests.experiments.lab.people import lesson
-from tests.experiments.lab.test_uploads import encoded
-from tests.markets import airport_slots, crowded_airport, priorities
+from tests.markets import airport_slots, crowded_airport
 
 
 def test_frames_are_the_real_model_beside_the_solver():
@@ -59,18 +58,6 @@ def test_bounds_shocks_and_the_adaptive_rule_reach_the_model(carrier_rule):
     assert to_liberia == pytest.approx([toll, 0, 1.25 * toll], rel=1e-5)
 
 
-@pytest.mark.parametrize(
-    ("market", "what"),
-    [(airport_slots(), "limits"), (priorities().replace(limits=()), "penalties by demand")],
-)
-def test_a_class_game_is_refused_what_only_the_explorer_takes(instructor, tmp_path, market, what):
-    save(market, path := tmp_path / "mine.toml")
-    added = instructor.request("POST", "/api/scenarios", json=encoded(path.name, path.read_bytes())).json()
-    response = instructor.request("POST", "/api/games", json={"scenario": added["scenario"]["id"]})
-    assert response.status_code == 422
-    assert f"cannot play a scenario with {what}." in response.json()["error"]
-
-
 def test_a_run_says_why_it_ended():
     settled = explore(load("ebola-1-uncapacitated"), RunForm(scenario=""))
     assert (settled["ended"], settled["frames"][-1]["residual"] <= 1e-6) == ("converged", True)
@@ -86,8 +73,8 @@ def test_an_unconfirmed_equilibrium_is_not_shown(monkeypatch):
 @pytest.mark.parametrize(
     ("body", "message"),
     [
-        ({"first": limits.EXPLORER_ROUNDS + 1}, "first should be less"),
-        ({"count": limits.EXPLORER_BATCH + 1}, "count should be less"),
+        ({"first": limits.EXPLORER_ROUNDS + 1}, "first is too large"),
+        ({"count": limits.EXPLORER_BATCH + 1}, "count is too large"),
         ({"capacity": [1, 1, 1]}, "short"),
         ({"capacity": [1]}, "shape"),
         ({"demand": [[1], [1, 2]]}, "rectangular"),
@@ -110,13 +97,22 @@ def test_slow_work_runs_elsewhere_waits_in_a_bounded_queue_and_is_stopped(monkey
         first = await worker.run(os.getpid)
         with monkeypatch.context() as patch:
             patch.setattr(worker, "_seconds", 0.2)
-            endless = asyncio.create_task(worker.run(time.sleep, 600))
+            patch.setattr("experiments.lab.worker._PATIENCE", 1e6)
+            endless = asyncio.create_task(worker.run(sum, range(10**15)))
             await asyncio.sleep(0)
             with pytest.raises(Refusal, match="busy"):
                 await worker.run(os.getpid)
             with pytest.raises(InputError, match="was stopped"):
                 await endless
-        return first, await worker.run(os.getpid)
+        second = await worker.run(os.getpid)
+        # Time spent waiting, as on a busy computer, counts only against a far longer limit.
+        monkeypatch.setattr(worker, "_seconds", 0.1)
+        monkeypatch.setattr("experiments.lab.worker._PATIENCE", 1e6)
+        await worker.run(time.sleep, 0.3)
+        monkeypatch.setattr("experiments.lab.worker._PATIENCE", 1)
+        with pytest.raises(InputError, match="was stopped"):
+            await worker.run(time.sleep, 600)
+        return first, second
 
     with closing(Worker(60)) as worker:
         assert len({os.getpid(), *asyncio.run(use(worker))}) == 3
