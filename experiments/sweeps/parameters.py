@@ -152,7 +152,7 @@ def _from_files(market: Market, behaviour: dict[str, Any], common: dict[str, Any
         rules = list(given.values()) if isinstance(given, dict) else [given]
         files = dict.fromkeys(rule for rule in rules if isinstance(rule, RuleFile))
         if built := {rule: rule.built(_offered(owner, common)) for rule in files}:
-            objects = [built.get(rule, rule) if isinstance(rule, str) else rule for rule in rules]
+            objects = [built[rule] if isinstance(rule, RuleFile) else rule for rule in rules]
             changed[owner] = dict(zip(given, objects, strict=True)) if isinstance(given, dict) else objects[0]
             by_name = isinstance(given, dict) and len(given) < len(agents)
             if not by_name and not any(isinstance(rule, str) for rule in objects):

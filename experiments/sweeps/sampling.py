@@ -71,7 +71,8 @@ class Design:
                 f"In a Sobol design, samples must be a power of 2 and at least {FEWEST_FOR_INDICES}, "
                 f"such as {better}."
             )
-        self._seed, self._drawn = seed, np.empty(0)
+        self._seed = seed
+        self._drawn: Array = np.empty(0)
 
     def __len__(self) -> int:
         return self.samples * self.points_a_sample
