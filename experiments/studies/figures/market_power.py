@@ -1,5 +1,7 @@
 """Figures of the market-power study."""
 
+from typing import Any
+
 import numpy as np
 from matplotlib.figure import Figure
 
@@ -65,7 +67,11 @@ def agents(tables: Tables) -> Figure:
     computed = table.drop_duplicates("market")
     rows, row_of = np.arange(len(computed)), table.market.factorize()[0]
     for (regime, colour), marker, size in zip(_REGIMES.items(), "sDo", (7, 7, 14), strict=True):
-        style = {"color": colour, "markersize": size, "fillstyle": "none" if regime == "cartel" else "full"}
+        style: dict[str, Any] = {
+            "color": colour,
+            "markersize": size,
+            "fillstyle": "none" if regime == "cartel" else "full",
+        }
         axes.plot(computed[f"surcharge_{regime}"], rows, marker, label=regime.capitalize(), **style)
     axes.hlines(rows, computed.surcharge_nash_least, computed.surcharge_nash_greatest, color=BLUE)
     for verdict, marker in (("settled", "^"), ("unsettled", "x")):
