@@ -66,6 +66,7 @@ def test_a_huge_penalty_does_not_end_the_run_early(penalty):
     assert_allclose(run(cut_off_island(penalty), 300).shadow_prices, [70, 0], atol=0.01)
 
 
+@pytest.mark.slow
 def test_adapting_steps_do_not_keep_a_linear_shortage_swinging():
     rng = np.random.default_rng(23)
     demand, linear = rng.integers(1, 100, (3, 8)), np.tile(rng.integers(10, 80, (4, 8)) / 10, (3, 1, 1))

@@ -19,6 +19,7 @@ def strict(text):
     return json.loads(text, parse_constant=pytest.fail)
 
 
+@pytest.mark.slow
 def test_demo(relief, tmp_path):
     status, out, _ = relief("demo", "--out", "figures")
     assert status == 0
@@ -108,6 +109,7 @@ def test_solve_writes_each_kind_of_result(relief):
         assert unmet["quantity"].sum() == pytest.approx(8_000)
 
 
+@pytest.mark.slow
 def test_simulate_writes_tidy_rounds_and_figures(relief, tmp_path):
     shock = "20:capacity:Carrier 3=5000"
     status, out, _ = relief("simulate", "ebola-2", "--shock", shock, "--out", "run", "--json")
@@ -123,6 +125,7 @@ def test_simulate_writes_tidy_rounds_and_figures(relief, tmp_path):
     assert (tmp_path / "run/trajectory.png").read_bytes().startswith(b"\x89PNG")
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::experiments.figures.MissingFontWarning")
 def test_names_stay_text_in_the_terminal_and_in_plots(relief):
     names = ["[bold]Air[/red]", r"$\frac$ 東京", "_Road"]

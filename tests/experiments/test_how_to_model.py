@@ -38,6 +38,7 @@ def run(command):
     return stopped.value.code
 
 
+@pytest.mark.slow
 def test_model_your_own_operation(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     page = (DOCS / "model-your-own-operation.md").read_text(encoding="utf-8")

@@ -63,6 +63,7 @@ def test_an_animation_follows_limits_and_a_penalty_that_arrives():
     assert {f"{animation.run.limit_loads[0]:,.0f} / 5,000", "lifted", "not sent"} <= set(after)
 
 
+@pytest.mark.slow
 def test_both_views_and_the_player_name_floors_and_subsidies():
     network = animate(priorities(), rule="adaptive", frames=2)
     assert {"Floor for Guinea (floor)", "met", "subsidy 6.19 a unit"} <= set(words(network.figure()))

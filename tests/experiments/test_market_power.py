@@ -123,6 +123,7 @@ def test_settling_is_not_enough():
     assert "Nash" not in lettering(plot_trajectory(run.trajectory, replace(judgement, game=lost)))
 
 
+@pytest.mark.slow
 def test_a_game_past_the_limits_is_simulated_but_not_judged(relief):
     save(Market.from_arrays([[120]], [np.inf] * 13, 10, 0.05), "many.toml")
     status, out, _ = relief("simulate", "many.toml", *SEEKING, "--cap", "5", "--rounds", "3", "--out", "run")

@@ -9,6 +9,7 @@ PAGE = Path(__file__).parents[2] / "docs" / "tutorial.md"
 STEP = re.compile(r"```python\n(?P<code>[^`]*)```(?:\s*```text\n(?P<output>[^`]*)```)?")
 
 
+@pytest.mark.slow
 def test_the_tutorial_ends_with_a_students_rule_simulated_and_animated(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     session = {}

@@ -20,6 +20,7 @@ pytestmark = pytest.mark.skipif(not CHROMIUM, reason="Chromium is not installed"
 NAME = '</script><b>"Air" & $ea</b>'
 
 
+@pytest.mark.slow
 def test_the_page_plays_and_scrubs_offline_alone_and_in_a_notebook(tmp_path):
     market = load("ebola-2").replace(name=NAME, carriers=["A", "B", NAME])
     animation = animate(market, shocks=f"2:enter:{NAME}", rounds=3)

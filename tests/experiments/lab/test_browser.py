@@ -91,6 +91,7 @@ def download(page, name, folder):
     return path
 
 
+@pytest.mark.slow
 def test_an_instructor_and_two_students_play_through_to_the_export(device, instructor, tmp_path):
     save(lesson(1).replace(carriers=("<b>Road</b>", "River", "Air")), tmp_path / "mine.xlsx")
     teacher = device(f"/teach#key={instructor.secret}")
@@ -189,6 +190,7 @@ TYPED = {
 }
 
 
+@pytest.mark.slow
 def test_typed_numbers_and_drafts_on_a_small_phone(device, instructor, tmp_path):
     save(load("ebola-2"), path := tmp_path / "two-destinations.json")
     scenario = instructor.post("/api/scenarios", **encoded(path.name, path.read_bytes()))["scenario"]["id"]
@@ -265,6 +267,7 @@ def test_typed_numbers_and_drafts_on_a_small_phone(device, instructor, tmp_path)
     expect(organization.get_by_role("row", name=re.compile(r"^2 .* bot$"))).to_be_visible()
 
 
+@pytest.mark.slow
 def test_exploring_alone(device, instructor):
     instructor.create("ebola-2", explorer="all")
     page = device("/explore")
@@ -293,6 +296,7 @@ def test_exploring_alone(device, instructor):
     shows(page, "needs the instructor's key")
 
 
+@pytest.mark.slow
 def test_exploring_an_upload_with_a_floor_and_penalties(device, lab, tmp_path):
     save(priorities().replace(name="Needs", units=Units("t", "USD")), tmp_path / "needs.json")
     page = device(f"/teach#key={lab[1]}")
@@ -316,6 +320,7 @@ def test_exploring_an_upload_with_a_floor_and_penalties(device, lab, tmp_path):
     expect(page.get_by_role("row", name=re.compile("subsidy .* 9,500 at least 9,500"))).to_be_visible()
 
 
+@pytest.mark.slow
 def test_homework_from_a_lesson_file_to_the_gradebook(device, instructor, tmp_path):
     (tmp_path / "mine.toml").write_text(LESSON.replace("Overbooked?", MARKUP), encoding="utf-8")
     teacher = device(f"/teach#key={instructor.secret}")

@@ -19,6 +19,7 @@ from tests.experiments.lab.people import SPLIT, Caller, move, rebuilt, seat
 from tests.experiments.waiting import has_ended, wait_until
 
 
+@pytest.mark.slow
 def test_after_a_kill_the_game_goes_on_with_every_move_and_seat(tmp_path):
     database = tmp_path / "lab.db"
 

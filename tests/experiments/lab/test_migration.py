@@ -77,6 +77,7 @@ def assert_holds(now, released, where):
         ), where
 
 
+@pytest.mark.slow
 def test_games_in_every_state_go_on_as_they_did_in_the_release(old):
     sequel = json.loads(gzip.decompress((RELEASED / "sequel.json.gz").read_bytes()))
     assert {game["status"] for game in sequel[0]["answer"]["games"]} == {

@@ -77,6 +77,7 @@ def test_a_carrier_with_room_for_120(load, surcharge, points, profit):
     assert profits(outcome, charter_fee=20) == pytest.approx([profit, 0, 0])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("mode", ["clearing", "profit"])
 @pytest.mark.parametrize("name", NAMED)
 def test_bots_in_every_seat_reach_the_solvers_answer(name, mode):

@@ -23,6 +23,7 @@ def relief(*arguments):
     return stopped.value.code
 
 
+@pytest.mark.slow
 def test_all_runs_in_processes_and_writes_one_self_contained_report(tmp_path, monkeypatch, capsys):
     # Every study is run by its own tests, so two fast ones stand for all.
     monkeypatch.setattr(studies, "STUDY_NAMES", ("paper", "continuous-limit"))

@@ -5,6 +5,7 @@ from experiments.studies.markets import random_market
 from experiments.studies.optimum import coalition, separate_buyers, system_optimum
 
 
+@pytest.mark.slow
 def test_the_equilibrium_is_the_system_optimum_unless_costs_cross(run_and_write):
     result = run_and_write("cooperation", points=2)
     regimes, parties = result.tables["regimes"].set_index("market"), result.tables["parties"]

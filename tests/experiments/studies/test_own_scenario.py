@@ -23,6 +23,7 @@ MINE = Market.from_arrays(
 )
 
 
+@pytest.mark.slow
 def test_the_settings_repeat_a_run_after_the_file_has_gone(relief, tmp_path):
     save(MINE, file := tmp_path / "mine.toml")
     status, output, _ = relief(
@@ -59,6 +60,7 @@ def test_a_study_that_cannot_apply_says_why(relief, tmp_path, name, market, reas
     assert reason in " ".join(message.split())
 
 
+@pytest.mark.slow
 def test_among_several_it_is_skipped_with_a_note(tmp_path):
     notes = []
     done = write_studies(

@@ -39,8 +39,9 @@ def least_system_cost(helicopters=(40,), airport=650, unreserved=650, floor=0.0)
     return 1e5 * found.fun, 100 * found.x.sum() / NEED.sum()
 
 
+@pytest.mark.slow
 def test_the_interventions_trade_off_and_the_agents_reach_each(run_and_write):
-    result = run_and_write("policy", rounds=600)
+    result = run_and_write("policy", rounds=1_000)
     policies, runs = result.tables["policies"].set_index("policy"), result.tables["runs"]
     plans = [{}, {"helicopters": (40, 60)}, {"airport": 812.5, "unreserved": 812.5}]
     plans += [{"unreserved": 455}, {"floor": 0.55}]

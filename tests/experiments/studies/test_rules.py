@@ -5,6 +5,7 @@ from experiments.studies import rules
 from experiments.studies.distance import EquilibriumSet
 
 
+@pytest.mark.slow
 def test_rules_timings_noise_and_delay(run_and_write):
     result = run_and_write("rules", rounds=100, delays=[1])
     runs = result.tables["runs"]

@@ -6,6 +6,7 @@ from experiments.studies.shock import overshoot, recovery_time
 from tests.markets import EBOLA_ANSWERS
 
 
+@pytest.mark.slow
 def test_each_shock_leads_to_the_next_scenario_of_the_paper(run_and_write):
     result = run_and_write("shock")
     recovery, paths = result.tables["recovery"], result.tables["paths"]

@@ -7,6 +7,7 @@ from experiments.studies.linearization import SCHEMES
 from experiments.studies.stability import boundary, fate, linearized, settles_from_nearby
 
 
+@pytest.mark.slow
 def test_the_map_agrees_with_the_linearization_and_anticipation_cures_the_cycle(run_and_write):
     result = run_and_write("stability", rounds=300)
     cells = result.tables["map"]

@@ -16,6 +16,7 @@ from tests.experiments.sweeps.samples import MIXED, RULES, python, relief, writt
 from tests.experiments.waiting import wait_until
 
 
+@pytest.mark.slow
 def test_a_cluster_gives_the_same_table_and_its_loss_costs_no_finished_run(tmp_path, monkeypatch, mixed):
     pytest.importorskip("distributed")
     announcement, notes = tmp_path / "scheduler.json", []

@@ -4,6 +4,7 @@ import os
 import subprocess
 
 import psutil
+import pytest
 
 from experiments.sweeps import Sweep, run_sweep, workers
 from tests.experiments.sweeps.samples import MIXED, python, written
@@ -23,6 +24,7 @@ if __name__ == "__main__":
 """
 
 
+@pytest.mark.slow
 def test_a_killed_sweep_leaves_no_workers_and_resumes_to_the_same_table(tmp_path, monkeypatch, mixed):
     path, pipes = written(tmp_path, MIXED), dict.fromkeys(("stdin", "stdout"), subprocess.PIPE)
     with python("-c", PAUSING, path, tmp_path / "out", stderr=subprocess.DEVNULL, **pipes) as sweep:
@@ -46,6 +48,7 @@ class Fatal:
         return os._exit, (1,)
 
 
+@pytest.mark.slow
 def test_only_the_run_that_kills_its_worker_is_recorded_as_failed():
     case = Sweep("ebola-2")._case(1)
     results = dict(workers.run_locally(iter([(1, Fatal()), (2, case)]), 2))

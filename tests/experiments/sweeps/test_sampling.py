@@ -14,6 +14,7 @@ from experiments.sweeps.sweep import Layout
 ONE_LANE = Market.from_arrays([[1.0]], capacity=[10.0], linear=[[[1.0]]])
 
 
+@pytest.mark.slow
 def test_the_indices_of_a_product_are_the_known_ones(tmp_path):
     # The system's cost is demand × linear. Each is uniform, with mean m and variance v, so the variance
     # is 2·v·m² + v²: 3/7 for each alone, and 1/7 for the two together. The capacity never binds.

@@ -130,6 +130,7 @@ def test_details_are_chosen_and_names_stay_text(tmp_path):
     assert float(row[own[-1]]) == pytest.approx(16.1136, abs=1e-4)
 
 
+@pytest.mark.slow
 def test_memory_does_not_grow_with_the_runs(tmp_path):
     held = []
 
