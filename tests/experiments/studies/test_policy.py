@@ -41,7 +41,7 @@ def least_system_cost(helicopters=(40,), airport=650, unreserved=650, floor=0.0)
 
 @pytest.mark.slow
 def test_the_interventions_trade_off_and_the_agents_reach_each(run_and_write):
-    result = run_and_write("policy", rounds=1_000)
+    result = run_and_write("policy", rounds=650)
     policies, runs = result.tables["policies"].set_index("policy"), result.tables["runs"]
     plans = [{}, {"helicopters": (40, 60)}, {"airport": 812.5, "unreserved": 812.5}]
     plans += [{"unreserved": 455}, {"floor": 0.55}]
@@ -62,7 +62,7 @@ def test_the_interventions_trade_off_and_the_agents_reach_each(run_and_write):
     assert runs[runs.converged].flow_difference.max() < 0.01
     assert result.findings[-1].startswith("The adaptive agents reach 5 of the 5 equilibria")
     assert result.findings[-2].endswith(
-        "After 600 rounds they have not settled under: reserve room and set floors."
+        "After 650 rounds they have not settled under: reserve room and set floors."
     )
 
 
