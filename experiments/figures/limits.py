@@ -10,7 +10,7 @@ from equilibrium.toolkit import Indices
 
 
 def main_limits(outcomes: Sequence[Outcome], shocks: Iterable[object], most: int) -> Indices:
-    """At most `most` limits: those that a shock changes, then the dearest, then the nearest to their bounds.
+    """At most `most` limits: those that a shock changes, then by price, then by nearness to their bounds.
 
     They are chosen and never merged, since a sum of overlapping loads would mean nothing.
     """

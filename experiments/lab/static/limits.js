@@ -20,11 +20,11 @@ export function limitViews(scenario, stages, now, frame, line) {
   const { limits } = scenario;
   if (!limits.length) return null;
   const { equilibrium } = stages[stages.length - 1];
-  const dearest = limits.map((_, at) =>
+  const highest = limits.map((_, at) =>
     Math.max(...stages.map((stage) => stage.equilibrium?.limit_prices[at] ?? 0)),
   );
   const shown = [...limits.keys()]
-    .sort((one, other) => dearest[other] - dearest[one])
+    .sort((one, other) => highest[other] - highest[one])
     .slice(0, MOST_LINES)
     .sort((one, other) => one - other);
   // Colours go on from the carriers'.
@@ -34,7 +34,7 @@ export function limitViews(scenario, stages, now, frame, line) {
       steps(stages, (stage) => level(stage)?.[at], frame, colour(hue(at))),
       line((each) => each[name][at], { colour: colour(hue(at)) }),
     ]);
-  const which = shown.length < limits.length ? `The ${shown.length} dearest limits` : "Limits";
+  const which = shown.length < limits.length ? `The ${shown.length} limits with the highest prices` : "Limits";
   const hasFloor = limits.some((each) => each.is_floor);
   const price = hasFloor ? "Price or subsidy" : "Price";
   const bound = withUnit("Bound", scenario.quantity_unit);

@@ -6,8 +6,8 @@ import { carrierName, count, limit, number, points } from "./format.js";
 export function instructions(role, cap, pace, halving, countLosses) {
   const organization = [
     "You run a relief organization. All your cargo must go out in every round, and you choose who carries it.",
-    "Carriers post their surcharges first. Then you split your cargo among them. You pay their price and your own handling cost, and a carrier's units can get dearer the more you book.",
-    "Make your bill as small as you can: move cargo from the carrier whose next unit is dear to the one whose next unit is cheap.",
+    "Carriers post their surcharges first. Then you split your cargo among them. You pay their price and your own handling cost, and a carrier's units can cost more as you book more.",
+    "Make your bill as small as you can: move cargo from the carrier whose next unit is expensive to the one whose next unit is cheap.",
     `The smallest possible bill earns 100 points, and one that is ${number(100 * halving)}% higher earns 50. Overbooking is the carrier's problem: your cargo always goes.`,
   ];
   const carrier = [
