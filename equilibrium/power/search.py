@@ -99,7 +99,7 @@ def _peaks(game: Game, line: Line, value: Value) -> Iterator[Peak]:
             probe /= 30
         fall = (here.room - ahead.room) / probe
         ending = (fall * probe > 1e-12) & (here.room > 1e-11)
-        length = (here.room[ending] / fall[ending]).min(initial=longest)
+        length = float((here.room[ending] / fall[ending]).min(initial=longest))
         length = min(max(length - hair, stride), high - hair - t)
 
         first, middle, last = (value(here.toward(ahead, share * length / probe)) for share in (0.0, 0.5, 1.0))

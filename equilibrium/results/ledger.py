@@ -14,7 +14,7 @@ def totals(outcome: Outcome) -> dict[str, float]:
     """The whole market's figures. The payment is the carriers' cost plus their profit."""
     need, delivered = outcome.market.network.amount.sum(), outcome.loads.sum()
     payment, tolls, penalties = outcome.payments.sum(), outcome.tolls.sum(), outcome.penalties.sum()
-    figures = {
+    figures: dict[str, Any] = {
         "need": need,
         "delivered": delivered,
         "unmet": outcome.shortfalls.sum(),

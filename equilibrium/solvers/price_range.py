@@ -33,7 +33,8 @@ class _Edges(NamedTuple):
         )
         length = np.full(len(pairs), np.inf)
         np.minimum.at(length, at, self.length)
-        return _Edges(*np.divmod(pairs[length < np.inf], nodes), length[length < np.inf])
+        linked = length < np.inf
+        return _Edges(pairs[linked] // nodes, pairs[linked] % nodes, length[linked])
 
     def reversed(self) -> "_Edges":
         return _Edges(self.head, self.tail, self.length)

@@ -23,7 +23,9 @@ def bare_rounds(market: Market) -> Iterator[tuple[Array, Array]]:
         charges = limits.charges(prices)
         if round == 1 or round % REVIEW_EVERY == 0:
             for own, caution in cautions:
-                caution.review(flows[own], reach[own], flows[own] @ charges[own] / flows[own].sum(), prices)
+                caution.review(
+                    flows[own], reach[own], float(flows[own] @ charges[own] / flows[own].sum()), prices
+                )
             sensitivity = np.concatenate(
                 [each.sensitivity(slopes[own], reach[own]) for own, each in cautions]
             )

@@ -18,10 +18,12 @@ def main_limits(outcomes: Sequence[Outcome], shocks: Iterable[object], most: int
     if not names:
         return np.zeros(0, np.intp)
     shocked = {shock.limit for shock in shocks if isinstance(shock, LimitShock)}
-    prices = np.max([each.limit_prices for each in outcomes], axis=0)
+    prices = np.array([each.limit_prices for each in outcomes]).max(axis=0)
     with np.errstate(all="ignore"):
         room = np.min([np.abs(each.limit_loads / each.market.shared.bound - 1) for each in outcomes], axis=0)
-    return np.sort(np.lexsort((room, -prices, [name not in shocked for name in names]))[:most])
+    return np.sort(
+        np.lexsort(np.array([room, -prices, [name not in shocked for name in names]], float))[:most]
+    )
 
 
 def news(trajectory: Trajectory, round: int) -> str:

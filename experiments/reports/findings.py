@@ -52,7 +52,7 @@ def _money(outcome: Outcome) -> str:
         return text
     text += f" The difference, {amount(total['profit'], unit)}, is the carriers' profit."
     owned = outcome.market.shared.owner >= 0
-    rent = outcome.shadow_prices @ outcome.loads + outcome.limit_revenues[owned].sum()
+    rent = float(outcome.shadow_prices @ outcome.loads + outcome.limit_revenues[owned].sum())
     if rent >= total["profit"] * (1 - 1e-6):
         return text + " It comes from the premium on scarce capacity, the shadow price."
     if rent > 1e-6 * total["profit"]:
