@@ -2,7 +2,6 @@
 
 import secrets
 from collections.abc import Iterable, Mapping
-from dataclasses import replace
 from itertools import groupby
 from os import PathLike
 from typing import Any
@@ -240,11 +239,9 @@ class ReliefModel(mesa.Model):
     @property
     def clearing_residual(self) -> float:
         """The residual with the markups taken as given. It is `residual` if there are none."""
-        problem, markups = self.market.problem, np.append(self.markups, np.zeros(len(self.authorities)))
-        costs = replace(problem.costs, linear=problem.costs.linear + problem.limits.charges(markups))
-        return measure(
-            problem.with_costs(costs), self.outcome.quantities, self.outcome.all_prices - markups
-        ).residual
+        outcome, markups = self.outcome, self.markups
+        prices = np.append(outcome.shadow_prices - markups, outcome.limit_prices)
+        return measure(self.market.problem.with_markups(markups), outcome.quantities, prices).residual
 
     def trajectory(self) -> Trajectory:
         """Everything recorded so far, as arrays."""

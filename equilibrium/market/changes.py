@@ -62,7 +62,7 @@ class Key:
             raise InputError(f"{name} applies to the whole market, so it takes no name after a colon.")
         readings = set(_readings(names, [every[axis] for axis in axes]))
         form = ":".join([name, *(KINDS[axis].upper() for axis in axes)])
-        if len(readings) > 1 and any(party is not None for reading in readings for party in reading):
+        if len(readings) > 1:
             raise InputError(f"{key!r} has more than one meaning. Write {form}, with * for all.")
         if not readings:
             choices = [each for axis in axes for each in every[axis]]

@@ -103,9 +103,10 @@ class Problem:
                 return float(positive[len(positive) // 2])
         return 1.0
 
-    def with_costs(self, costs: Costs) -> "Problem":
-        """The same options and limits at other costs."""
-        changed = replace(self, costs=costs)
+    def with_markups(self, markups: Array) -> "Problem":
+        """With each carrier's markup added to the cost of all its lanes."""
+        added = self.limits.padded(markups)[self.limits.under]
+        changed = replace(self, costs=replace(self.costs, linear=self.costs.linear + added))
         vars(changed).update(_fillers=self._fillers, volume=self.volume, least_amount=self.least_amount)
         return changed
 

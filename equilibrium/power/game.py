@@ -1,14 +1,13 @@
 """The game: each player adds a markup to all its prices, and the market then clears at its least prices."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
 from equilibrium.basics.arrays import Array, Indices, sums
 from equilibrium.market.market import Market
-from equilibrium.market.options import ALL
-from equilibrium.market.problem import Problem
+from equilibrium.results.outcome import Outcome
 from equilibrium.solvers.driver import run_exactly
 from equilibrium.solvers.point import Point
 from equilibrium.solvers.settling import least_of
@@ -54,7 +53,7 @@ class Game:
 
     def state(self, markups: Array, *, share_ties: bool = False) -> State:
         """Clear the market, starting from the last answer."""
-        problem = self._marked_up(markups)
+        problem = self.market.problem.with_markups(self.everyones(markups))
         found = run_exactly(problem, self._last)
         if not found.residual <= CLEARED:
             found = run_exactly(problem, None)
@@ -75,20 +74,10 @@ class Game:
 
     def payoffs(self, state: State) -> Array:
         """What each carrier earns, player or not."""
-        market, quantities = self.market, state.quantities
-        costs, n, shared = market.problem.costs, len(market.carriers), market.shared
-        carrier = market.options.carrier
-        rents = (self.everyones(state.markups) + state.prices[:n]) * sums(carrier, quantities, n + 1)[:n]
-        if self.payoff == "rent":
-            return rents
-        at_cost = sums(carrier, costs.marginals(quantities).carrier * quantities, n + 1)[:n]
-        owned = shared.owner != ALL
-        from_limits = sums(
-            shared.owner[owned], (state.prices[n:] * shared.weights.by_row(quantities))[owned], n
+        outcome, markups = (
+            Outcome.of_options(self.market, state.quantities, state.prices),
+            self.everyones(state.markups),
         )
-        return rents + at_cost + from_limits - costs.totals(quantities, market.options).carrier
-
-    def _marked_up(self, markups: Array) -> Problem:
-        problem = self.market.problem
-        added = np.append(self.everyones(markups), 0.0)[problem.limits.under]
-        return problem.with_costs(replace(problem.costs, linear=problem.costs.linear + added))
+        if self.payoff == "rent":
+            return (markups + outcome.shadow_prices) * outcome.loads
+        return markups * outcome.loads + outcome.profits
