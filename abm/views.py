@@ -146,9 +146,14 @@ class OptionView:
         return groups.spread(groups.most(values))
 
     @property
-    def regret(self) -> Array:
+    def excess_cost(self) -> Array:
         """How much more each option costs than the cheapest one to its destination."""
         return self.menu.projection.groups.above_least(self.costs)
+
+    @property
+    def regret(self) -> Array:
+        """An earlier name of `excess_cost`."""
+        return self.excess_cost
 
 
 @dataclass(slots=True)
@@ -214,10 +219,15 @@ class OrganizationView:
         return self._through(OptionView.in_proportion, weights)
 
     @property
-    def regret(self) -> Array:
+    def excess_cost(self) -> Array:
         """How much more each lane costs than the cheapest one to its destination."""
         cheapest = self.costs.min(axis=0)
         return self.costs - np.where(np.isinf(cheapest), 0.0, cheapest)
+
+    @property
+    def regret(self) -> Array:
+        """An earlier name of `excess_cost`."""
+        return self.excess_cost
 
     def _through(self, move: Callable[..., Array], *grids: ArrayLike) -> Array:
         menu = self.source.menu

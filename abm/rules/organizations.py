@@ -89,7 +89,7 @@ class Logit:
             costs = np.abs(view.costs[view.shipments > 0])
             self._average_cost = float(costs.mean()) if costs.any() else 1.0
         heat = self.temperature * self._average_cost
-        wish = view.in_proportion(np.exp(-view.regret / heat))
+        wish = view.in_proportion(np.exp(-view.excess_cost / heat))
         # The colder the choice, the more sharply the wish reacts, so the slower it is followed.
         pace = self.step / (1 + view.most(np.maximum(wish, view.shipments) / view.sensitivity) / heat)
         return (1 - pace) * view.shipments + pace * wish
@@ -121,7 +121,7 @@ class Replicator:
         shipments = np.maximum(view.shipments, trial * view.demand)
         heaviest = view.most(shipments / view.sensitivity)
         rate = self.step / np.where(heaviest > 0, heaviest, 1.0)
-        return view.in_proportion(shipments * np.exp(-rate * view.regret))
+        return view.in_proportion(shipments * np.exp(-rate * view.excess_cost))
 
 
 @dataclass

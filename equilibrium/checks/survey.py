@@ -49,14 +49,14 @@ def survey(
                 continue
             row = under[option]
             size = abs(costs[option])
-            regret = costs[option] + prices[row] - cheapest
+            excess_cost = costs[option] + prices[row] - cheapest
             delivered += carried
             loads[row] += carried
             value += carried * size
-            gap += carried * regret
+            gap += carried * excess_cost
 
             # Most options cannot be the worst so far, and two quick tests pass over them.
-            if not (regret - ROUNDING * (size + abs(prices[row]))) / scale > local:
+            if not (excess_cost - ROUNDING * (size + abs(prices[row]))) / scale > local:
                 continue
             most_carried = bound[row] if 0 < bound[row] < positive_amount else positive_amount
             if carried / most_carried <= local:
@@ -65,8 +65,8 @@ def survey(
                 for other in options:
                     if costs[other] + prices[under[other]] == cheapest:
                         cheapest_size = min(cheapest_size, abs(costs[other]) + abs(prices[under[other]]))
-            relative_regret = (regret - ROUNDING * (size + abs(prices[row]) + cheapest_size)) / scale
-            local = max(local, min(relative_regret, carried / most_carried))
+            relative_excess = (excess_cost - ROUNDING * (size + abs(prices[row]) + cheapest_size)) / scale
+            local = max(local, min(relative_excess, carried / most_carried))
 
         least_value += scale * wanted
         error = abs(delivered - wanted) / positive_amount

@@ -26,10 +26,10 @@ def survey_in_order(problem: Problem, costs: Array, quantities: Array, prices: A
     used = np.flatnonzero(quantities != 0)
     carried = quantities[used]
     demand = groups.demand[used]
-    regret = full_costs[used] - cheapest[demand]
+    excess_cost = full_costs[used] - cheapest[demand]
     positive = np.where(amount > 0, amount, volume)
     share = carried / np.minimum(positive[demand], limits.ceilings()[used])
-    beyond_rounding = regret - ROUNDING * (sizes[used] + cheapest_size[demand])
+    beyond_rounding = excess_cost - ROUNDING * (sizes[used] + cheapest_size[demand])
     of_options = np.minimum(beyond_rounding / problem.scales[demand], share)
     missed = np.abs(sums(demand, carried, groups.count) - amount) / positive
 
@@ -40,7 +40,7 @@ def survey_in_order(problem: Problem, costs: Array, quantities: Array, prices: A
     np.minimum.at(finest, limits.under, groups.spread(np.where(amount > 0, problem.scales, np.inf)))
     of_limits = np.minimum(room, prices / finest[:-1])
 
-    gap = _total(np.concatenate([carried * regret, np.abs(prices * (bound - loads))]))
+    gap = _total(np.concatenate([carried * excess_cost, np.abs(prices * (bound - loads))]))
     value = max(_total(carried * np.abs(costs[used])), _total(problem.scales * amount))
     local = max(of_options.max(initial=0.0), of_limits.max(initial=0.0))
     return gap / value if value > 0 else gap, local, missed.max(initial=0.0), (-room).max(initial=0.0)

@@ -51,16 +51,16 @@ def _of_demands(problem: Problem, quantities: Array, prices: Array) -> tuple[Vio
         amount = problem.amount[demands]
         cost = problem.costs.marginal(carried, options)
         value = groups.total(carried * np.abs(cost))
-        regret = groups.above_least(cost + charges[options])
-        gap = groups.total(carried * regret)
+        excess_cost = groups.above_least(cost + charges[options])
+        gap = groups.total(carried * excess_cost)
 
-        # A regret is the difference of two costs, so it carries the rounding of both.
+        # An excess cost is the difference of two costs, so it carries the rounding of both.
         size = np.abs(cost) + charge_sizes[options]
-        size += groups.spread(groups.least(np.where(regret == 0, size, np.inf)))
-        relative_regret = (regret - ROUNDING * size) / groups.spread(problem.scales[demands])
+        size += groups.spread(groups.least(np.where(excess_cost == 0, size, np.inf)))
+        relative_excess = (excess_cost - ROUNDING * size) / groups.spread(problem.scales[demands])
         positive_amount = np.where(amount > 0, amount, problem.volume)
         share = carried / np.minimum(groups.spread(positive_amount), limits.ceilings(options))
-        local = groups.most(np.minimum(share, relative_regret))
+        local = groups.most(np.minimum(share, relative_excess))
         missed = np.abs(groups.total(carried) - amount) / positive_amount
         return value, gap, local, missed
 

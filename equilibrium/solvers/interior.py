@@ -2,7 +2,7 @@
 
 Newton's method on the prices finds the options in use a few at a time, so it is slow where limits are
 many and each has few options. This takes about twenty steps however many there are, but never lands
-exactly. Each product of a quantity and its regret is measured against its first value, so that small
+exactly. Each product of a quantity and its excess cost is measured against its first value, so that small
 and cheap demands converge with the rest.
 """
 
@@ -29,7 +29,7 @@ _STUCK = 1e-10
 
 
 class _State(NamedTuple):
-    """`primal` is the quantities and then the inequalities' slacks; `dual` is their regrets and prices."""
+    """`primal` is the quantities and the inequalities' slacks. `dual` is their excess costs and prices."""
 
     primal: Array
     dual: Array
@@ -94,26 +94,26 @@ class _System:
         self._size = np.maximum(bound, 1e-9 * most + (most == 0))
 
     def start(self) -> _State:
-        """A point well inside: every quantity, slack, regret and price is clearly positive."""
+        """A point well inside: every quantity, slack, excess cost and price is clearly positive."""
         problem = self._problem
         half_a_cost = problem.typical_cost / 2
         quantities = problem.groups.in_proportion(problem.most_flow(), problem.amount)
         prices = np.zeros(len(problem.limits))
         prices[self._inequalities] = half_a_cost
         point = Point(quantities, prices)
-        regrets = problem.groups.above_least(point.costs(problem)) + half_a_cost
+        excess_costs = problem.groups.above_least(point.costs(problem)) + half_a_cost
         slack = np.maximum(np.abs(point.excess(problem)), self._size / 2)[self._inequalities]
-        return self._joined(quantities, slack, regrets, prices)
+        return self._joined(quantities, slack, excess_costs, prices)
 
     def linearize(self, state: _State) -> None:
         problem = self._problem
         point = self.point(state)
-        regrets, prices = self._parts(state.dual)
+        excess_costs, prices = self._parts(state.dual)
         _, slack = self._parts(state.primal)
         self._state = state
-        self._weight = 1 / (self._slopes + regrets / point.quantities)
+        self._weight = 1 / (self._slopes + excess_costs / point.quantities)
         self._demand_weight = problem.groups.total(self._weight)
-        self._cost_error = problem.groups.above_least(point.costs(problem) - regrets)
+        self._cost_error = problem.groups.above_least(point.costs(problem) - excess_costs)
         self._demand_error = problem.amount - problem.groups.total(point.quantities)
         self._load_error = point.excess(problem)
         self._load_error[self._inequalities] += slack
@@ -126,7 +126,7 @@ class _System:
         """The move that removes every error and changes each product by `change`, to first order."""
         limits = self._problem.limits
         quantities, slack = self._parts(self._state.primal)
-        regrets, prices = self._parts(self._state.dual)
+        excess_costs, prices = self._parts(self._state.dual)
         of_options, of_limits = self._parts(change)
 
         push = of_options / quantities - self._cost_error
@@ -137,15 +137,15 @@ class _System:
 
         flow_move = self._flow_move(push - limits.charges(price_move))
         slack_move = (of_limits - slack * price_move[self._inequalities]) / prices
-        regret_move = (of_options - regrets * flow_move) / quantities
-        return self._joined(flow_move, slack_move, regret_move, price_move)
+        excess_move = (of_options - excess_costs * flow_move) / quantities
+        return self._joined(flow_move, slack_move, excess_move, price_move)
 
     def lengths(self, move: _State, share: float) -> tuple[float, float]:
         """How much of the move the primal and the dual can take, going a share of the way to zero."""
         state = self._state
         primal = share / max(-(move.primal / state.primal).min(), share)
         dual = share / max(-(move.dual / state.dual).min(), share)
-        if self._slopes.any():  # Curved costs tie the regrets to the flows, so both must move alike.
+        if self._slopes.any():  # Curved costs tie the excess costs to the flows, so both must move alike.
             return min(primal, dual), min(primal, dual)
         return primal, dual
 
@@ -156,9 +156,9 @@ class _System:
         """The options' values, and the inequalities'."""
         return values[: self._count], values[self._count :]
 
-    def _joined(self, quantities: Array, slack: Array, regrets: Array, prices: Array) -> _State:
+    def _joined(self, quantities: Array, slack: Array, excess_costs: Array, prices: Array) -> _State:
         primal = np.concatenate([quantities, slack])
-        dual = np.concatenate([regrets, prices[self._inequalities]])
+        dual = np.concatenate([excess_costs, prices[self._inequalities]])
         return _State(primal, dual, prices)
 
     def _flow_move(self, push: Array) -> Array:
