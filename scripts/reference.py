@@ -1,4 +1,7 @@
-"""Write docs/reference.md from the docstrings of the public names: `python scripts/reference.py`."""
+"""Write docs/reference.md, the index of the public names: `python scripts/reference.py`.
+
+The manual's site adds `docstrings_page`, which has each docstring in full.
+"""
 
 import importlib
 import inspect
@@ -20,8 +23,27 @@ def page() -> str:
     lines = [
         "# Python reference",
         "",
-        "Made from the docstrings by `scripts/reference.py`. Names not listed here are internal.",
+        "These names keep working in later releases. Names that are not listed are internal.",
+        "`help(name)` explains each one in full, and so does the site that `make docs` builds.",
     ]
+    for package in map(importlib.import_module, PACKAGES):
+        lines += ["", f"## {package.__name__}", "", _first_line(package), ""]
+        lines += [_entry(name, getattr(package, name)) for name in package.__all__]
+    return "\n".join(lines) + "\n"
+
+
+def _entry(name: str, thing: Any) -> str:
+    if not callable(thing):
+        return f"- `{name}` is `{thing!r}`."
+    arguments = _arguments(thing) if _is_called(name, thing) else ""
+    entry = f"- `{name}{arguments}`: {_first_line(thing)}"
+    if members := [f"`{member}`" for member, _ in _members(thing)]:
+        entry += f" Members: {', '.join(members)}."
+    return entry
+
+
+def docstrings_page() -> str:
+    lines = ["# Python docstrings", "", "This page has what `help(name)` says about each public name."]
     for package in map(importlib.import_module, PACKAGES):
         lines += ["", f"## {package.__name__}", "", _first_line(package)]
         for name in package.__all__:
@@ -33,21 +55,26 @@ def _described(name: str, thing: Any) -> Iterator[str]:
     if not callable(thing):
         yield f"`{thing!r}`"
         return
-    is_called = (
-        inspect.isfunction(thing)
-        or name in _BUILT_BY_USERS
-        or hasattr(thing, "choose")
-        or hasattr(thing, "applied_to")
-    )
-    yield from (
-        "```text",
-        *([name + _arguments(thing), ""] if is_called else []),
-        inspect.cleandoc(thing.__doc__),
-        *(["", _MADE_BY_THE_MODEL] if inspect.isclass(thing) and issubclass(thing, mesa.Agent) else []),
-        "```",
-    )
-    if inspect.isclass(thing) and (members := list(_members(thing))):
-        yield from ("", "| Member | Meaning |", "|---|---|", *members)
+    yield "```text"
+    if _is_called(name, thing):
+        yield from (name + _arguments(thing), "")
+    yield inspect.cleandoc(thing.__doc__)
+    if inspect.isclass(thing) and issubclass(thing, mesa.Agent):
+        yield from ("", _MADE_BY_THE_MODEL)
+    yield "```"
+    if members := list(_members(thing)):
+        yield from ("", "| Member | Meaning |", "|---|---|")
+    for member, function in members:
+        arguments = _arguments(function) if callable(getattr(thing, member)) else ""
+        meaning = _first_line(function).replace("|", "\\|")
+        yield f"| `{member}{arguments}` | {meaning} |"
+
+
+def _is_called(name: str, thing: Any) -> bool:
+    """Whether users call it themselves, as they do a function, a rule or a shock."""
+    if inspect.isfunction(thing) or name in _BUILT_BY_USERS:
+        return True
+    return hasattr(thing, "choose") or hasattr(thing, "applied_to")
 
 
 _MADE_BY_THE_MODEL = (
@@ -68,7 +95,10 @@ _INTERNAL = {
 }
 
 
-def _members(kind: type) -> Iterator[str]:
+def _members(kind: Any) -> Iterator[tuple[str, Callable[..., Any]]]:
+    """The public methods and properties of a class, each with its function."""
+    if not inspect.isclass(kind):
+        return
     for name, member in vars(kind).items():
         function = next(
             (getattr(member, part) for part in ("fget", "func", "__func__") if hasattr(member, part)), member
@@ -79,8 +109,7 @@ def _members(kind: type) -> Iterator[str]:
             and inspect.isfunction(function)
             and function.__doc__
         ):
-            arguments = _arguments(function) if callable(getattr(kind, name)) else ""
-            yield f"| `{name}{arguments}` | {_first_line(function)} |"
+            yield name, function
 
 
 def _arguments(function: Callable[..., Any]) -> str:
@@ -95,7 +124,7 @@ def _arguments(function: Callable[..., Any]) -> str:
 
 
 def _first_line(thing: Any) -> str:
-    return " ".join(inspect.cleandoc(thing.__doc__).split("\n\n")[0].split()).replace("|", "\\|")
+    return " ".join(inspect.cleandoc(thing.__doc__).split("\n\n")[0].split())
 
 
 if __name__ == "__main__":
