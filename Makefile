@@ -3,10 +3,15 @@ PYTHON ?=
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test test-slow lint benchmark
+.PHONY: demo docs test test-slow lint benchmark
 
 demo: $(VENV)/.installed
 	$(BIN)/relief demo
+
+docs: $(VENV)/.installed-docs
+	@rm -rf build/site
+	$(BIN)/python -m sphinx --quiet --fail-on-warning --conf-dir scripts/sphinx . build/site
+	@echo "Open build/site/index.html in a browser."
 
 test: $(VENV)/.installed-dev
 	$(BIN)/python -m pytest -n auto --dist worksteal -m "not slow"
@@ -18,6 +23,7 @@ lint: $(VENV)/.installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/mypy scripts/sphinx/conf.py
 
 benchmark: $(VENV)/.installed-dev
 	$(BIN)/relief benchmark
@@ -33,6 +39,10 @@ $(VENV)/.installed: pyproject.toml
 	$(call install,.,relief-market and its libraries,about a minute)
 	@touch $@
 
+$(VENV)/.installed-docs: pyproject.toml
+	$(call install,.[docs],relief-market and the tools that build its manual,about a minute)
+	@touch $@ $(VENV)/.installed
+
 $(VENV)/.installed-dev: pyproject.toml
 	$(call install,.[dev],relief-market with every extra and the test tools,a few minutes)
-	@touch $@ $(VENV)/.installed
+	@touch $@ $(VENV)/.installed $(VENV)/.installed-docs
