@@ -1,4 +1,4 @@
-"""Errors that a user can mend. Each message names the cause."""
+"""Errors that a user can fix. Each message names the cause."""
 
 import re
 from collections.abc import Iterable, Sequence
@@ -54,8 +54,8 @@ def unknown(kind: str, name: object, known: Iterable[str]) -> str:
     padded = [each for key, each in by_folded.items() if key != folded and without_padding(key) == bare]
     if padded:
         return (
-            f"unknown {kind} {name!r}. Did you mean {padded[0]!r}? A spreadsheet changes the zeros in such "
-            "a name unless its cell has the format Text."
+            f"unknown {kind} {name!r}. Did you mean {padded[0]!r}? A spreadsheet can remove or add zeros in "
+            "a name like this. To prevent that, give the cell the format Text."
         )
     nearest = get_close_matches(folded, by_folded, n=1)
     advice = f"Did you mean {by_folded[nearest[0]]!r}?" if nearest else f"Choose from: {listing(names)}."

@@ -18,8 +18,8 @@ def open_archive(path: Path, data: bytes) -> zipfile.ZipFile:
     size = sum(member.file_size for member in members)
     if size > min(MAX_BYTES, max(SMALL_WORKBOOK, MAX_PACKING * len(data))):
         raise InputError(
-            f"{path} unpacks to {size:,} bytes; the limit is {MAX_BYTES:,} bytes and {MAX_PACKING} times "
-            "the size of the file. Use a folder of CSV files."
+            f"{path} unpacks to {size:,} bytes, which is too much. The limit is {MAX_BYTES:,} bytes, and at "
+            f"most {MAX_PACKING} times the size of the packed file. Use a folder of CSV files."
         )
     if any(member.flag_bits & 1 for member in members):
         raise InputError(f"{path} has a password. Unpack it, or save it without one.")

@@ -78,7 +78,9 @@ def save(market: Market, path: Location) -> None:
     from equilibrium.files.writing import write_scenario
 
     if not isinstance(market, Market):
-        raise InputError(f"save takes a Market and then a path, not {market!r} first.")
+        raise InputError(
+            f"The first argument of save must be a Market, not {market!r}. Write save(market, path)."
+        )
     write_scenario(scenario_of(market), as_path(path))
 
 
@@ -96,7 +98,10 @@ def _read(source: Location) -> tuple[Scenario, Market]:
     if is_built_in(source):
         name = os.fspath(source)
         if is_scenario(file.stem for file in table_files(Path(name))):
-            problems.assume(f"Using the built-in {name}. For the folder of that name, write .{os.sep}{name}.")
+            problems.assume(
+                f"The built-in scenario {name} was used. To use your folder of the same name, write "
+                f".{os.sep}{name}."
+            )
         market = SCENARIOS[name]()
         if problems.warnings:
             market = market.replace(warnings=problems.warnings)
@@ -145,7 +150,8 @@ def _read_raw(path: Path, problems: Problems) -> RawScenario:
         return read_document(path, problems)
     if suffix in TABLE_SUFFIXES:
         raise InputError(
-            f"{path} holds one table. Give the folder that has carriers.csv, demands.csv and lanes.csv."
+            f"{path} holds only one table, and a scenario needs three. Give the folder that has "
+            "carriers.csv, demands.csv and lanes.csv."
         )
     raise InputError(
         f"{path} is not in a known format. Save it as {', '.join(READABLE_SUFFIXES)} "

@@ -130,8 +130,9 @@ def look_up(
     for row in sorted(map(cells.index, stand_ins)):
         code_of[cells[row]] = BLANK
         problems.assume(
-            f"{table.at(row, field)}: no {kind} is called {quoted(text_of(cells[row]))}, so here and below "
-            f"it was read as a blank, which means each {kind}."
+            f"{table.at(row, field)}: no {kind} is called {quoted(text_of(cells[row]))}, so it was read as "
+            f"a blank, here and in later rows. A blank means each {kind}. If that is right, clear the cell. "
+            f"If not, write the name of one {kind}."
         )
     codes = np.fromiter(map(code_of.__getitem__, cells), np.intp, len(cells))
     rows_with: dict[Cell, list[int]] = {}

@@ -77,9 +77,10 @@ class Problems:
 
 
 def likewise(rows: Iterable[int | None]) -> str:
-    """The end of a message about one row, which holds for these too."""
-    others = listing([str(row) for row in dict.fromkeys(rows)])
-    return f" Likewise in row {others}." if others else ""
+    """The end of a message about one row, which applies to these too."""
+    others = [str(row) for row in dict.fromkeys(rows)]
+    noun = "rows" if len(others) > 1 else "row"
+    return f" The same applies to {noun} {listing(others)}." if others else ""
 
 
 def shortened(text: str) -> str:

@@ -156,13 +156,14 @@ def _check_storable(market: Market) -> None:
     problems = Problems()
     if market.custom_costs:
         problems.add(
-            "The market has custom_costs, which are Python functions that no file can hold. "
-            "Write them as terms, or save market.replace(custom_costs=())."
+            "The market has custom_costs, which are Python functions and cannot be saved in a file. Write "
+            "them as terms, or save market.replace(custom_costs=())."
         )
     for name in market.limit_names:
         if is_comment(name) and not is_numbered(name):
             problems.add(
-                f"Cannot save the limit {quoted(name)}: in a file its rows would be comments. Rename it."
+                f"Cannot save the limit {quoted(name)}: in a file, its rows would be read as comments. "
+                "Rename it."
             )
     texts = [
         ("name", [market.name]),
@@ -180,7 +181,7 @@ def _check_storable(market: Market) -> None:
                 problems.add(f"Cannot save the {kind}: {fault}")
             elif text_of(name) != name:
                 problems.add(
-                    f"Cannot save the {kind} {quoted(name)}: a file would give it back as "
+                    f"Cannot save the {kind} {quoted(name)}: it would be read from the file as "
                     f"{quoted(text_of(name))}. Rename it."
                 )
             elif (other := seen.setdefault(name_key(name), name)) != name:

@@ -73,14 +73,16 @@ class Body:
     def _report_left_out(self) -> None:
         if self._failed_lookups:
             self._problems.assume(
-                f"{self._where}, row {self._failed_lookups[0]}: the formulas give only blanks, as failed "
-                f"lookups do, so the row was left out.{likewise(self._failed_lookups[1:])}"
+                f"{self._where}, row {self._failed_lookups[0]}: the formulas in this row give only blanks, "
+                "so the row was left out. A lookup may have failed. If the row should have values, fix its "
+                f"formulas.{likewise(self._failed_lookups[1:])}"
             )
         if self._remarks:
             (number, text), *others = self._remarks.items()
             self._problems.assume(
                 f"{self._where}, row {number}: {quoted(text)} was read as a comment, and the row was left "
-                f"out.{likewise(number for number, _ in others)}"
+                "out. If the row is data, change how it begins, and put each value under a "
+                f"header.{likewise(number for number, _ in others)}"
             )
 
     def _is_tidy(self, batch: list[Row], anchor: int) -> bool:
@@ -113,11 +115,16 @@ class Body:
             if position < len(row) and not self._is_spare(position, row[position]):
                 is_overflow = self._by_comma and position >= self._width
                 fix = SPLIT_ADVICE if is_overflow else "Give the column a header, such as notes."
-                return f"{quoted(text_of(row[position]))} in column {position + 1} is under no header. {fix}"
+                return (
+                    f"{quoted(text_of(row[position]))} in column {position + 1} has no header above it. {fix}"
+                )
         if self._by_comma and len(row) > self._header_length:
             # 18,48 followed by a blank cell would otherwise pass as the two numbers 18 and 48.
             for left, right in pairwise(map(text_of, row[self._margin :])):
                 if right.isdigit() and "." not in left and read_numeral(left).is_number:
                     both = quoted(f"{left},{right}")
-                    return f"there are more cells than headers, and {both} may be one. {SPLIT_ADVICE}"
+                    return (
+                        f"the row has more cells than there are headers, and {both} may be one number. "
+                        f"{SPLIT_ADVICE}"
+                    )
         return None

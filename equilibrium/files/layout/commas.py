@@ -9,7 +9,7 @@ from equilibrium.files.raw import Cell
 
 Following = Literal["notes", "numbers", "rates", "penalties"]
 
-SPLIT_ADVICE = "If a comma in a number or a name split it in two, put that value in double quotes."
+SPLIT_ADVICE = "If a number or a name contains a comma, put it in double quotes."
 
 _GROUP = re.compile(r"\n\d{3}(?:\.\d+)?\n")
 _DIGITS = re.compile(r"\n\d+(?:\.\d+)?\n")
@@ -45,6 +45,7 @@ def note_split_numbers(
     if split:
         first, *others = split
         problems.assume(
-            f"{where}, row {rows[first]}, {field}: {quoted(joined[first])} was read as {cells[first]} and "
-            f"then {after[first]} in the next column. {SPLIT_ADVICE}{likewise(rows[at] for at in others)}"
+            f"{where}, row {rows[first]}, {field}: {quoted(joined[first])} was read as two values: "
+            f"{cells[first]} in this column and {after[first]} in the next. "
+            f"{SPLIT_ADVICE}{likewise(rows[at] for at in others)}"
         )

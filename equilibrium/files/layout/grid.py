@@ -44,8 +44,10 @@ def read_grid(table: str, rows: Iterable[Row], where: str, dialect: Dialect, pro
         if first is None and table not in REQUIRED_TABLES:
             note_empty(where, problems)
             return RawTable(where, dialect, [], {})
-        found = "it is empty" if first is None else f"it begins with {quoted(text_of(first))}"
-        raise InputError(f"{where}: there is no header row with {', '.join(FIELDS[table])}; {found}.")
+        found = "The table is empty" if first is None else f"The table begins with {quoted(text_of(first))}"
+        raise InputError(
+            f"{where}: there is no header row with the columns {', '.join(FIELDS[table])}. {found}."
+        )
     start = scores.index(max(scores))
     header, below = without_placeholders(top[start]), top[start + 1 :]
     if _lacks_corner(header, below):
@@ -130,8 +132,8 @@ def _check_title(table: str, row: Row, fields: dict[str, int], where: str, probl
     # A limit needs little more than a name, so "Year, 2024" could be one.
     if table == "limits" and not (numbers and len(names) > 1):
         problems.assume(
-            f"{where}: {quoted(first_text(row))} is above the header, so the row was taken for a title. "
-            "If it belongs to a limit, move it below."
+            f"{where}: {quoted(first_text(row))} is above the header, so the row was read as a title and "
+            "left out. If it belongs to a limit, move it below the header."
         )
     else:
-        problems.add(f"{where}: this row of data is above the header. Move it below.")
+        problems.add(f"{where}: this row of data is above the header. Move it below the header.")

@@ -36,13 +36,15 @@ def is_row_number(cell: Cell) -> bool:
 
 def note_empty(where: str, problems: Problems) -> None:
     problems.assume(
-        f"{where} is empty, so nothing was taken from it. If it was meant to hold something, save it "
-        "again; otherwise delete it, or give it a header row."
+        f"{where} is empty, so it was skipped. If it should have data, save it again. If not, delete it or "
+        "give it a header row."
     )
 
 
 def unknown_field(table: str, header: str) -> str:
-    advice = "" if resembled(header, FIELDS[table]) else " To keep it as a note, begin its name with #."
+    advice = (
+        "" if resembled(header, FIELDS[table]) else " To keep the column as a note, begin its header with #."
+    )
     return unknown("field", shortened(header.strip()), FIELDS[table]) + advice
 
 
@@ -67,7 +69,9 @@ def match_tables(
             note_skipped(f"{where}: the {kind} {quoted(name)}", problems)
         elif table in found:
             first = names[found[table]][0]
-            problems.add(f"{where}: the {kind}s {first!r} and {name!r} are both {table}. Keep one.")
+            problems.add(
+                f"{where}: the {kind}s {first!r} and {name!r} are both read as the table {table}. Keep one."
+            )
         else:
             found[table] = position
     absent = [table for table in TABLES if table not in found]
@@ -78,8 +82,9 @@ def match_tables(
             problems.add(f"{where}: unknown {kind} {quoted(name)}. Did you mean {_spelled(meant, kind)!r}?")
         else:
             problems.assume(
-                f"{where}: the {kind} {quoted(name)} is not one of a scenario's tables and was skipped. "
-                "Begin its name with # if that is intended."
+                f"{where}: the {kind} {quoted(name)} was skipped, because a scenario has no table of that "
+                f"name. If it holds data, rename it to one of: {', '.join(TABLES)}. If it holds notes, "
+                "begin its name with #."
             )
     report_absent(where, kind, {*TABLES} - {*absent}, problems)
     return found

@@ -35,8 +35,9 @@ def are_limits(top: Sequence[Row]) -> bool:
 
 def note_skipped(where: str, problems: Problems, remedy: str = "") -> None:
     problems.assume(
-        f"{where} was taken for notes and was skipped. Begin its name with # if that is intended. A table of "
-        f"limits has the columns name, capacity or minimum, and organization, carrier or destination.{remedy}"
+        f"{where} was skipped, because it looks like notes and not like a table of limits. If it holds "
+        "notes, begin its name with #. If it holds limits, it needs three columns: (1) name, (2) capacity "
+        f"or minimum, and (3) organization, carrier or destination.{remedy}"
     )
 
 
@@ -47,11 +48,14 @@ def is_meant_as_limits(scenario: RawScenario, top: Sequence[Row], where: str, pr
     if version in map(str, range(2, FORMAT + 1)) or not any(map(first_text, top)):
         return True
     if not are_limits(top):
-        note_skipped(where, problems, " To have it read as it is, give the setting format the value 2.")
+        note_skipped(
+            where, problems, " To use it with the columns that it has now, set format to 2 in the settings."
+        )
         return False
     if setting and version == "1":
         problems.assume(
-            f"{setting.at(0, 'format')}: the limits were used, but they belong to format 2. Write 2 here, "
-            "or an older version of relief-market will solve the scenario without them."
+            f"{setting.at(0, 'format')}: the limits were used, but a scenario with limits needs format 2. "
+            "Write 2 here. Otherwise an older version of relief-market will solve the scenario without "
+            "them."
         )
     return True

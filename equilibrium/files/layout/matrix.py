@@ -117,7 +117,8 @@ def read_matrix(
         rest_of_rows = likewise(numbers[other] for other, _ in others if other != index)
         problems.assume(
             f"{where}, row {numbers[index]}: {shown} in the column {quoted(text_of(rates[at]))} was read as "
-            f"a closed lane. For a lane that costs nothing, have the cell show 0.{rest_of_rows}"
+            "a closed lane, which carries nothing. If the lane is open, write its rate. If it costs "
+            f"nothing, make the cell show 0.{rest_of_rows}"
         )
     for at in rates if dialect.delimiter == "," else ():
         if at + 1 in cells:

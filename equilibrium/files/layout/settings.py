@@ -97,8 +97,9 @@ def read_settings(
     for number, key, value in entries:
         if key is None:
             problems.add(
-                f"{where}, row {number}: {quoted(text_of(value))} is the value of no setting. If a comma "
-                "split a value in two, put it in double quotes. Notes go in a column headed notes."
+                f"{where}, row {number}: {quoted(text_of(value))} does not belong to any setting. If a "
+                "value contains a comma, put it in double quotes. If this is a note, put it in a column "
+                "with the header notes."
             )
         else:
             add_setting(scenario, key, value, where, number, dialect, problems)
@@ -155,5 +156,5 @@ def _without_header(rows: list[tuple[int, Row]], where: str) -> list[Entry]:
         pairs_above = [(number, row) for number, row in rows[:index] if sum(not is_blank(c) for c in row) > 1]
         return _by_rows(pairs_above + rows[index:], [], known[0], known[0] + 1)
     if rows:
-        raise InputError(f"{where}: there is no header row with setting, value.")
+        raise InputError(f"{where}: there is no header row with the columns setting, value.")
     return []

@@ -9,7 +9,9 @@ from equilibrium.files.raw import ApparentBlank, Cell, Covered, FailedLookup, Ra
 from equilibrium.files.schema import BOUNDS, DEFINED_IN, NUMBER_FIELDS, REQUIRED_FIELDS, kind_of
 from equilibrium.market.declaring import Number
 
-_SHARED = Unusable("the cell is merged with the one above. Unmerge them and give each row its own number.")
+_SHARED = Unusable(
+    "the cell is merged with the one above. Unmerge the cells, and give each row its own number."
+)
 
 
 def repeat_merged(scenario: RawScenario) -> None:
@@ -52,16 +54,16 @@ def _report(table: str, raw: RawTable, field: str, rows: list[int], problems: Pr
     meaning = f"each {party}" if party in DEFINED_IN else _meaning_of_blank(number)
     if isinstance(cell, Covered):
         problems.assume(
-            f"{where}: the cell is merged with one to its left, and was read as {meaning}. "
-            f"Unmerge them, and give each column its own value.{rest}"
+            f"{where}: the cell is merged with one to its left, and was read as {meaning}. Unmerge the "
+            f"cells, and give each column its own value.{rest}"
         )
         return
-    remedy = "Mend the formula, or clear the cell if that is meant."
+    remedy = "If that is wrong, fix the formula. If it is right, clear the cell."
     if number:
-        word = "unlimited" if number.may_be_unlimited else "a dash"
-        remedy = f"Mend the formula, or have it give {word} if that is meant."
+        word = "the word unlimited" if number.may_be_unlimited else "a dash"
+        remedy = f"Fix the formula. If the cell should have no number, make the formula give {word}."
     if number and number.may_be_unlimited and isinstance(cell, FailedLookup):
-        problems.add(f"{where}: the formula gives a blank, as a failed lookup does. {remedy}{rest}")
+        problems.add(f"{where}: the formula gives a blank, so a lookup may have failed. {remedy}{rest}")
     else:
         problems.assume(f"{where}: the formula gives a blank, which was read as {meaning}. {remedy}{rest}")
 

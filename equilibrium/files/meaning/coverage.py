@@ -86,7 +86,7 @@ def note_unused(
         if is_unused.any():
             first, *others = (quoted(known[kind][code]) for code in dict.fromkeys(codes[is_unused].tolist()))
             problems.assume(
-                f"{raw[table].at(int(is_unused.argmax()), field)}: the {kind} {first} has no open lane, "
-                "so nothing uses it. Give it a row in lanes, or delete it if it is a total or a note."
-                + (f" Likewise {listing(others)}." if others else "")
+                f"{raw[table].at(int(is_unused.argmax()), field)}: the {kind} {first} has no open lane, so "
+                "it has no freight. Give it a row in the table lanes. If it is a total or a note, delete "
+                "it." + (f" The same applies to {listing(others)}." if others else "")
             )

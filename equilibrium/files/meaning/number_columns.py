@@ -1,4 +1,4 @@
-"""Columns of numbers, and the evidence that settles whether 1,234 is about one or about a thousand."""
+"""Columns of numbers, and the evidence that decides whether 1,234 is about one or about a thousand."""
 
 import math
 import re
@@ -178,8 +178,8 @@ def note_hidden_zeros(column: NumberColumn, problems: Problems) -> None:
         first, *others = column.hidden_zeros
         rest = likewise(column.table.rows[row] for row in others)
         problems.assume(
-            f"{column.at(first)}: the cell shows a dash or a blank, but stands for 0, so "
-            f"{meaning} If 0 is meant, have the cell show it.{rest}"
+            f"{column.at(first)}: the cell shows a dash or a blank, but its value is 0, so {meaning} If you "
+            f"mean 0, make the cell show 0.{rest}"
         )
 
 
@@ -207,8 +207,8 @@ def _decimal_mark(column: NumberColumn, columns: Sequence[NumberColumn], problem
 
     def assume(row: int, mark: str, reason: str) -> None:
         problems.assume(
-            f"{column.quote(row)} was read as {text_of(column.readings[mark][row])}, because {reason}. "
-            f"If that is wrong: {_remedy(column, row)}"
+            f"{column.quote(row)} was read as {text_of(column.readings[mark][row])}, because {reason}. If "
+            f"that is wrong, {_remedy(column, row)}"
         )
 
     if len(seen) == 1:
@@ -220,16 +220,20 @@ def _decimal_mark(column: NumberColumn, columns: Sequence[NumberColumn], problem
         return "."
     # A lone 1.234 among semicolons is as likely from a script as from a German spreadsheet.
     if usual and table.dialect.delimiter and not seen and (usual == "." or first_with["."] is None):
-        reason = f"files separated by {table.dialect.delimiter!r} mostly have a decimal {_MARK_NAMES[usual]}"
+        reason = f"files separated by {table.dialect.delimiter!r} usually have a decimal {_MARK_NAMES[usual]}"
         assume(cast(int, first_with[","]), usual, reason)
         return usual
-    cause = "other numbers use both marks for decimals" if seen else "no other number shows the decimal mark"
+    cause = (
+        "Other numbers use both the point and the comma for decimals"
+        if seen
+        else "No other number shows whether decimals follow a point or a comma"
+    )
 
     def describe(row: int) -> str:
         small, large = sorted((values[row] for values in column.readings.values()), key=abs)
         return (
-            f"{column.quote(row)} is ambiguous: it could be {text_of(small)} or {text_of(large)}, "
-            f"and {cause}. To settle it: {_remedy(column, row)}"
+            f"{column.quote(row)} is ambiguous: it could be {text_of(small)} or {text_of(large)}. {cause}. "
+            f"To make it clear, {_remedy(column, row)}"
         )
 
     problems.add_each(column.ambiguous, describe)
@@ -250,7 +254,8 @@ def _note_mixtures(columns: Sequence[NumberColumn], problems: Problems) -> None:
         if len(column.evidence) == 2:
             problems.assume(
                 f"{column.quote(column.evidence[','])} was read with a decimal comma, though row "
-                f"{column.table.rows[column.evidence['.']]} has a decimal point. Use one mark in a column."
+                f"{column.table.rows[column.evidence['.']]} has a decimal point. Check both numbers, and "
+                "use the same decimal mark in the whole column."
             )
 
 
@@ -262,23 +267,27 @@ def _fault(column: NumberColumn, values: Array, row: int) -> str:
     if _is_percentage(cell) and math.isnan(value):
         shown = "the cell's format makes it" if isinstance(cell, MarkedNumber) else f"{quoted(cell)} is"
         return (
-            f"{column.at(row)}: {shown} a percentage, but this field is not a share of "
-            "anything. Write the quantity or the cost itself, in a cell with the format Number."
+            f"{column.at(row)}: {shown} a percentage, but a percentage is not allowed here. Write the "
+            "quantity or the cost itself, in a cell with the format Number."
         )
     if column.field.may_be_unlimited and says_nothing(cell):
         return (
-            f"{column.quote(row)} is not a finite number, and is ambiguous. Write 0 if it can carry nothing, "
-            "or unlimited if there is no limit."
+            f"{column.quote(row)} is not a finite number, and could mean two things. Write 0 if nothing can "
+            "be carried, or unlimited if there is no limit."
         )
     if not math.isfinite(value):
         advice = " Leave it blank for no limit." if column.field.may_be_unlimited else ""
         return (
-            f"{column.quote(row)} is not a finite number.{advice} Write a number alone. "
-            "A unit goes in the header, in brackets."
+            f"{column.quote(row)} is not a finite number.{advice} Write only the number in the cell. Put "
+            "any unit in the header, in brackets."
         )
     if abs(value) > MAX_NUMBER:
         return f"{column.quote(row)} is too large; the limit is {MAX_NUMBER:g}."
     if column.field.range != NOT_NEGATIVE:
         return f"{column.quote(row)} is out of range. It must be {column.field.range}."
-    concave = ", which makes the cost concave" if column.field.name == "quadratic" else ""
+    concave = (
+        ", which makes the cost concave (each extra unit would cost less)"
+        if column.field.name == "quadratic"
+        else ""
+    )
     return f"{column.quote(row)} is negative{concave}. It must be 0 or more."

@@ -15,7 +15,7 @@ def note_free_demands(raw: RawTable, demands: Coded, setting: float | None, prob
         first, *others = np.flatnonzero(is_free).tolist()
         shown = quoted(text_of(raw.columns["unmet_quadratic"][first]))
         problems.assume(
-            f"{raw.at(first, 'unmet_quadratic')}: {shown} lets this demand go unmet at no cost. If it must "
-            "be met, leave the cell empty; if it is free to drop, write 0 as its unmet_penalty."
-            f"{likewise(raw.rows[row] for row in others)}"
+            f"{raw.at(first, 'unmet_quadratic')}: {shown} lets this demand go unmet at no cost. If the "
+            "demand must be met, leave the cell empty. If it may go unmet at no cost, write 0 as its "
+            f"unmet_penalty.{likewise(raw.rows[row] for row in others)}"
         )

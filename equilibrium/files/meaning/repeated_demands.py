@@ -71,8 +71,8 @@ def _conflict(raw: RawTable, what: str, row: int, other: int) -> str:
     organization = _name(raw, row, "organization")
     return (
         f"{raw.row(row)}: row {raw.rows[other]} is also a demand of {quoted(organization)} in "
-        f"{quoted(_name(raw, row, 'destination'))}, but has another {what}, so the two cannot be added up. "
-        f"Give them the same {what}, or give each item an organization of its own, such as "
+        f"{quoted(_name(raw, row, 'destination'))}, but has a different {what}, so the two cannot be added "
+        f"up. Give them the same {what}, or give each item an organization of its own, such as "
         f"{quoted(f'{organization} (rice)')} and {quoted(f'{organization} (oil)')}."
     )
 
@@ -82,7 +82,7 @@ def _note_sums(raw: RawTable, demand: Indices, total: Array, is_quadratic: bool,
     first = repeated[0]
     is_own = demand[repeated] == demand[first]
     rows = listing([str(raw.rows[row]) for row in repeated[is_own]])
-    quadratic = " An unmet_quadratic applies to the shortfall of the sum." if is_quadratic else ""
+    quadratic = " An unmet_quadratic applies to the unmet part of this total." if is_quadratic else ""
     problems.assume(
         f"{raw.where}: rows {rows} are demands of {quoted(_name(raw, first, 'organization'))} in "
         f"{quoted(_name(raw, first, 'destination'))}, and were added up to "
@@ -96,6 +96,7 @@ def _note_totals(raw: RawTable, amount: Array, demand: Indices, total: Array, pr
     has_parts = sums(demand, (amount > 0).astype(float), len(total))[demand] > 2
     if rows := np.flatnonzero(has_parts & np.isclose(2 * amount, total[demand], rtol=1e-9, atol=0)).tolist():
         problems.assume(
-            f"{raw.at(rows[0], 'amount')}: the row was added to the others of its demand, but may be their "
-            f"total. If so, delete the row.{likewise(raw.rows[row] for row in rows[1:])}"
+            f"{raw.at(rows[0], 'amount')}: this row was added to the other rows of the same demand, but it "
+            "may be their total. If so, delete the row, or the demand is counted "
+            f"twice.{likewise(raw.rows[row] for row in rows[1:])}"
         )

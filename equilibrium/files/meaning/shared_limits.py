@@ -35,7 +35,9 @@ def with_bounds(raw: RawTable, rows: Mapping[int, Limit], problems: Problems) ->
     groups = rows_by_name(raw)
     limits = dict(rows)
     if len(groups) > MAX_OVERLAPPING:
-        problems.add(f"{raw.where}: there are {len(groups):,} limits; the most is {MAX_OVERLAPPING:,}.")
+        problems.add(
+            f"{raw.where}: there are {len(groups):,} limits, but at most {MAX_OVERLAPPING:,} are allowed."
+        )
     for own in groups:
         if not all(row in rows for row in own):
             continue
@@ -55,8 +57,9 @@ def with_bounds(raw: RawTable, rows: Mapping[int, Limit], problems: Problems) ->
             (first, kind, _), (row, field, _) = stated[0], others[0]
             problems.add(
                 f"{raw.at(row, field)}: the limit {name} already has the {kind} "
-                f"{text_of(raw.columns[kind][first])} in row {raw.rows[first]}, and can have only one bound. "
-                "Leave this cell blank, or give the second bound a row with another name."
+                f"{text_of(raw.columns[kind][first])} in row {raw.rows[first]}, and can have only one "
+                "capacity or minimum. Leave this cell blank, or move this number to a new limit with "
+                "another name."
             )
         for shared in _STATED_ONCE:
             _check_one_value(raw, shared, {row: rows[row] for row in own}, problems)
@@ -106,9 +109,9 @@ def check_reach(raw: RawTable, limits: list[Limit], market: Market, problems: Pr
             subject = f"the limit {name}" if is_void else f"this row of the limit {name}"
             (problems.add if is_void else problems.assume)(
                 f"{raw.at(first, ' and '.join(given) or 'name')}: no open lane matches "
-                f"{', '.join(map(quoted, given.values())) or 'this row'}, so {subject} limits nothing. "
-                "A lane needs a row in lanes and one in demands. "
-                f"Mend the names, or delete the row.{likewise(raw.rows[row] for row in others)}"
+                f"{', '.join(map(quoted, given.values())) or 'this row'}, so {subject} limits nothing. A "
+                "lane is open only if it has a row in the table lanes and a row in the table demands. Fix "
+                f"the names, or delete the row.{likewise(raw.rows[row] for row in others)}"
             )
         # Whoever writes weights may well mean them to add up.
         if len(unweighted := [row for row in own if is_blank(weights[row])]) > 1:
@@ -117,8 +120,9 @@ def check_reach(raw: RawTable, limits: list[Limit], market: Market, problems: Pr
             if len(again := np.delete(rows, np.unique(matched, return_index=True)[1])):
                 problems.assume(
                     f"{raw.at(again[0], 'name')}: an earlier row of the limit {name} matches some of the "
-                    "same lanes, so their freight counts twice. A blank party matches all. If that is meant, "
-                    "give this row the weight 1."
+                    "same lanes, so their freight counts twice. A blank organization, carrier or "
+                    "destination matches all of them. If the freight should count twice, give this row the "
+                    "weight 1. If not, change the rows so that they match different lanes."
                 )
 
 

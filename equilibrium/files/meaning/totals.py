@@ -94,7 +94,7 @@ def judge_limits(rows: Verdicts) -> None:
 
 
 def _readings(rows: Verdicts, field: str) -> list[list[float]]:
-    """The decimal mark is not settled yet, so a sum under either one counts."""
+    """The decimal mark is not known yet, so a sum under either one counts."""
     point, comma = NumberColumn(rows.raw, NUMBER_FIELDS[rows.table][field]).readings.values()
     readings = np.array([np.where(np.isnan(point), comma, point), np.where(np.isnan(comma), point, comma)])
     readings[:, list(rows.left_out)] = np.nan
@@ -137,7 +137,9 @@ def _judge_unlabelled(rows: Verdicts, sums: dict[int, int]) -> None:
         for index, count in sums.items():
             key = rows.key(index, field)
             if count > 1 and key not in unmatched and not rows.is_real(field, key):
-                rows.doubted.setdefault(index, (field, "a total, for its amount is the sum of rows above"))
+                rows.doubted.setdefault(
+                    index, (field, "a total, because its amount is the sum of rows above it")
+                )
 
 
 def _find_sums(

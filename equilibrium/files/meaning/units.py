@@ -157,8 +157,8 @@ def _without_remarks(mentions: Sequence[Mention], problems: Problems) -> Iterato
             yield mention
         else:
             problems.assume(
-                f"{mention.where}: {quoted(mention.unit)} was taken for a remark, and not for a unit. "
-                "If it is the unit of every quantity, give it as the setting quantity_unit."
+                f"{mention.where}: {quoted(mention.unit)} was read as a remark, and is not used as a unit. "
+                "If it is the unit of every quantity, write it in the settings as quantity_unit."
             )
 
 

@@ -187,9 +187,9 @@ class _Checker:
                 )
                 raw.columns[name] = list(cells)
             elif kind == "carrier":
-                advice = " A new carrier needs a row in carriers."
+                advice = " A new carrier needs a row in the table carriers."
             else:
-                advice = f" A new {kind} needs a row in demands, where the amount may be 0."
+                advice = f" A new {kind} needs a row in the table demands. Its amount may be 0."
             is_optional = name not in REQUIRED_FIELDS[table]
             codes = names.look_up(
                 raw, name, kind, self._choices(table, name), advice, is_optional, self.problems
@@ -277,9 +277,10 @@ class _Checker:
             return lanes
         is_needed = lanes["destination"] < len(self.known["destination"])
         self.problems.assume(
-            f"{self.raw.tables['lanes'].at(int(is_needed.argmin()), 'destination')}: no row of demands names "
-            f"{listing([quoted(place) for place in self.idle_places])}, so the lanes there were not used. "
-            "If that is a destination under another name, spell it as in demands."
+            f"{self.raw.tables['lanes'].at(int(is_needed.argmin()), 'destination')}: the table demands has "
+            f"no row for {listing([quoted(place) for place in self.idle_places])}, so the lanes that go "
+            "there were not used. If the name is spelled differently in demands, use the same spelling in "
+            "both tables."
         )
         return {name: column[is_needed] for name, column in lanes.items()}
 

@@ -81,7 +81,7 @@ class Verdicts:
             if is_left_out:
                 verdict = f"was read as {what}, and the row was left out."
                 if self.defines and field in self.keys and self.is_whole(first):
-                    verdict += f" If it is a real {kind}, name it in a row of lanes."
+                    verdict += f" If it is a real {kind}, use its name in a row of the table lanes."
             if kind == "limit" and what != "a comment" and any(self.numbers(first)):
                 verdict += " If it is a real limit on all lanes, give it the weight 1."
             rows = (self.raw.rows[at] for at, _ in others if self.raw.rows[at] != self.raw.rows[first])

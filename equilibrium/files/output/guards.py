@@ -41,7 +41,10 @@ def protect_scenario_folder(folder: Path, file_names: Collection[str]) -> None:
     # Earlier results would have left their other tables beside carriers.csv.
     others = [name for name in file_names if not table_of_file(Path(name))]
     if "carriers" in present & writing and others and not any(os.path.exists(folder / n) for n in others):
-        raise InputError(f"{folder} has a carriers table that is not a result. Choose another folder.")
+        raise InputError(
+            f"{folder} has a carriers table that does not seem to be a result, and it could be lost. Choose "
+            "another folder."
+        )
 
 
 def protect_scenario_workbook(path: Path) -> None:

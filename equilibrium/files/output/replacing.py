@@ -117,5 +117,5 @@ def _explained(path: Path) -> Iterator[None]:
     except OSError as error:
         advice = ""
         if error.errno in (errno.EACCES, errno.EPERM, errno.EBUSY):
-            advice = " If it is open in Excel or another program, close it; otherwise choose another folder."
+            advice = " If it is open in Excel or another program, close it. Otherwise choose another folder."
         raise InputError(f"Cannot write {path}: {error.strerror or error}.{advice}") from error

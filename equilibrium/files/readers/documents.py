@@ -87,4 +87,4 @@ def _parse(path: Path, problems: Problems) -> Any:
         raise InputError(f"{path} is not valid {kind}: {error}.") from None
     except RecursionError:
         pass
-    raise InputError(f"{path} is nested too deeply; {NESTED}.")
+    raise InputError(f"{path} is nested too deeply. {NESTED}.")

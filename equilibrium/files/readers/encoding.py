@@ -20,6 +20,7 @@ _WESTERN = "cp1252"
 _CODE_PAGES = (*(f"cp{number}" for number in range(1250, 1259)), "cp874", "cp932", "gbk", "cp949", "cp950")
 _CLEAR_LEAD = 2.0
 _FIX = 'Save the file as UTF-8 (in Excel, "CSV UTF-8").'
+_IF_WRONG = 'If that is wrong, save the file as UTF-8 (in Excel, "CSV UTF-8").'
 
 # French, Spanish and Catalan, Portuguese, Italian, German and Dutch, and the Nordic languages.
 _ALPHABETS = ("àâæçéèêëîïôœùûüÿ", "áàçéèíïñóòúü", "áâãàçéêíóôõúü", "àèéìòù", "äëéïöüß", "åäæéöø")
@@ -48,7 +49,10 @@ def detect_encodings(contents: Mapping[Path, bytes], problems: Problems) -> dict
     for path, data in contents.items():
         encoding = _declared(data)
         if data.startswith(b"PK\x03\x04"):
-            problems.add(f"{path} is a workbook or an archive, not text. Check the end of its name.")
+            problems.add(
+                f"{path} is a workbook or an archive, not a text file. Check its file extension, such as "
+                ".csv or .xlsx."
+            )
         elif (offset := _first_fault(data, encoding or "utf-8")) is None:
             encodings[path] = encoding or "utf-8"
         elif encoding or _is_partly_utf8(data):
@@ -123,27 +127,28 @@ def _code_page(contents: Mapping[Path, bytes], problems: Problems) -> str | None
             rival = ranked[0]
         if rival:
             problems.assume(
-                f"{files}: the encoding is in doubt. It is not UTF-8 and was read as Western European, "
-                f"though {_examples([western, rival])} are both possible. If the first is wrong: {_FIX}"
+                f"{files}: the encoding is not UTF-8, and was read as Western European. This is a guess: "
+                f"{_examples([western, rival])} are both possible, and the first was used. {_IF_WRONG}"
             )
         return _WESTERN
     leads = ranked and all(scores[ranked[0]] >= _CLEAR_LEAD * scores[other] for other in ranked[1:])
     if could_be_mac and not (leads and _is_well_cased(ranked[0]) and _letters(ranked[0]) >= _letters(mac)):
         problems.assume(
             f"{files}: the encoding is not UTF-8 and was read as Mac Roman, which gives {_examples([mac])}. "
-            f"If that is wrong: {_FIX}"
+            f"{_IF_WRONG}"
         )
         return "mac_roman"
     if leads:
         page = next(page for page in usable if readings[page] == ranked[0])
         problems.assume(
             f"{files}: the text is not UTF-8 and was read in the Windows code page {page}, which gives "
-            f"{_examples(ranked[:1])}. If that is wrong: {_FIX}"
+            f"{_examples(ranked[:1])}. {_IF_WRONG}"
         )
         return page
     example = _examples(ranked[:3] or [sample.decode(_WESTERN, "replace")])
     problems.add(
-        f"{files}: the encoding is not UTF-8, and its code page cannot be told from {example}. {_FIX}"
+        f"{files}: the encoding is not UTF-8, and it is not clear which encoding it is. The text could be "
+        f"read as {example}. {_FIX}"
     )
     return None
 

@@ -122,7 +122,7 @@ def _find_tables(
             if meant != "limits":
                 problems.add(fault)
             elif suffix in WORKBOOK_SUFFIXES:
-                problems.assume(f"{fault} As it is, it was skipped.")
+                problems.assume(f"{fault} The file was skipped, so its limits were not used.")
     names = [(path.name, path.stem) for path in files]
     found = match_tables(folder, "file", names, lambda at: first_rows(read(files[at])), problems)
     return {table: files[position] for table, position in found.items()}
@@ -164,5 +164,5 @@ def text_rows(path: Path, data: bytes, encoding: str, delimiter: str) -> Iterato
     except csv.Error as error:
         raise InputError(
             f"{path}, row {next(numbers)}: a double quote is not closed or has text after it, or a cell is "
-            f'too long ({error}). A quote inside a quoted value is written twice: "12"" pipe".'
+            f'too long ({error}). Inside a quoted value, write a double quote twice, as in "12"" pipe".'
         ) from None

@@ -17,8 +17,8 @@ from equilibrium.files.schema import FIELDS, REQUIRED_FIELDS, field_named, note_
 DIALECT = Dialect(usual_decimal_mark=".", first_row=0)
 """Records count from 1, so a header made for them is row 0."""
 
-NESTED = "a scenario is only three levels deep: tables, rows and values"
-_NOT_A_VALUE = Unusable(f"a list or record cannot stand here; {NESTED}.")
+NESTED = "A scenario has only three levels: tables, rows and values"
+_NOT_A_VALUE = Unusable(f"a list or record is not allowed here. {NESTED}.")
 
 
 class Pairs(tuple[tuple[str, Any], ...]):

@@ -59,20 +59,22 @@ def cell_of(value: Any) -> Cell:
     if isinstance(value, bool):
         shown = str(value).upper()
         return Unusable(
-            f"{shown} is a truth value. For a name, format the cell as Text and type it again.", shown
+            f"{shown} is a logical value, not a number or a name. If it is a name, format the cell as Text "
+            "and type it again.",
+            shown,
         )
     if isinstance(value, str | int | float):
         return value
     shown = str(value).removesuffix(" 00:00:00")
     return Unusable(
-        f"{shown} is a date or a time, which a spreadsheet makes of entries such as 1.5 or 3-4. "
+        f"{shown} is a date or a time. A spreadsheet can turn an entry such as 1.5 or 3-4 into a date. "
         "Format the cell as Number or Text and type it again.",
         shown,
     )
 
 
 def error_cell(shown: str) -> Unusable:
-    return Unusable(f"the cell shows the error {shown}. Mend its formula, or type the value.", shown)
+    return Unusable(f"the cell shows the error {shown}. Fix its formula, or type the value.", shown)
 
 
 def blank_formula(formula: str) -> BlankFormula:
@@ -92,8 +94,9 @@ def check_extent(where: str, height: int, cells: int, filled: int, characters: i
     most = min(MAX_TABLE_CELLS, max(SMALL_SHEET, MAX_EMPTINESS * filled))
     if height > SHEET_ROWS or cells > most:
         raise InputError(
-            f"{where}: the limit is {SHEET_ROWS:,} rows and {most:,} cells, but it reaches row {height:,} "
-            f"and spans {cells:,} cells. Delete whatever lies far below or to the right of the table."
+            f"{where}: the limit is {SHEET_ROWS:,} rows and {most:,} cells, but the sheet reaches row "
+            f"{height:,} and covers {cells:,} cells. Delete anything that is far below the table or far to "
+            "its right."
         )
     if characters > MAX_BYTES:
         raise InputError(f"{where}: the cells hold {characters:,} characters; the limit is {MAX_BYTES:,}.")

@@ -24,7 +24,7 @@ def read_workbook(path: Path, problems: Problems) -> RawScenario:
     data = read_bytes(path)
     remedy = "Open it in a spreadsheet program and save it as an Excel Workbook."
     if data.startswith(OLD_OFFICE):
-        remedy = f"It has a password or is in the old .xls format and damaged. {remedy}"
+        remedy = f"It has a password, or it is a damaged file in the old .xls format. {remedy}"
     with explaining_damage(path, data, f"{path.suffix.lower()} workbook", remedy):
         book = open_book(path, data)
         titles = list(book.hidden)

@@ -81,7 +81,7 @@ def test_other_code_pages_are_read_and_named(tmp_path, name, encoding):
 def test_a_code_page_that_cannot_be_told_is_refused(tmp_path, name, encoding):
     problem = only_problem(write(tmp_path, "csv", renamed(name), encoding=encoding))
     assert "demands.csv" in problem
-    assert "code page cannot be told" in problem
+    assert "not clear which encoding it is" in problem
     assert "CSV UTF-8" in problem
 
 
@@ -97,7 +97,7 @@ def test_mac_roman_is_read_and_named(tmp_path, name):
 @pytest.mark.parametrize("name", ["Búzi", "Nariño", "Chocó", "Potosí", "María", "Ávila", "Cancún"])
 def test_mac_roman_that_passes_for_western_is_doubted(tmp_path, name):
     _, notice = only_notice(write(tmp_path, "json", renamed(name), encoding="mac_roman"))
-    assert "the encoding is in doubt" in notice
+    assert "This is a guess" in notice
     assert name in notice
 
 

@@ -40,7 +40,7 @@ def changed(table, row, field, value):
         ("demands", 2, "amount", -5, "'-5' is negative"),
         ("lanes", 1, "quadratic", -0.5, "'-0.5' is negative, which makes the cost concave"),
         ("carriers", 1, "capacity", "lots", "'lots' is not a finite number. Leave it blank for no limit."),
-        ("carriers", 1, "capacity", "n/a", "'n/a' is not a finite number, and is ambiguous. Write 0"),
+        ("carriers", 1, "capacity", "n/a", "'n/a' is not a finite number, and could mean two things"),
         ("carriers", 1, "capacity", "1e999", "'1e999' is not a finite number"),
         ("lanes", 4, "linear", "NaN", "'NaN' is not a finite number"),
         ("lanes", 4, "linear", 1e31, "'1e+31' is too large"),
@@ -100,12 +100,12 @@ def test_a_table_given_twice(tmp_path, form):
 @pytest.mark.parametrize(
     ("rows", "message"),
     [
-        ([], "it is empty"),
-        ([["Air One", 5]], "no header row with name, capacity, price_cap; it begins with 'Air One'"),
+        ([], "The table is empty"),
+        ([["Air One", 5]], "the columns name, capacity, price_cap. The table begins with 'Air One'"),
         ([["name", "capacity"]], "has no rows"),
         ([["capacity"], [5]], "the column 'name' is missing"),
         ([["name", "capacity", "Capacity"], ["Air One"], ["001"]], "two columns have this header"),
-        ([["name", None, "notes"], ["Air One", 5], ["001"]], "row 2: '5' in column 2 is under no header"),
+        ([["name", None, "notes"], ["Air One", 5], ["001"]], "row 2: '5' in column 2 has no header"),
     ],
 )
 def test_a_malformed_table(tmp_path, form, rows, message):
@@ -198,7 +198,7 @@ def test_one_unknown_name_is_one_fault(tmp_path):
     tables["lanes"] += [[None, "Sea", IVORY, 1], [None, "Sea", "Guinea", 1]]
     problem = only_problem(write(tmp_path, "csv", tables))
     assert "row 6, carrier: unknown carrier 'Sea'" in problem
-    assert problem.endswith("Likewise in row 7.")
+    assert problem.endswith("The same applies to row 7.")
 
 
 def test_a_flood_of_faults_is_counted(tmp_path):
@@ -225,7 +225,7 @@ def test_control_characters_reach_neither_a_name_nor_the_terminal(tmp_path):
         ("a.json", '{"carriers": {"name": "A"}}', "a table must be a list"),
         ("a.json", '{"carriers": ["A"]}', "row 1: a row must be a record"),
         ("a.json", '{"carriers": [{"name": "A", "name": "B"}]}', "the field 'name' is given twice"),
-        ("a.json", '{"notes": {"by": "phone"}}', "'notes': a list or record cannot stand here"),
+        ("a.json", '{"notes": {"by": "phone"}}', "'notes': a list or record is not allowed here"),
         ("a.json", '{"name": "A", "name": "B"}', "this setting is given twice"),
         ("a.json", '{"name": "\\ud800"}', "control character U+D800"),
         ("a.toml", "name = 2024-03-01", "is a date"),
@@ -263,7 +263,7 @@ def test_built_in_names(name):
 def test_a_folder_named_like_a_built_in(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     save(EXPECTED, "ebola-2")
-    with pytest.warns(ScenarioWarning, match="Using the built-in ebola-2"):
+    with pytest.warns(ScenarioWarning, match="The built-in scenario ebola-2 was used"):
         assert load("ebola-2") == ebola("ebola-2")
     assert load("./ebola-2") == load(Path("ebola-2")) == EXPECTED
 

@@ -73,7 +73,7 @@ def test_saving_and_converting_lose_nothing(tmp_path, out):
 
 
 def test_a_limit_named_like_a_comment_is_not_saved(tmp_path):
-    with pytest.raises(InputError, match="would be comments"):
+    with pytest.raises(InputError, match="would be read as comments"):
         save(EXPECTED.replace(limits=[Limit("#road", 5)]), tmp_path / "out.json")
 
 

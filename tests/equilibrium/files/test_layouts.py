@@ -178,7 +178,7 @@ def test_row_numbers_with_no_cell_above_them(tmp_path):
 
 def test_unheaded_capacities_are_not_row_numbers(tmp_path):
     tables = {**sample(), "carriers": [[None, "name"], [12000, "Air One"], [None, "001"]]}
-    assert "'12000' in column 1 is under no header" in only_problem(write(tmp_path, "csv", tables))
+    assert "'12000' in column 1 has no header" in only_problem(write(tmp_path, "csv", tables))
 
 
 @pytest.mark.parametrize("form", GRIDS)
@@ -195,9 +195,13 @@ def test_an_empty_table_is_pointed_out(tmp_path, form, table):
         (
             "carriers",
             "name,capacity,notes\nAir One,12,000\n001,,",
-            "row 2, capacity: '12,000' was read as 12",
+            "row 2, capacity: '12,000' was read as two values: 12",
         ),
-        ("carriers", "name,capacity,notes\nAir One,12,5\n001,,new", "row 2, capacity: '12,5' was read as 12"),
+        (
+            "carriers",
+            "name,capacity,notes\nAir One,12,5\n001,,new",
+            "row 2, capacity: '12,5' was read as two values: 12",
+        ),
         ("settings", "setting,value,notes\nunmet_penalty,2,500.5", "row 2, unmet_penalty: '2,500.5'"),
         ("lanes", "carrier,destination,linear,quadratic\n001,Guinea,1,280", "row 2, linear: '1,280'"),
         ("lanes", f"carrier,Guinea,{IVORY}\n001,1,280", "row 2, 'Guinea': '1,280'"),

@@ -74,7 +74,7 @@ def test_subtotals_between_the_rows_and_a_total_on_top(tmp_path):
     tables["demands"].insert(1, ["Total", IVORY, 11550.5])
     market, notice = only_notice(write(tmp_path, "csv", tables))
     assert market == EXPECTED
-    assert notice.endswith("Likewise in row 5.")
+    assert notice.endswith("The same applies to row 5.")
 
 
 @pytest.mark.parametrize(
@@ -82,7 +82,7 @@ def test_subtotals_between_the_rows_and_a_total_on_top(tmp_path):
     [
         ("Total", 77, "a total"),
         ("Total Land Care", 77, "a total"),
-        ("Everyone", 1550, "a total, for its amount is the sum"),
+        ("Everyone", 1550, "a total, because its amount is the sum"),
         ("#Oxfam", 77, "a comment"),
         ("*Oxfam", 77, "a footnote"),
     ],
@@ -187,5 +187,5 @@ def test_a_row_above_the_header_of_limits(tmp_path):
         return write(tmp_path, "csv", sample() | {"limits": limits, "settings": [["format", 2]]})
 
     assert noticed(below(["Limits", "March 2024"]))[1] == []
-    assert "the row was taken for a title" in only_notice(below(["Year", 2024]))[1]
+    assert "the row was read as a title" in only_notice(below(["Year", 2024]))[1]
     assert "this row of data is above the header" in only_problem(below(["Port", 30, "001"]))

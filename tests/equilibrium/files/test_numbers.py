@@ -116,7 +116,8 @@ def test_a_file_from_another_program_is_no_evidence(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("prices", "message"), [(["2.5", "2,5"], "Use one mark"), (["$2.50", "€2.50"], "Nothing was converted")]
+    ("prices", "message"),
+    [(["2.5", "2,5"], "same decimal mark"), (["$2.50", "€2.50"], "Nothing was converted")],
 )
 def test_mixtures_are_pointed_out(tmp_path, prices, message):
     with pytest.warns(ScenarioWarning, match=message):

@@ -139,7 +139,7 @@ def test_one_table_never_replaces_a_scenarios(tmp_path):
 
 def test_results_spare_a_scenario_just_begun(tmp_path):
     (tmp_path / "carriers.csv").write_text("name,capacity\n")
-    with pytest.raises(InputError, match="not a result"):
+    with pytest.raises(InputError, match="does not seem to be a result"):
         write_tables(tmp_path, RESULTS)
 
 

@@ -129,7 +129,7 @@ def test_lanes_to_a_place_with_no_demand(tmp_path, lane):
     tables = with_lanes([*LIST, lane])
     market, notice = only_notice(write(tmp_path, "csv", tables))
     assert market == EXPECTED
-    assert f"row 5, destination: no row of demands names '{lane[1]}'" in notice
+    assert f"row 5, destination: the table demands has no row for '{lane[1]}'" in notice
 
 
 @pytest.mark.parametrize("typed", ["Cámp 11", "Camp11", "Cmap 11", "n/a", "#N/A", "All"])
@@ -139,7 +139,7 @@ def test_a_misspelt_place_is_still_an_error(tmp_path, typed):
     )
 
 
-@pytest.mark.filterwarnings("ignore:.*no row of demands names")
+@pytest.mark.filterwarnings("ignore:.*the table demands has no row for")
 def test_converting_keeps_those_lanes_in_format_2(tmp_path):
     convert(write(tmp_path, "csv", with_lanes([*LIST, ["Heli", "Farpoint", 350]])), tmp_path / "a.json")
     document = json.loads((tmp_path / "a.json").read_text())

@@ -50,7 +50,7 @@ def test_they_add_up_in_a_data_frame():
 def test_penalties_agree_if_they_have_the_same_effect(tmp_path, rice, oil, setting):
     market, notice = only_notice(write(tmp_path, "csv", rice_and_oil(rice, oil, setting)))
     assert market.demand[0, 0] == 120
-    assert ("applies to the shortfall of the sum" in notice) == (2 in oil)
+    assert ("applies to the unmet part of this total" in notice) == (2 in oil)
 
 
 @pytest.mark.parametrize(
@@ -58,7 +58,7 @@ def test_penalties_agree_if_they_have_the_same_effect(tmp_path, rice, oil, setti
 )
 def test_otherwise_the_error_says_how_to_state_them(tmp_path, rice, oil, setting):
     problem = only_problem(write(tmp_path, "xlsx", rice_and_oil(rice, oil, setting)))
-    assert "row 4: row 2 is also a demand of 'food' in 'Beira', but has another penalty" in problem
+    assert "row 4: row 2 is also a demand of 'food' in 'Beira', but has a different penalty" in problem
     assert "an organization of its own" in problem
 
 
@@ -72,7 +72,7 @@ def test_a_subtotal_under_the_same_names_is_pointed_out(tmp_path):
     tables = rice_and_oil()
     tables["demands"].append(["Food", "Beira", "both", 120])
     _, (_, notice) = noticed(write(tmp_path, "csv", tables))
-    assert "row 5, amount: the row was added to the others of its demand, but may be their total" in notice
+    assert "row 5, amount: this row was added to the other rows of the same demand, but it may be" in notice
 
 
 def test_converting_keeps_each_row_and_its_item(tmp_path):

@@ -174,7 +174,7 @@ def test_saving_over_a_folder_leaves_no_stale_table(tmp_path):
     [
         ({"carriers": ["DHL", "dhl"]}, "'DHL' and 'dhl'"),
         ({"carriers": ["a b", "a  b"]}, "differ only in letter case or spacing"),
-        ({"carriers": ["DHL ", "UPS"]}, "give it back as 'DHL'"),
+        ({"carriers": ["DHL ", "UPS"]}, "read from the file as 'DHL'"),
         ({"carriers": ["DHL\0", "UPS"]}, "control character"),
         ({"units": Units("t ")}, "Cannot save the unit"),
         ({"name": ""}, "not blank"),

@@ -92,7 +92,7 @@ def test_words_for_a_blank(tmp_path, form, unlimited, nothing):
 def test_a_capacity_that_could_be_nothing_or_no_limit(tmp_path, word):
     tables = sample()
     tables["carriers"][2][1] = word
-    assert "Write 0 if it can carry nothing, or unlimited" in only_problem(write(tmp_path, "csv", tables))
+    assert "Write 0 if nothing can be carried, or unlimited" in only_problem(write(tmp_path, "csv", tables))
 
 
 def test_a_word_that_names_nobody_means_each_one(tmp_path):
@@ -124,4 +124,4 @@ def test_a_remark_in_a_header_is_no_unit(tmp_path, headers, units):
 def test_an_unknown_word_beside_a_quantity_is_pointed_out(tmp_path):
     market, notice = only_notice(write(tmp_path, "csv", headed(amount="amount (survey)")))
     assert market == EXPECTED
-    assert "'survey' was taken for a remark" in notice
+    assert "'survey' was read as a remark" in notice

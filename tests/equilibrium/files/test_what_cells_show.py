@@ -266,7 +266,7 @@ def test_a_plain_number_shows_no_mark(shown):
             "A3",
             "row 3, organization: the formula gives a blank, which was read as each organization",
         ),
-        ("lanes", "B9", "row 9: the formulas give only blanks"),
+        ("lanes", "B9", "row 9: the formulas in this row give only blanks"),
         ("settings", "B3", "unmet_penalty: the formula gives a blank, which was read as not given"),
     ],
 )

@@ -68,7 +68,7 @@ def test_a_formula_may_give_zero(book, tmp_path):
     [
         ("#DIV/0!", "the cell shows the error #DIV/0!"),
         (datetime.date(2024, 5, 1), "2024-05-01 is a date"),
-        (True, "TRUE is a truth value"),
+        (True, "TRUE is a logical value"),
     ],
 )
 def test_cells_that_are_neither_names_nor_numbers(book, tmp_path, cell, field, value, message):
@@ -110,7 +110,7 @@ def test_a_wrong_declared_size_hides_no_rows(book, tmp_path):
         (("</sheetData>", " " * 5_000_000 + "</sheetData>"), "unpacks to"),
         (
             ("</sheetData>", '<row r="9000"><c r="XFD9000"><v>1</v></c></row></sheetData>'),
-            "spans 147,456,000",
+            "covers 147,456,000",
         ),
         (("</sheetData>", '<row><c r="Z999999"><v>1</v></c></row></sheetData>'), "reaches row 999,999"),
         (("</sheetData>", ""), "not a readable .xlsx workbook"),
@@ -226,7 +226,7 @@ def test_a_filled_row_repeated_without_end(tmp_path):
             "row 2, capacity: the cell shows the error #DIV/0!",
         ),
         (lambda sheet: sheet.write(1, 1, xlwt.Formula("1+1")), "row 2, capacity: the formula gives a blank"),
-        (lambda sheet: sheet.write(1, 1, True), "TRUE is a truth value"),
+        (lambda sheet: sheet.write(1, 1, True), "TRUE is a logical value"),
         (lambda sheet: sheet.write(1, 1, 45413, xlwt.easyxf(num_format_str="d-mmm")), "2024-05-01 is a date"),
         (lambda sheet: sheet.merge(1, 2, 1, 1), "row 3, capacity: the cell is merged"),
     ],
@@ -246,4 +246,4 @@ def test_the_contents_tell_the_format(book, tmp_path):
 
 def test_a_password_or_the_old_format(tmp_path):
     (tmp_path / "old.xlsx").write_bytes(bytes.fromhex("d0cf11e0a1b11ae1"))
-    assert "has a password or is in the old .xls format" in only_problem(tmp_path / "old.xlsx")
+    assert "a password, or it is a damaged file in the old .xls" in only_problem(tmp_path / "old.xlsx")
