@@ -65,8 +65,8 @@ def test_only_a_result_that_is_no_equilibrium_is_marked(results):
 
 
 def test_prices_that_are_not_unique_are_said_to_be():
-    assert "Other shadow prices" in solve(load("ebola-1"))._repr_html_()
-    assert "Other shadow prices" not in solve(load("ebola-2"))._repr_html_()
+    assert "shadow prices are not unique" in solve(load("ebola-1"))._repr_html_()
+    assert "shadow prices are not unique" not in solve(load("ebola-2"))._repr_html_()
 
 
 def test_a_large_sparse_market_is_shown_briefly_and_without_grids():

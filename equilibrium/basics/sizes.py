@@ -32,8 +32,8 @@ def check_lanes(count: int) -> None:
     """Refuse a market that is too large. Call it before allocating anything per lane."""
     if count > MAX_LANES:
         raise InputError(
-            f"The market has {count:,} open lanes; the limit is {MAX_LANES:,}. "
-            "Merge some parties, or split the market."
+            f"The market has {count:,} open lanes; the limit is {MAX_LANES:,}. Merge some organizations, "
+            "carriers or destinations, or split the market."
         )
 
 
@@ -42,5 +42,6 @@ def check_grid(what: str, shape: tuple[int, ...]) -> None:
     if cells > MAX_GRID:
         raise InputError(
             f"Cannot build {what} as an array of shape {shape}: that is {cells:,} cells, closed lanes "
-            f"included, and the limit is {MAX_GRID:,}. A result's tables() list the open lanes alone."
+            f"included, and the limit is {MAX_GRID:,}. Use a result's tables(), which list only the open "
+            "lanes."
         )

@@ -18,7 +18,7 @@ class Units:
 
     def __post_init__(self) -> None:
         if not (isinstance(self.quantity, str) and isinstance(self.money, str)):
-            raise InputError(f'Units are text, as in Units("t", "USD"), not {self!r}.')
+            raise InputError(f'Units must be text, as in Units("t", "USD"), not {self!r}.')
 
     @property
     def price(self) -> str:

@@ -50,11 +50,11 @@ def _refusal(market: Market, involved: Mask, in_conflict: Mask, broken_by: float
     ]
     given = ""
     if demands:
-        given = f", given these demands: {listing([f'{who} to {where}' for who, where in demands])}"
+        given = f" together with these demands: {listing([f'{who} to {where}' for who, where in demands])}"
     return InfeasibleError(
-        f"The market is infeasible: no flows keep to {listing(bounds)}{given}. "
-        f"The shortfall is {broken_by:,.9g}. Raise a capacity, "
-        "lower a minimum, change a demand, or give a demand an unmet_penalty.",
+        f"The market is infeasible: no shipments can satisfy {listing(bounds)}{given}. The shortfall is "
+        f"{broken_by:,.9g}. Raise a capacity, lower a minimum, change a demand, or give a demand an "
+        "unmet_penalty.",
         demands,
         list(table.name[carriers]),
         broken_by,

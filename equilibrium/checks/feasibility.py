@@ -138,9 +138,9 @@ def _refusal(market: Market, stuck: Mask) -> InfeasibleError:
     )
     named = listing([f"{who} to {where}" for who, where in demands])
     return InfeasibleError(
-        f"The market is infeasible: these demands ({named}) "
-        f"total {asked:,.12g}, but {supply}. The shortfall is {asked - offered:,.9g}. "
-        "Add capacity, open a lane, lower a demand, or set unmet_penalty to let some go undelivered.",
+        f"The market is infeasible: these demands ({named}) total {asked:,.12g}, but {supply}. The "
+        f"shortfall is {asked - offered:,.9g}. Add capacity, open a lane, lower a demand, or set "
+        "unmet_penalty so that some demand may go undelivered.",
         demands,
         carriers,
         float(asked - offered),

@@ -38,8 +38,8 @@ def check_gradient(market: Market, cost: CustomCost, *, tol: float = 1e-5, seed:
                 parties = zip(market.names, market.options.parties(lane), strict=True)
                 where = ", ".join(names[index] for names, index in parties)
                 raise InputError(
-                    f"The gradient of {cost} is wrong on the lane ({where}): it gives {gradient[lane]:.8g} "
-                    f"where finite differences give {measured:.8g}."
+                    f"The gradient of {cost} is wrong on the lane ({where}): it gives {gradient[lane]:.8g}, "
+                    f"but finite differences give {measured:.8g}."
                 )
             worst = max(worst, float(error))
     return worst

@@ -77,9 +77,11 @@ def warn_unless_monotone(market: Market) -> None:
     verdict = check_monotone(market)
     if not verdict.monotone:
         warnings.warn(
-            "The costs are not monotone, so there may be several equilibria and convergence is not "
-            f"guaranteed. The cause is {listing(verdict.causes, 3)}: its cross effect outweighs the lanes' "
-            "own curvature. Weaken it, or raise the quadratic costs of the lanes that it touches.",
+            "The costs are not monotone: moving freight onto some lanes can make them cheaper, compared "
+            "with the lanes that it leaves. So there may be several equilibria, and convergence is not "
+            f"guaranteed. The cause is {listing(verdict.causes, 3)}. Its effect between lanes is stronger "
+            "than the rise in each lane's own cost. Make it smaller, or raise the quadratic costs of the "
+            "lanes that it affects.",
             NotMonotoneWarning,
             stacklevel=3,
         )
@@ -175,5 +177,6 @@ def _refuse_concave(cost: FunctionCost, problem: Problem, rng: "np.random.Genera
         bends.append(bend if abs(bend) > 1e-10 * np.sum(np.abs(before * move)) else 0.0)
     if min(bends) < 0 and max(bends) <= 0:
         raise InputError(
-            f"Cannot use {cost.cost}: it is concave. Each cost must be convex in its payer's own flows."
+            f"Cannot use {cost.cost}: it is concave, so each extra unit costs less than the one before. A "
+            "cost must be convex in the flows of the carrier or organization that pays it."
         )

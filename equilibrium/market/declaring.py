@@ -127,7 +127,7 @@ class Number(Field):
 
     def first_out_of_range(self, values: Array) -> int | None:
         """The position of the first value that the field cannot hold, if there is one."""
-        # The two ends settle most cases, with no array as long as the values.
+        # The two ends decide most cases, with no array as long as the values.
         if not len(values):
             return None
         if self.range.holds(float(values.min())) and self.range.holds(float(values.max())):

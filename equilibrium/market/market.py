@@ -85,7 +85,7 @@ class Market:
             "settings",
             "unmet_penalty",
             unit="price",
-            zero_means="any demand may go unmet at no cost. If it must be met, leave the cell empty.",
+            zero_means="any demand may go unmet at no cost. If demands must be met, leave the cell empty.",
         )
     )
     name: str = "market"
@@ -264,8 +264,8 @@ class Market:
         count = len(self.shared) + np.isfinite(self.capacity).sum()
         if count > MAX_OVERLAPPING:
             raise InputError(
-                f"The market has {count:,} limits and carriers with a capacity; with a limits table, "
-                f"the most is {MAX_OVERLAPPING:,}."
+                f"The market has {count:,} limits, counting each carrier that has a capacity. A market with "
+                f"a limits table can have at most {MAX_OVERLAPPING:,}."
             )
 
     @property

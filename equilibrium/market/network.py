@@ -163,12 +163,16 @@ class DemandsAndLanes:
             if self.shape[::2] != old.shape[::2]:
                 what = "penalties" if old.has_penalty.any() else f"a {each.name}"
                 raise InputError(
-                    f"Demands with {what} of their own cannot be renumbered. Use from_tables instead."
+                    "Cannot change the number of organizations or destinations, because some demands have "
+                    f"{what} of their own. Build the new market with from_tables instead."
                 )
             columns[each.attribute] = look_up(old.keys, getattr(old, each.attribute), self.keys, each.blank)
         for each in old._stated("lanes", apart_from=("linear", "quadratic")):
             if self.shape != old.shape:
-                raise InputError(f"Lanes with a {each.name} cannot be renumbered. Use from_tables instead.")
+                raise InputError(
+                    "Cannot change the number of organizations, carriers or destinations, because some "
+                    f"lanes have a {each.name}. Build the new market with from_tables instead."
+                )
             values = getattr(old, each.attribute)
             columns[each.attribute] = look_up(old.lane_keys, values, self.lane_keys, each.blank)
         return replace(self, **columns) if columns else self

@@ -8,8 +8,9 @@ from equilibrium.basics.wording import listing
 from equilibrium.market.market import Market
 
 CAPS_ASSUME = (
-    "Where a price cap binds, scarce room is assumed to go to those who value it most, as if a coordinator "
-    "knew everyone's costs. So the cap changes what is paid, and not what is carried."
+    "Where a price cap holds a price down, this result assumes that the limited capacity goes to those who "
+    "value it most, as if a coordinator knew everyone's costs. So the cap changes what is paid, and not "
+    "what is carried."
 )
 
 
@@ -39,9 +40,10 @@ def require_penalties_under_caps(market: Market) -> None:
             for demand in at_fault
         ]
         raise InputError(
-            "With a ration rule, a demand under a price cap needs a penalty, because part of it may be "
-            f"bumped in every round. These have none: {listing(demands)}. Give them an unmet_penalty in the "
-            'scenario, or give one to all with --set "unmet_penalty=1000".'
+            "With a ration rule, a demand needs a penalty if one of its lanes has a price cap, because "
+            "part of its freight may be bumped (turned away) in every round. These demands have no "
+            f"penalty: {listing(demands)}. Give them an unmet_penalty in the scenario, or give one to all "
+            'demands with --set "unmet_penalty=1000".'
         )
 
 
@@ -49,5 +51,5 @@ def refuse_caps_with_markups(market: Market) -> None:
     refuse_price_caps(
         market,
         "A game in which carriers choose markups",
-        'Take it out of the scenario or the shock. To lift all caps, use --set "price_cap=none".',
+        'Remove the cap from the scenario or the shock. To remove all caps, use --set "price_cap=none".',
     )

@@ -17,7 +17,9 @@ from equilibrium.market.options import ALL, Options, Selector
 UNNAMED_UNIT = "units"
 """What a limit counts if it has weights and names no unit. Its load is then not a quantity of freight."""
 
-CAP_OF_ZERO = "nothing is charged for scarce room. If there is no cap, leave the cell empty."
+CAP_OF_ZERO = (
+    "no surcharge is allowed, even when the capacity is full. If there is no cap, leave the cell empty."
+)
 
 
 @dataclass(frozen=True)
@@ -39,7 +41,7 @@ class Limit:
             unit="quantity",
             is_bound=True,
             change="limit",
-            zero_means="the limit lets nothing through. To switch it off, write unlimited.",
+            zero_means="the limit allows no freight. To switch it off, write unlimited.",
         )
     )
     minimum: float | None = declare(

@@ -21,7 +21,7 @@ def checked_names(kind: str, given: Sequence[str]) -> tuple[str, ...]:
         raise InputError(f"The market has no {kind}; it needs at least one.")
     if len(set(given)) < len(given):
         repeated = [repr(name) for name, count in Counter(given).items() if count > 1]
-        raise InputError(f"{kind} must have different names; repeated: {listing(repeated)}.")
+        raise InputError(f"{kind} must have different names, but these are repeated: {listing(repeated)}.")
     return tuple(map(str, given))
 
 
@@ -39,7 +39,9 @@ def checked_grid(name: str, values: ArrayLike, table: str, sizes: Shape) -> np.n
     shape = tuple(sizes[axis] for axis in axes)
     if array.shape not in (shape, ()):
         kinds = ", ".join(f"{KINDS[axis]}s" for axis in axes)
-        raise InputError(f"{name} has shape {array.shape}, but ({kinds}) is {shape}.")
+        raise InputError(
+            f"{name} has shape {array.shape}, but it needs the shape ({kinds}), which is {shape}."
+        )
     return array
 
 
@@ -54,7 +56,11 @@ def out_of_range(
             return
         parties = zip(AXES_OF_TABLE[field.table], parties_at(at), strict=True)
         whose = ", ".join(names[axis][position] for axis, position in parties)
-        reason = ", which makes the cost concave" if field.name == "quadratic" and values[at] < 0 else ""
+        reason = (
+            ", which makes the cost concave (each extra unit would cost less)"
+            if field.name == "quadratic" and values[at] < 0
+            else ""
+        )
         yield f"{field.change or field.name} for {whose} is {values[at]:g}{reason}. It must be {field.range}."
 
     def parties_of_demand(demand: int) -> list[int]:

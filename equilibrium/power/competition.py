@@ -187,7 +187,14 @@ class Competition:
             f"The payoff is {self.payoff}. {self.market.units.sentence}",
             "Other starts led to other Nash equilibria: see other_nash." if self.other_nash else "",
         ]
-        missing = "" if self.nash.found else "The nash rows are not an equilibrium, but the nearest found."
+        missing = (
+            ""
+            if self.nash.found
+            else (
+                "The nash rows are not an equilibrium. They show the markups with the least regret that the "
+                "search found."
+            )
+        )
         return card(self, tables | {"carriers": part(tables["carriers"], rows=by_carrier)}, notes, [missing])
 
     def to_dict(self) -> dict[str, Any]:

@@ -130,8 +130,9 @@ def _game(market: Market, cap: float, payoff: str, players: Sequence[str] | None
     least_cap = SHORTEST_WALK * game.least_change(cap)
     if cap < least_cap and _outcome(game, np.zeros(len(chosen))).solution.tied_demands:
         raise InputError(
-            f"A cap of {cap:g} is too small for this market. Some of its costs are tied, and beside them "
-            f"such markups are lost in rounding. Use a cap of {2 * least_cap:.1g} or more."
+            f"A cap of {cap:g} is too small for this market. Some of its costs are equal, and such small "
+            f"markups are lost in the rounding errors of those costs. Use a cap of {2 * least_cap:.1g} or "
+            "more."
         )
     return game
 
@@ -180,7 +181,10 @@ def _outcome(game: MarkupGame, markups: Array) -> MarkupOutcome:
         warnings.simplefilter("ignore", NotMonotoneWarning)  # Said once already.
         solution = solve(market.replace(network=network))
     if not solution.converged:
-        raise NotClearedError(f"The market did not clear, because {solution.stopped_because}.")
+        raise NotClearedError(
+            "No equilibrium of the market was found at some markups. The solver stopped because "
+            f"{solution.stopped_because}."
+        )
     payoffs = game.payoffs(markups, solution.quantities, solution.all_prices)
     return MarkupOutcome(of_carriers, frozen(payoffs), solution)
 

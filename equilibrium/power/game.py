@@ -37,7 +37,9 @@ class NotClearedError(RuntimeError):
     @classmethod
     def at(cls, markups: Array, residual: float) -> "NotClearedError":
         asked = markups.round(6).tolist()
-        return cls(f"At markups of {asked} the market did not clear: the residual is {residual:.1e}.")
+        return cls(
+            f"No equilibrium of the market was found at the markups {asked}. The residual is {residual:.1e}."
+        )
 
 
 def payoffs_of(outcome: Outcome, payoff: str) -> Array:

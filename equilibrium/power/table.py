@@ -43,7 +43,9 @@ def payoff_table(
     chosen = checked_players("payoff_table", market, payoff, players)
     [(player, times)] = Counter(chosen.tolist()).most_common(1)
     if times > 1:
-        raise InputError(f"players names {market.carriers[player]!r} {times} times. Name each player once.")
+        raise InputError(
+            f"{market.carriers[player]!r} is in the list of players {times} times. Name each player once."
+        )
     grid = _checked_markups(markups, len(chosen))
     require_feasible(market)
     warn_unless_monotone(market)

@@ -29,8 +29,8 @@ def checked_players(function: str, market: Market, payoff: str, players: Sequenc
     count = len(set(chosen))
     if not 0 < count <= MOST_PLAYERS:
         raise InputError(
-            f"The game has {count:,} players, but needs from 1 to {MOST_PLAYERS}. "
-            "Name the carriers that choose markups (--player); the rest charge none."
+            f"The game has {count:,} players, but needs from 1 to {MOST_PLAYERS}. Name the carriers that "
+            "choose markups (--player). The other carriers add no markup."
         )
     if market.lane_count > MOST_LANES:
         raise InputError(

@@ -65,7 +65,7 @@ def _sentences(before: Market, after: Market) -> Iterator[str]:
     if set(before.terms) != set(after.terms):
         removed = counted(len(set(before.terms) - set(after.terms)), "row")
         added = counted(len(set(after.terms) - set(before.terms)), "row")
-        yield f"The costs in the table of terms differ, with {removed} taken out and {added} put in."
+        yield f"The costs in the table of terms differ, with {removed} removed and {added} added."
     if before.custom_costs != after.custom_costs:
         yield "The custom costs are not the same."
 

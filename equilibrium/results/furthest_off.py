@@ -29,7 +29,7 @@ def _of_demand(market: Market, demand: int, is_unmet: bool) -> str:
 def _of_limit(market: Market, row: int, is_broken: bool) -> str:
     limits = market.limit_table
     if limits.is_minimum[row]:
-        fault = "is below its minimum" if is_broken else "has a shadow price though it is exceeded"
+        fault = "is below its minimum" if is_broken else "has a shadow price although it is above its minimum"
     else:
-        fault = "is over capacity" if is_broken else "has a shadow price though it is not full"
+        fault = "is over capacity" if is_broken else "has a shadow price although it is not full"
     return f"{limits.name[row]}, which {fault}"

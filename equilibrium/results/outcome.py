@@ -290,9 +290,10 @@ class Outcome:
     def _repr_html_(self) -> str:
         if self.rationing:
             return self._card(
-                "These are one round's deliveries. It is at rest only if the residual is near 0."
+                "These are the deliveries of one round. The market has come to rest only if the residual "
+                "is near 0."
             )
-        return self._card("It is an equilibrium only if the residual is near 0.")
+        return self._card("This outcome is an equilibrium only if the residual is near 0.")
 
     def _card(self, *notes: str, warning: str = "") -> str:
         with np.errstate(all="ignore"):  # A run that diverged has no finite sums.

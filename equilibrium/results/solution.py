@@ -97,12 +97,20 @@ class Solution(Outcome):
     def _repr_html_(self) -> str:
         if not self.converged:
             return self._card(
-                f"Furthest off: {self.furthest_off}.",
-                warning=f"Not converged, so these figures are not an equilibrium: {self.stopped_because}",
+                f"Furthest from equilibrium: {self.furthest_off}.",
+                warning="The solver did not converge, so these figures are not an equilibrium. It stopped "
+                f"because {self.stopped_because}.",
             )
         are_unique = self.limit_table.has_unique_price.all()
         return self._card(
-            "" if are_unique else "Other shadow prices support these flows too.",
-            "Costs tie, so other equilibria have other flows." if self.tied_demands else "",
-            "Other prices are just as low, and give other profits." if self.tied_profits else "",
+            ""
+            if are_unique
+            else "The shadow prices are not unique: these flows are also an equilibrium at other prices.",
+            "Some options cost the same, so there are other equilibria with different flows."
+            if self.tied_demands
+            else "",
+            "The profits are not unique: other equilibrium prices are just as low in total, but give "
+            "different profits."
+            if self.tied_profits
+            else "",
         )

@@ -80,7 +80,7 @@ def bottlenecks(solution: Solution, most: int = 3) -> list[Bottleneck]:
     Each is given room for the same freight, so the order does not depend on any limit's unit.
     """
     if not isinstance(solution, Solution) or not solution.converged:
-        raise InputError("bottlenecks takes a solution that has converged, as solve(market) returns.")
+        raise InputError("bottlenecks takes a solution that has converged. Get one from solve(market).")
     limits = solution.limit_table
     is_costly = limits.least_shadow_price > 0
     weights = _usual_weights(solution)

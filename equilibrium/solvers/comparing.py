@@ -88,5 +88,7 @@ def _common_unit(named: Mapping[str, Scenario], kind: str) -> str:
     users = {unit: name for name, each in named.items() if (unit := getattr(_market(each).units, kind))}
     if len(users) > 1:
         stated = " and ".join(f"{name} uses {unit}" for unit, name in users.items())
-        raise InputError(f"The scenarios differ in their unit of {kind}: {stated}. Give them one unit.")
+        raise InputError(
+            f"The scenarios differ in their unit of {kind}: {stated}. Use the same unit in all of them."
+        )
     return next(iter(users), "")

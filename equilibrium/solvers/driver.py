@@ -123,7 +123,8 @@ def _chosen(market: Market, method: str) -> str:
     per_lane = market.problem.costs.per_lane
     if method == "newton" and not per_lane:
         raise InputError(
-            "newton needs per-lane costs, but this market has terms or custom costs. Use extragradient."
+            "The method newton needs per-lane costs, where each lane's cost depends only on its own flow. "
+            "This market has terms or custom costs, so use the method extragradient."
         )
     if method == "auto":
         return "newton" if per_lane and _is_large(market.problem) else "extragradient"

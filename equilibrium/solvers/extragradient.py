@@ -78,7 +78,7 @@ def extragradient(
         best = _better(latest, best)
         progress(iterations, best.residual)
         if residual == np.inf:
-            return Attempt(best.point, best.residual, iterations, "the costs overflowed")
+            return Attempt(best.point, best.residual, iterations, "the costs became too large to compute")
         # Restart after clear progress, or when the average has grown so long that it lags.
         if residual <= residual_at_restart / 5 or epoch.length >= iterations / 3:
             epoch = epoch.restarted(point)

@@ -29,7 +29,7 @@ def modified_projection(problem: Problem, step: float, limit: int, progress: Pro
         return Point(quantities, prices)
 
     point = Point.even(problem)
-    reason = f"{stopped_by_limit(limit)}; a step that is too large never settles"
+    reason = f"{stopped_by_limit(limit)} (if the step is too large, this method never converges)"
     for iteration in range(1, limit + 1):
         previous = point
         ahead = move(previous, judged_at=previous)
@@ -43,7 +43,7 @@ def modified_projection(problem: Problem, step: float, limit: int, progress: Pro
             residual = point.residual(problem)
             progress(iteration, residual)
             if residual == np.inf:
-                reason = "the numbers overflowed; the step is too large"
+                reason = "the step is too large, so the numbers became too large to compute"
                 break
     return Attempt(point, point.residual(problem), iteration, reason)
 

@@ -21,7 +21,7 @@ EXACT = 1e-12
 NEGLIGIBLE = 1e-11
 """A flow or spare capacity below this share of its scale is rounding, not economics."""
 
-STOPPED_BY_ROUNDING = "rounding kept the residual from falling further"
+STOPPED_BY_ROUNDING = "rounding errors kept the residual from falling further"
 
 
 def stopped_by_limit(limit: int) -> str:

@@ -56,7 +56,10 @@ class Polytope:
             values = np.where(moved > ROUNDING * values, moved, 0.0)
             _pivot(directions, directions[stopper].copy(), chosen)
             free[chosen] = stopper
-        raise ArithmeticError("Rounding made the simplex method cycle among the shadow prices.")
+        raise ArithmeticError(
+            "The search for the least shadow prices did not finish, because rounding errors made the "
+            "simplex method repeat its steps."
+        )
 
     def span(self, weights: Array) -> tuple[float, float]:
         """The least and the greatest of weights · values, for weights that are not negative."""

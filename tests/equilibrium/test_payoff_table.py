@@ -69,7 +69,7 @@ def test_axes_follow_the_players_as_they_were_named():
         ({"markups": range(47)}, "103,823 combinations.*limit is 100,000"),
         ({"markups": range(10**12)}, "limit is 100,000"),
         ({"players": ["Carrier 9"]}, "Carrier 9"),
-        ({"players": ["Carrier 1"] * 2}, "'Carrier 1' 2 times"),
+        ({"players": ["Carrier 1"] * 2}, "'Carrier 1' is in the list of players 2 times"),
         ({"players": []}, "0 players"),
         ({"players": 2}, "carriers' names"),
         ({"payoff": "revenue"}, "revenue"),
@@ -87,5 +87,5 @@ def test_a_market_that_cannot_carry_its_demand_has_no_table():
 
 def test_no_payoff_is_given_without_the_residual(monkeypatch):
     monkeypatch.setattr(tables, "CLEARED", -1.0)
-    with pytest.raises(NotClearedError, match=r"markups of \[3.0, 3.0\]"):
+    with pytest.raises(NotClearedError, match=r"markups \[3.0, 3.0\]"):
         payoff_table(ROADS, [3], PLAYERS)

@@ -69,7 +69,7 @@ def test_a_trajectory_of_no_rounds_has_empty_tables(market):
 def test_a_minimum_of_nothing_is_still_called_a_minimum():
     market = Market.from_arrays([[10]], [20], 1, limits=[Limit("Floor", minimum=0)])
     outcome = Outcome(market, [[[10]]], [0], [[0]], limit_prices=[5])
-    assert outcome.furthest_off == "Floor, which has a shadow price though it is exceeded"
+    assert outcome.furthest_off == "Floor, which has a shadow price although it is above its minimum"
 
 
 def test_a_notebook_can_complete_every_field(result):

@@ -65,7 +65,7 @@ class FunctionCost:
             raise InputError(f"The gradient of {self.cost} has shape {gradient.shape}, not {flows.shape}.")
         own = np.where(self.own_lanes, self._options.from_grids(gradient), 0.0)
         if not np.isfinite(own).all():
-            raise InputError(f"The gradient of {self.cost} must be finite at all flows, zero included.")
+            raise InputError(f"The gradient of {self.cost} must be finite at all flows, including zero.")
         return own
 
     def totals(self, quantities: Array) -> ByPayer:

@@ -56,9 +56,7 @@ class Term:
         for field in numbers_in(Term, "terms"):
             value = getattr(self, field.attribute)
             if not (isinstance(value, Real) and field.range.holds(float(value))):
-                raise InputError(
-                    f"{field.name}: {value!r} is not a finite number of size {field.range.most:g} or less."
-                )
+                raise InputError(f"{field.name}: {value!r} is not a finite number {field.range}.")
             object.__setattr__(self, field.attribute, float(value))
         self._check_shape()
 
@@ -67,11 +65,15 @@ class Term:
         q = self.with_power or 0.0
         y_is_own = getattr(self, "with_" + self.paid_by) in (None, self.payer)
         if p < 1:
-            fault = "is concave" if p > 0 and self.coefficient > 0 else "has no usable slope at zero flow"
+            fault = (
+                "is concave" if p > 0 and self.coefficient > 0 else "has no usable marginal cost at zero flow"
+            )
             raise InputError(f"power: {self} {fault}. Use a power of 1 or more.")
         if q < 0 or (0 < q < 1 and y_is_own):
             fault = (
-                "is concave in Y" if q > 0 and self.coefficient > 0 else "has no usable slope at zero flow"
+                "is concave in Y"
+                if q > 0 and self.coefficient > 0
+                else "has no usable marginal cost at zero flow"
             )
             raise InputError(f"with_power: {self} {fault}. Use 0, or a power of 1 or more.")
         is_curved = p > 1 or (q > 1 and y_is_own) or (q > 0 and self.x_names == self.y_names)
