@@ -47,6 +47,7 @@ PAGES = {
     "CITATION.cff": "title: Ours\n",
     "docs/theory.md": THEORY,
     "docs/reference.md": "# Reference\n",
+    "docs/.ipynb_checkpoints/reference-checkpoint.md": "# A copy that JupyterLab leaves behind\n",
     "docs/glossary.md": "# Glossary\n\nA zeppelin is a slow carrier.\n",
     "docs/lessons/README.md": "# Lessons\n\n[Notes](notes.md), [handout](handout.md), [why](../theory.md)\n",
     "docs/lessons/handout.md": "# Handout\n",
@@ -60,6 +61,7 @@ FAULTS = {
     "no-picture": "![A picture](no-picture.png)",
     "no-file": "[A file](../no-file.ipynb)",
     "nocommand": r"$\nocommand$",
+    "empty line": "A formula that touches its paragraph:\n$$\nx\n$$",
 }
 
 

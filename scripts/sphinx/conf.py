@@ -20,13 +20,14 @@ from experiments.version import __version__
 
 DOCSTRINGS = "build/docstrings.md"
 LINK_TO_A_PAGE = re.compile(r"\]\(([^)#:]+\.md)[)#]")
+LOG = logging.getLogger(__name__)
 
 project = "relief-market"
 release = __version__
 extensions = ["myst_parser"]
 root_doc = "README"
 include_patterns = ["README.md", "docs/**.md", DOCSTRINGS]
-exclude_patterns = [".*", "out", "build/site"]
+exclude_patterns = [".*", "**/.*", "out", "build/site"]
 
 # Read the pages as GitHub does.
 myst_enable_extensions = ["alert", "dollarmath", "gfm_autolink", "strikethrough"]
@@ -97,10 +98,17 @@ def write_formula(writer: HTML5Translator, formula: nodes.math | nodes.math_bloc
     try:
         mathml = LatexToMathML(fancy_error=False).convert_with_local_state(latex, displaystyle=is_block)
     except LatexError as error:
-        logging.getLogger(__name__).warning("Cannot typeset %s: %s", latex, error, location=formula)
+        LOG.warning("Cannot typeset %s: %s", latex, error, location=formula)
     else:
         writer.body.append(f'<div class="formula">{mathml}</div>' if is_block else mathml)
     raise nodes.SkipNode
+
+
+def find_missed_formulas(app: Sphinx, page: nodes.document) -> None:
+    """A block that touches a paragraph would be shown as LaTeX, with no warning."""
+    for text in page.findall(nodes.Text):
+        if "$$" in text and isinstance(text.parent, nodes.paragraph):
+            LOG.warning("Put an empty line before and after each $$ block.", location=text.parent)
 
 
 def copy_home_page(app: Sphinx, error: Exception | None) -> None:
@@ -113,4 +121,5 @@ def setup(app: Sphinx) -> None:
     app.add_html_math_renderer("mathml", (write_formula, None), (write_formula, None))
     app.connect("builder-inited", write_docstrings)
     app.connect("source-read", add_navigation)
+    app.connect("doctree-read", find_missed_formulas)
     app.connect("build-finished", copy_home_page)
