@@ -1,5 +1,6 @@
 """The notebooks run one after another in one real kernel, since starting it is the slowest part."""
 
+import re
 import time
 from pathlib import Path
 from queue import Empty
@@ -60,6 +61,27 @@ def test_notebooks_are_stored_without_outputs():
         notebook = nbformat.read(path, 4)
         nbformat.validate(notebook)
         assert not any(cell.get("outputs") or cell.get("execution_count") for cell in notebook.cells)
+
+
+def test_links_lead_to_pages_that_the_documented_command_serves():
+    """JupyterLab opens nothing outside the folder that it is given, or else the one in which it starts."""
+    manual = (ROOT / "docs" / "notebooks.md").read_text(encoding="utf-8")
+    [folder] = re.findall(r"^jupyter lab\b([^#\n]*)", manual, flags=re.MULTILINE)
+    served = (ROOT / folder.strip()).resolve()
+    prose = [
+        cell.source for path in PATHS for cell in nbformat.read(path, 4).cells if cell.cell_type == "markdown"
+    ]
+    links = re.findall(r"\[([^]]+)\]\(([^):#]+)#?([^):]*)\)", "\n".join(prose))
+    assert links
+    for text, target, anchor in links:
+        page = (ROOT / "notebooks" / target).resolve()
+        assert page.is_file(), target
+        assert page.is_relative_to(served), target
+        # A reader who started JupyterLab elsewhere can still find the file.
+        assert page.relative_to(ROOT.resolve()).as_posix() in text
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", page.read_text(encoding="utf-8"), flags=re.MULTILINE)
+            assert anchor in [re.sub(r"[^\w\- ]", "", each.lower()).replace(" ", "-") for each in headings]
 
 
 @pytest.mark.slow
