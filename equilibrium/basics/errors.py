@@ -8,7 +8,10 @@ from equilibrium.basics.wording import listing
 
 
 class InputError(ValueError):
-    """A market, file or setting cannot be used. `problems` holds one sentence for each fault."""
+    """The error for a market, file or setting that cannot be used.
+
+    `problems` is a tuple with one message for each problem that was found.
+    """
 
     def __init__(self, *problems: str) -> None:
         super().__init__(*problems)
@@ -19,7 +22,14 @@ class InputError(ValueError):
 
 
 class InfeasibleError(InputError):
-    """No flows meet all of some demands, carriers' capacities and limits."""
+    """The error for a market whose demands cannot be met within its capacities and limits.
+
+    demands: the demands involved, each as a pair of names, (organization, destination).
+    carriers: the names of the carriers involved.
+    limits: the names of the limits involved.
+    shortfall: the capacity that is missing. If limits are involved, it is the least total amount by which the
+        capacities and minimums would have to be broken.
+    """
 
     def __init__(
         self,
@@ -37,7 +47,10 @@ class InfeasibleError(InputError):
 
 
 class NotMonotoneWarning(UserWarning):
-    """The costs are not monotone, so convergence is not guaranteed."""
+    """The warning that a market's costs are not monotone, so the solver may not converge.
+
+    There may also be several equilibria. See `check_monotone`.
+    """
 
 
 def without_padding(name: str) -> str:

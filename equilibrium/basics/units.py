@@ -11,7 +11,10 @@ from equilibrium.basics.errors import InputError
 
 @dataclass(frozen=True)
 class Units:
-    """Labels such as "t" and "USD". An empty one is not known."""
+    """The units of quantity and of money, such as "t" and "USD".
+
+    They are only labels, and no number is converted. An empty label means that the unit is not known.
+    """
 
     quantity: str = ""
     money: str = ""
@@ -27,7 +30,7 @@ class Units:
 
     @property
     def one(self) -> str:
-        """What a sentence calls one unit of quantity, as in "one more unit"."""
+        """The word for one unit of quantity in a sentence, as in "one more unit"."""
         return "unit"
 
     @property

@@ -23,15 +23,19 @@ _as_lists: WeakKeyDictionary[Problem, tuple[Any, ...]] = WeakKeyDictionary()
 
 @dataclass(frozen=True)
 class Certificate:
-    """The violation of each equilibrium condition, free of units. All are zero at an equilibrium.
+    """Five numbers that measure how far flows and prices are from an equilibrium.
 
-    gap: what organizations would save by using only their cheapest options, plus each shadow price
-        times its limit's distance from its bound, over the value of all flows at marginal cost.
+    They have no unit, and all are 0 at an equilibrium. The largest is the `residual`.
+
+    gap: the sum of two amounts, divided by the value of all flows at marginal cost. The first is what
+        organizations would save by using only their cheapest options. The second is the total of each shadow
+        price times the distance between its load and its capacity or minimum.
     demand: the largest relative error in meeting a demand.
-    overload: the largest relative amount by which a limit is broken.
-    forbidden: negative quantities or prices, and flow on closed lanes.
-    local: the worst single option or limit, on the scale of its own demand. An option must carry
-        nearly nothing or be nearly the cheapest; a limit must be nearly reached or nearly free.
+    overload: the largest relative amount by which a load is above its capacity or below its minimum.
+    forbidden: the size of any negative quantity or price, or of any flow on closed lanes.
+    local: the largest error of a single option or limit, relative to the size of its own demand. An option
+        must carry almost nothing, or be almost the cheapest. A limit must be almost reached, or have a price
+        of almost 0.
     """
 
     gap: float
@@ -42,7 +46,7 @@ class Certificate:
 
     @property
     def residual(self) -> float:
-        """The largest violation; infinite if any number was not finite."""
+        """The largest of the five numbers. It is infinite if a flow or a price was not finite."""
         return max(self.gap, self.local, self.demand, self.overload, self.forbidden)
 
     def __post_init__(self) -> None:

@@ -12,9 +12,12 @@ _LANES_A_POINT = 200
 
 
 def check_gradient(market: Market, cost: CustomCost, *, tol: float = 1e-5, seed: int = 0) -> float:
-    """Return the largest relative error of `cost.gradient`, or raise `InputError` naming a lane above `tol`.
+    """Check that the gradient of a `CustomCost` agrees with its value.
 
-    Uses central differences at three random flows, on up to 200 of the payer's own open lanes each.
+    Returns the largest relative error. Raises `InputError`, which names the lane, if an error is above `tol`.
+
+    The gradient is compared with central differences at three random sets of flows. Each time, up to 200 of
+    the payer's own open lanes are checked.
     """
     bound = FunctionCost(cost, market.names, market.options)
     rng = np.random.default_rng(seed)

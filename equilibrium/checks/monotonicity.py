@@ -32,7 +32,12 @@ _PAIRS = 12
 
 @dataclass(frozen=True)
 class Monotonicity:
-    """The verdict, whether it is proved or only sampled, and the costs to blame."""
+    """The result of `check_monotone`.
+
+    monotone: False if the test found flows at which the costs are not monotone.
+    exact: whether the answer is proved. If not, it comes from a sample of flows.
+    causes: descriptions of the costs that cause the problem, worst first.
+    """
 
     monotone: bool
     exact: bool
@@ -40,10 +45,20 @@ class Monotonicity:
 
 
 def check_monotone(market: Market, seed: int = 0) -> Monotonicity:
-    """Test the market's costs, and raise `InputError` for a custom cost that is concave.
+    """Test whether a market's costs are monotone, which the solver needs to be sure of converging.
 
-    Quadratic costs on up to 1,500 open lanes get an exact test, by the least eigenvalue of the
-    Jacobian's symmetric part. Other costs are sampled, which can miss a violation but not invent one.
+    Costs are monotone if moving freight onto some lanes never makes them cheaper, compared with the lanes
+    that it leaves. The result has three attributes:
+
+    monotone: False if the test found flows at which the costs are not monotone.
+    exact: whether the answer is proved. If not, it comes from a sample of flows.
+    causes: descriptions of the costs that cause the problem, worst first.
+
+    Quadratic costs on up to 1,500 open lanes get an exact test, which uses the least eigenvalue of the
+    Jacobian's symmetric part. Other costs are tested on a sample. A sample can miss a problem, but a problem
+    that it finds is real.
+
+    Raises `InputError` if a custom cost is concave.
     """
     if not market.custom_costs and not any(term.with_power for term in market.terms):
         return Monotonicity(monotone=True, exact=True)  # Each cost is convex in its payer's own flows.

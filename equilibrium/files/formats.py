@@ -34,12 +34,15 @@ from equilibrium.market.market import Market
 
 
 def load(source: Location) -> Market:
-    """The market in a built-in scenario, a workbook, a .json or .toml file, or a folder of CSV files.
+    """Read a market from a file, a folder or the name of a built-in scenario.
 
-    A workbook is an .xlsx, .xlsm, .xls or .ods file, and the folder may be a .zip file.
-    Raises `InputError` with the faults found, and issues a `ScenarioWarning` for each assumption made.
-    The market keeps those as its `warnings`, and so do its results.
-    Whether capacity suffices is checked later, when the market is solved or simulated.
+    The file can be a workbook (.xlsx, .xlsm, .xls or .ods), a .json file or a .toml file. The folder has one
+    CSV file for each table, and can be packed as a .zip file.
+
+    Raises `InputError` with the problems found. Gives a `ScenarioWarning` for each thing that had to be
+    assumed. The market keeps these in its `warnings`, and its results show them too.
+
+    Whether there is enough capacity is checked later, when the market is solved or simulated.
     """
     return _read(source)[1]
 
@@ -47,10 +50,11 @@ def load(source: Location) -> Market:
 def from_tables(
     carriers: Any = None, demands: Any = None, lanes: Any = None, *, units: Units | None = None, **more: Any
 ) -> Market:
-    """The market in these tables, checked as `load` checks a file's.
+    """Build a market from tables in Python, such as pandas DataFrames.
 
-    A table is a DataFrame, a list of records or a dict of columns, in which None and NaN are blank.
-    The other tables and the settings go by their names, as in `transactions=df, unmet_penalty=1000`.
+    Each table is a DataFrame, a list of records or a dict of columns. None and NaN count as blank cells. Give
+    other tables and settings by name, as in `transactions=df, unmet_penalty=1000`. The tables are checked in
+    the same way as in `load`.
     """
     from equilibrium.files.readers.frames import read_objects
 
@@ -70,10 +74,13 @@ def from_tables(
 
 
 def save(market: Market, path: Location) -> None:
-    """Write a .json, .toml or .xlsx file, or else a folder of CSV files, from which `load` gives `market`.
+    """Write a market to a file or a folder, from which `load` reads the same market.
 
-    Raises `InputError` for what no file can hold: custom costs, and names that begin or end with a
-    space or differ from another only in letter case or spacing.
+    If `path` ends in .json, .toml or .xlsx, one file is written. Otherwise it is the name of a folder, which
+    gets one CSV file for each table.
+
+    Raises `InputError` if the market has something that a file cannot store: a custom cost, a name that
+    begins or ends with a space, or two names that differ only in letter case or spacing.
     """
     from equilibrium.files.writing import write_scenario
 
@@ -85,7 +92,10 @@ def save(market: Market, path: Location) -> None:
 
 
 def convert(source: Location, path: Location) -> None:
-    """Check a scenario and write it in another format, row for row and with its notes columns."""
+    """Check a scenario, and write it in another file format.
+
+    Its rows and its columns of notes are kept.
+    """
     from equilibrium.files.output import protect_input
     from equilibrium.files.writing import write_scenario
 

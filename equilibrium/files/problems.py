@@ -15,7 +15,10 @@ _ALIKE = 8
 
 
 class ScenarioWarning(UserWarning):
-    """A scenario was read under an assumption that its author should check."""
+    """The warning that something had to be assumed when a scenario was read.
+
+    The message says what was assumed. Check that it is what you meant.
+    """
 
 
 class NewerFormatError(Exception):

@@ -17,10 +17,15 @@ from equilibrium.market.shared import Limit
 
 
 def change(market: Market, changes: Mapping[Any, Any]) -> Market:
-    """A copy of the market with some numbers set or scaled, by the names that sweeps use.
+    """Make a copy of a market in which some numbers are replaced or multiplied.
 
-    As in `change(market, {"capacity:Carrier 3": 5000, "demand_scale:Guinea": 1.2})`. Values are set
-    first, the narrower overriding the wider, and then every factor applies.
+    `changes` is a dict with the same names that sweeps and --set use. This example sets one carrier's
+    capacity, and raises the demands in Guinea by 20%:
+
+        change(market, {"capacity:Carrier 3": 5000, "demand_scale:Guinea": 1.2})
+
+    A name that ends in `_scale` multiplies, and any other name sets a value. All values are set first, and
+    then all factors are applied. If two changes set the same number, the one that names more parties is used.
     """
     keyed = {key if isinstance(key, Key) else Key.read(key, market): value for key, value in changes.items()}
     for key in sorted(keyed, key=lambda key: (key.is_factor, key.named_parties, key.key)):

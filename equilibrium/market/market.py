@@ -47,17 +47,34 @@ _GRIDS = (*_NETWORK_GRIDS, "transaction")
 )
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Market:
-    """An immutable, validated market. Get one from `load`, `from_tables` or `Market.from_arrays`.
+    """A market for freight: the demands, the carriers, the lanes, their costs and any limits.
 
-    It stores its demands and open lanes as lists, in `network`, and its transaction costs in `fees`.
-    `demand`, `linear`, `quadratic`, `transaction` and `open_lanes` are grids built from those when first
-    read, with 0 on a closed lane. A grid that is given takes the place of what the lists hold for it.
-    `price_cap` has the highest surcharge that each carrier may charge, or NaN where there is no cap.
+    Get one from `load`, `from_tables` or `Market.from_arrays`. A market is checked when it is built, and
+    cannot be changed afterwards. Use `change` or `replace` to get a changed copy.
 
-    Whether capacity suffices is checked when the market is solved or simulated, so that a short market
-    can still be saved and mended. It is `incomplete` while some parties are away during a run, and only
-    then may a limit match no lane. `warnings` holds what the reader said about its scenario. Markets that
-    differ only in those are equal.
+    In the shapes below, m is the number of organizations, n of carriers and o of destinations.
+
+    name: the scenario's name.
+    organizations, carriers, destinations: tuples of names, in the order of the arrays' axes.
+    demand (m, o): what each organization must deliver to each destination.
+    capacity (n,): the most that each carrier can carry. It is infinite if there is no limit.
+    price_cap (n,): the highest surcharge that each carrier may charge, or NaN if it has no cap.
+    open_lanes (m, n, o): whether each lane is open.
+    linear (m, n, o), quadratic (m, n, o): a flow q on a lane costs the carrier linear × q + quadratic × q².
+        Both are 0 on a closed lane.
+    transaction (m, n): an organization's own cost for each unit that it sends with a carrier.
+    unmet_penalty: the cost of each undelivered unit, for demands with no penalty of their own. If it is None,
+        those demands must be met.
+    terms, custom_costs, limits: tuples of `Term`, `CustomCost` and `Limit`.
+    units: the `Units` that label the numbers.
+    warnings: the warnings from reading the scenario. They are ignored when two markets are compared with ==.
+    incomplete: whether some parties are absent during a run. Only then may a limit match no lane.
+    network, fees: the demands, the open lanes and the transaction costs, stored as lists. The arrays
+        `demand`, `linear`, `quadratic`, `transaction` and `open_lanes` are built from these when first read.
+        If you give one of those arrays, it replaces the values in the lists.
+
+    Whether there is enough capacity is checked only when the market is solved or simulated. So you can still
+    save and fix a market that has too little.
     """
 
     organizations: tuple[str, ...]
@@ -127,11 +144,14 @@ class Market:
         units: Units | None = None,
         limits: Sequence[Limit] = (),
     ) -> "Market":
-        """Build a market from copies of the arrays.
+        """Build a market from arrays of demands, capacities and costs.
 
-        Shapes are demand (m, o), capacity (n,), linear and quadratic (m, n, o) and transaction
-        (m, n); one number stands for a whole array of costs. An infinite capacity is unlimited.
-        A lane is closed where `open_lanes` is false or `linear` is infinite.
+        There are m organizations, n carriers and o destinations. The shapes are `demand` (m, o), `capacity`
+        (n,), `linear` and `quadratic` (m, n, o), and `transaction` (m, n). `Market` explains each. For a
+        cost, you can give one number in place of the whole array. The arrays are copied.
+
+        An infinite capacity means no limit. A lane is closed where `open_lanes` is false or `linear` is
+        infinite.
         """
         demand = numbers("demand", demand)
         capacity = numbers("capacity", capacity)
@@ -270,7 +290,7 @@ class Market:
 
     @property
     def names(self) -> tuple[tuple[str, ...], tuple[str, ...], tuple[str, ...]]:
-        """The names along each axis of a per-lane array."""
+        """The names of the organizations, the carriers and the destinations, as three tuples."""
         return self.organizations, self.carriers, self.destinations
 
     @property
@@ -290,7 +310,7 @@ class Market:
 
     @property
     def limit_units(self) -> tuple[Units, ...]:
-        """The units of each limit's load and price: the market's own, if the limit counts freight."""
+        """The units of each limit's load and price. A limit that counts freight has the market's units."""
         same = ("", self.units.quantity or UNNAMED_UNIT)
         own = self.shared.units if self.limits else ()
         return tuple(self.units if unit in same else LimitUnits(unit, self.units.money) for unit in own)
@@ -307,7 +327,7 @@ class Market:
 
     @cached_property
     def may_go_unmet(self) -> Mask:
-        """For each demand of the `network`, whether some penalty lets it go undelivered."""
+        """For each demand of the `network`, whether it has a penalty and so may go undelivered."""
         return self.network.has_penalty | (self.unmet_penalty is not None)
 
     @cached_property
@@ -366,7 +386,7 @@ class Market:
         return GridCosts(self.problem.costs, self.options, self.fees)
 
     def replace(self, **changes: Any) -> "Market":
-        """A validated copy with some fields changed, as in `market.replace(capacity=[5e3, 3e4])`."""
+        """A checked copy with some fields replaced, as in `market.replace(capacity=[5e3, 3e4])`."""
         return type(self)(**self._stored() | changes)
 
     def _stored(self) -> dict[str, Any]:

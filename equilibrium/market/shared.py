@@ -24,12 +24,20 @@ CAP_OF_ZERO = (
 
 @dataclass(frozen=True)
 class Limit:
-    """One row of a limit. Rows of one name form one limit.
+    """A capacity or a minimum on a group of lanes, such as the slots of an airport.
 
-    Its load sums weight·flow over the lanes that each row matches; a party left out matches all. It has
-    a `capacity` or a `minimum`, stated on one of its rows or alike on several. So is its `unit`, which
-    names what the load counts, such as "landings", and so is a capacity's `price_cap`: the most that it
-    may charge for a unit of load.
+    Each `Limit` is one row of the table of limits. Rows with the same name form one limit. Its load is the
+    sum of weight × flow over the lanes that its rows match.
+
+    name: the name of the limit.
+    capacity, minimum: the most or the least that the load may be. A limit has one of these, not both.
+    organization, carrier, destination: the lanes that this row matches. A name that is left out matches all.
+    weight: how much each unit of freight on those lanes adds to the load.
+    unit: what the load counts, such as "landings".
+    price_cap: the most that the limit may charge for a unit of load. Only a capacity can have one.
+
+    `capacity`, `minimum`, `unit` and `price_cap` apply to the whole limit. Give each on one of its rows, or
+    give the same value on several.
     """
 
     name: str = declare(Field("limits", "name", since=2, required=True, spellings=("limit",)))

@@ -20,10 +20,11 @@ _LEAST_GAIN = 1e-3
 
 @dataclass(frozen=True, eq=False)
 class MarkupOutcome:
-    """The market under given markups. Arrays have an entry for each carrier.
+    """The market's equilibrium when the carriers add given markups to their prices.
 
-    `solution` clears the market whose linear costs include the markups, so its `profits` and
-    `system_cost` count them as costs. The fields here do not.
+    `Competition` explains the attributes. `solution` is the equilibrium of a market whose linear costs
+    include the markups, so its `profits` and `system_cost` count the markups as costs. The attributes of this
+    class do not.
     """
 
     markups: Array
@@ -45,17 +46,17 @@ class MarkupOutcome:
 
     @property
     def total_cost(self) -> float:
-        """What the organizations pay and spend, together."""
+        """The total cost of all the organizations together."""
         return float(self.solution.total_costs.sum())
 
     @property
     def system_cost(self) -> float:
-        """What the freight and the shortfalls really cost. Markups are transfers, and cancel."""
+        """The cost of the freight and the unmet demand. Markups only move money, so they do not count."""
         return self.solution.system_cost - float(self.markups @ self.loads)
 
     @property
     def idle_capacity(self) -> float:
-        """The unused room of the carriers that have a capacity."""
+        """The total unused capacity of the carriers that have a capacity."""
         room = self.solution.market.capacity - self.loads
         return float(np.maximum(room[np.isfinite(room)], 0.0).sum())
 
@@ -77,9 +78,10 @@ class MarkupOutcome:
 
 @dataclass(frozen=True, eq=False)
 class NashOutcome(MarkupOutcome):
-    """`regret` is the most that a player gains by changing its markup alone, over all the players' payoffs.
+    """The outcome at which a search for a Nash equilibrium ended.
 
-    It is a Nash equilibrium only if `found`. Otherwise it is the ending with the least regret.
+    regret: the most that a player gains by changing its markup alone, as a share of all the players' payoffs.
+    found: whether this is a Nash equilibrium. If not, it is the search's result with the least regret.
     """
 
     regret: float
@@ -91,10 +93,47 @@ class NashOutcome(MarkupOutcome):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Competition:
-    """other_nash: equilibria that other starts led to, with other loads or prices.
-    cycle: every carrier's markup after each move of a cycle that best replies fell into, if any did.
-    starts: for each start, whether replies "settled", "cycled", or were "unsettled" when the search ended.
-    indispensable: the carriers without which demand cannot be met, so that only the cap restrains them.
+    """The result of `compete`: a market with no markups, at a Nash equilibrium, and under a cartel.
+
+    These describe the game. Below, n is the number of carriers, including those that are not players.
+
+    market: the `Market`, without markups.
+    players: a tuple with the names of the carriers that choose markups.
+    cap: the largest markup that a player may choose.
+    payoff: what each player tries to make as large as possible, "profit" or "rent".
+    tol: the largest regret that counts as a Nash equilibrium.
+
+    These are the outcomes:
+
+    competitive: the outcome when no carrier adds a markup.
+    nash: the outcome when no player gains by changing its markup alone. It is a Nash equilibrium only if
+        `nash.found` is true. Otherwise it is the search's result with the least regret. `nash.regret` is the
+        most that a player gains by changing its markup alone, as a share of all the players' payoffs.
+    cartel: the outcome with the largest total payoff for the players that the search found.
+    other_nash: a tuple of other Nash equilibria that the search found, with different loads or payments.
+
+    Each outcome has these attributes:
+
+    markups (n,): what each carrier adds to its prices. It is 0 for a carrier that is not a player.
+    shadow_prices (n,): each carrier's shadow price.
+    surcharges (n,): each carrier's markup plus its shadow price.
+    loads (n,): what each carrier carries.
+    payoffs (n,): each carrier's profit or rent.
+    total_cost: one number, the total cost of all the organizations.
+    system_cost: one number, the cost of the freight and the unmet demand, without the markups.
+    idle_capacity: one number, the total unused capacity of the carriers that have a capacity.
+    solution: the `Solution` at these markups, which has the flows. Its `profits` and `system_cost` count the
+        markups as costs, so use `payoffs` and `system_cost` above instead.
+
+    The search starts from up to five sets of markups. From each, the players take turns to choose their best
+    markup. These attributes say more about the result:
+
+    starts: a tuple with a word for each start. It is "settled" if the players reached a Nash equilibrium,
+        "cycled" if their markups repeated in a cycle, and "unsettled" if the search ended first.
+    cycle (moves, n): every carrier's markup after each move of one such cycle. It has no rows if there was no
+        cycle.
+    indispensable: a tuple with the names of the carriers without which the demands or the minimums cannot be
+        met. Only the cap limits their markups.
     """
 
     market: Market
@@ -111,14 +150,15 @@ class Competition:
     indispensable: tuple[str, ...]
 
     def efficiency_loss(self, outcome: MarkupOutcome) -> float:
-        """How much more the freight and the shortfalls cost than under competition."""
+        """How much higher the system cost of `outcome` is than that of the competitive outcome."""
         return outcome.system_cost - self.competitive.system_cost
 
     def total_payoff(self, outcome: MarkupOutcome | Outcome) -> float:
-        """What the players earn together, as this game's `payoff`: profit or rent.
+        """What the players earn together, as profit or as rent according to this game's `payoff`.
 
-        `outcome` is one of this game's, such as `nash`, or a run, or `model.outcome` after a round.
-        Agents post their markups as part of their prices, so those need not be given.
+        `outcome` can be one of this game's outcomes, such as `nash`. It can also be a run, or `model.outcome`
+        after a round. Agents include their markups in the prices that they post, so you need not give the
+        markups.
         """
         if isinstance(outcome, MarkupOutcome):
             carriers = outcome.solution.market.carriers
@@ -129,12 +169,13 @@ class Competition:
         return float(sum(payoffs[position("carrier", name, carriers)] for name in self.players))
 
     def collusion_index(self, payoffs: ArrayLike) -> Any:
-        """(payoffs − Nash) / (cartel − Nash), for the players' total payoff or an array of such totals.
+        """Where the players' total payoff lies on a scale from Nash (0) to the cartel (1).
 
-        It is 0 at Nash and 1 at the cartel, and can be below 0. It is NaN if no Nash equilibrium was
-        found, or if the cartel earns at most 0.1% more. A number gives a float, and an array an array.
+        The index is (payoffs − Nash) / (cartel − Nash), and can be below 0. Give one total to get a float, or
+        an array of totals to get an array. For a model, write
+        `game.collusion_index(game.total_payoff(model.outcome))`.
 
-        For a model, write `game.collusion_index(game.total_payoff(model.outcome))`.
+        It is NaN if no Nash equilibrium was found, or if the cartel earns no more than 0.1% above Nash.
         """
         nash = self.total_payoff(self.nash)
         cartel = self.total_payoff(self.cartel)
@@ -145,10 +186,11 @@ class Competition:
         return index if index.ndim else float(index)
 
     def tables(self) -> dict[str, dict[str, Any]]:
-        """Outcomes and carriers, as columns that `pandas.DataFrame` takes.
+        """The result as two tables, outcomes and carriers.
 
-        The column `outcome` is competitive, nash or cartel. If no Nash equilibrium was found, the
-        ending with the least regret is called "nash (not found)".
+        Each table is a dict of columns, which `pandas.DataFrame` accepts. The column `outcome` is
+        "competitive", "nash" or "cartel". If no Nash equilibrium was found, the search's result with the
+        least regret is called "nash (not found)".
         """
         nash = "nash" if self.nash.found else "nash (not found)"
         names = np.array(["competitive", nash, "cartel"], dtype=object)
@@ -173,7 +215,7 @@ class Competition:
         }
 
     def frames(self) -> Frames:
-        """Each of `tables` as a pandas DataFrame."""
+        """The same tables as `tables()`, each as a pandas DataFrame."""
         return as_frames(self.tables())
 
     def __repr__(self) -> str:
@@ -198,6 +240,8 @@ class Competition:
         return card(self, tables | {"carriers": part(tables["carriers"], rows=by_carrier)}, notes, [missing])
 
     def to_dict(self) -> dict[str, Any]:
+        """The result as a dict that can be written as JSON."""
+
         def described(outcome: MarkupOutcome) -> dict[str, Any]:
             return outcome.to_dict() | {"efficiency_loss": self.efficiency_loss(outcome)}
 

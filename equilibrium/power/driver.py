@@ -35,15 +35,22 @@ def compete(
     tol: float = 1e-6,
     progress: Callable[[str, int], None] | None = None,
 ) -> Competition:
-    """What carriers would charge if each player added a markup from 0 to `cap` to all its prices.
+    """Find the markups that carriers would choose, each for itself and together as a cartel.
 
-    payoff: a carrier's "profit", or its "rent", which is (markup + shadow price) × load.
-    players: the carriers that choose markups; by default all, up to 12.
-    tol: the regret up to which markups count as a Nash equilibrium.
-    progress: called now and then with the step under way and the number of solves so far.
+    Each player adds one markup to all its prices. The result is a `Competition`.
 
-    Finding no equilibrium is not an error: read `nash.found`. The search can miss equilibria, and the
-    cartel's payoff is only the best that it met.
+    cap: the largest markup that a player may choose. The smallest is 0.
+    payoff: what a player tries to make as large as possible. It is "profit", or "rent", which is (markup +
+        shadow price) × load.
+    players: the names of the carriers that choose markups. The default is all carriers. There can be up to 12
+        players.
+    tol: the largest regret that counts as a Nash equilibrium. Regret is the most that a player gains by
+        changing its markup alone, as a share of all the players' payoffs.
+    progress: a function that is called from time to time, with the name of the current step and the number of
+        solves so far.
+
+    If no Nash equilibrium is found, no error is raised, so check `nash.found`. The search can miss an
+    equilibrium. The cartel's markups are the best that the search found, and better ones may exist.
     """
     game = _game(market, cap, payoff, players)
     tol = positive("tol", tol, most=1)

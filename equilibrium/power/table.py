@@ -29,16 +29,19 @@ def payoff_table(
     *,
     progress: Callable[[int, int], None] | None = None,
 ) -> Array:
-    """What each player earns at every combination of k markups, in shape (players, k, ..., k).
+    """Calculate what each player earns at every combination of markups from a list.
 
-    `table[p, i, j]` is the payoff of player p if the first adds `markups[i]` and the second `markups[j]`.
-    The market clears as in `solve`: at the least shadow prices, with an even-handed split of ties.
+    With k markups, the result is an array of shape (players, k, ..., k). With two players, `table[p, i, j]`
+    is the payoff of player p when the first adds `markups[i]` and the second adds `markups[j]`. For each
+    combination, the market's equilibrium is the one that `solve` would give.
 
-    players: the carriers that choose markups, in the order of the table's axes; by default all.
+    players: the names of the carriers that choose markups, in the order of the table's axes. The default is
+        all carriers.
     payoff: a carrier's "profit", or its "rent", which is (markup + shadow price) × load.
-    progress: called after each combination, with the number done and the number in all.
+    progress: a function that is called after each combination, with the number done and the total number.
 
-    There may be up to 100,000 combinations. If the residual does not confirm one, that is an error.
+    There can be up to 100,000 combinations. An error is raised if the residual does not confirm the
+    equilibrium for one of them.
     """
     chosen = checked_players("payoff_table", market, payoff, players)
     [(player, times)] = Counter(chosen.tolist()).most_common(1)

@@ -25,12 +25,32 @@ _PARTIES = ("organizations", "destinations", "carriers", "limits")
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Comparison:
-    """What `compare` returns. The first of `names` is the baseline.
+    """The equilibria of several scenarios side by side, as `compare` returns them.
 
-    `solutions` holds the scenarios whose equilibrium the residual confirmed. Each other one is in
-    `failures`, with its status ("infeasible" or "not converged") and the reason, and has no figures.
-    `changes` made the last scenario from the first. `markets` may hold every scenario's market, so that
-    the warnings about one that failed are kept too.
+    names: a tuple with the name of each scenario. The first is the baseline, with which the others are
+        compared.
+    solutions: a dict from a scenario's name to its `Solution`. It has only the scenarios whose equilibrium
+        the residual confirmed.
+    failures: a dict from the name of each other scenario to a pair, (status, reason). The status is
+        "infeasible" or "not converged". These scenarios have no figures.
+    converged: whether every scenario has a confirmed equilibrium.
+    changes: a dict of the changes that made the last scenario from the baseline. It is empty if `compare` was
+        given none.
+    differences: a dict from the name of each later scenario to a list of sentences. They say how it differs
+        from the baseline.
+    gains: a dict from the name of each later scenario to a list of gains, which are described below.
+    units: the `Units` that the scenarios share.
+    markets: a tuple with each scenario's `Market`, in the order of `names`. It includes those that failed.
+    warnings: a tuple of the warnings from reading the scenarios.
+
+    A gain is a named tuple about one organization, destination or carrier:
+
+    kind, name: which party it is about.
+    measure: "share_met", "total_cost" or "profit".
+    before, after: the measure in the baseline and in this scenario.
+    gain: the difference. It is positive if the party is better off, for example if its cost falls.
+    verdict: "gains", "loses" or "same". It is "enters" or "leaves" if only one scenario has the party.
+    rests_on: the reason why another equilibrium could give a different gain, or "" if none was found.
     """
 
     names: tuple[str, ...]
@@ -47,18 +67,18 @@ class Comparison:
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        """What the reader said about the scenarios, each thing once."""
+        """The warnings from reading the scenarios. Each is listed once."""
         markets = (*self.markets, *(solution.market for solution in self.solutions.values()))
         return tuple(dict.fromkeys(warning for market in markets for warning in market.warnings))
 
     @property
     def has_price_caps(self) -> bool:
-        """Whether some scenario that has figures has a price cap."""
+        """Whether any scenario that was solved has a price cap."""
         return any(solution.market.has_price_caps for solution in self.solutions.values())
 
     @cached_property
     def gains(self) -> dict[str, list[Gain]]:
-        """Each later scenario's gains and losses against the baseline, where both have an equilibrium."""
+        """Who gains and who loses in each later scenario, if it and the baseline have an equilibrium."""
         baseline = self.solutions.get(self.names[0])
         if baseline is None:
             return {}
@@ -82,10 +102,11 @@ class Comparison:
         }
 
     def tables(self) -> dict[str, Columns]:
-        """Tidy tables with a `scenario` column, as columns that `pandas.DataFrame` takes.
+        """The comparison as tables, each with a `scenario` column.
 
-        They are scenarios, organizations, destinations, carriers, limits, gains and changes. One with
-        no rows is left out, and a bound that is unlimited is NaN.
+        The tables are scenarios, organizations, destinations, carriers, limits, gains and changes. Each is a
+        dict of columns, which `pandas.DataFrame` accepts. A table with no rows is left out. An unlimited
+        capacity is NaN.
         """
         tables = {"scenarios": _columns([self._heading(name) for name in self.names])}
         with_units = any(solution.market.has_limit_units for solution in self.solutions.values())
@@ -105,16 +126,16 @@ class Comparison:
         return {name: columns for name, columns in tables.items() if len(columns.get("scenario", ()))}
 
     def frames(self) -> Frames:
-        """Each of `tables` as a pandas DataFrame."""
+        """The same tables as `tables()`, each as a pandas DataFrame."""
         return as_frames(self.tables())
 
     def summary(self) -> dict[str, Any]:
-        """The single values that head a comparison."""
+        """The values that describe the whole comparison: its format, its baseline and `converged`."""
         version = _FORMAT_WITH_CAPS if self.has_price_caps else FORMAT
         return {"format": version, "baseline": self.names[0], "converged": self.converged}
 
     def to_dict(self) -> dict[str, Any]:
-        """The comparison, ready for strict JSON: every table as a list of rows, with None for a blank."""
+        """The comparison as a dict for JSON. Each table is a list of rows, and a blank is None."""
         document = self.summary()
         document |= {name: [] for name in ("scenarios", *_PARTIES, "gains", "changes")}
         for name, columns in self.tables().items():

@@ -31,16 +31,50 @@ from equilibrium.results.tables import result_tables
 )
 @dataclass(frozen=True, eq=False, repr=False)
 class Outcome:
-    """A state of the market, in equilibrium or not. Everything else is worked out when first read.
+    """The flows and prices in a market, with the costs and profits that follow from them.
 
-    It is given by read-only flows (m, n, o), shadow prices (n,) and unmet demand (m, o). One that a
-    solver or a model made holds `quantities`, one for each of the market's options, and builds those
-    grids only if they are read. A market with limits adds `limit_prices`, in the order of its
-    `limit_names`; `all_prices` is the carriers' shadow prices followed by those. A shadow price is paid
-    only up to its price cap, and the accounts use that part, which is `limit_table.surcharge`.
+    An outcome need not be an equilibrium: read `residual`. Its arrays are read-only. In the shapes below, m
+    is the number of organizations, n of carriers, o of destinations and L of limits. Each axis is in the
+    order of the market's names, such as `market.carriers` or `market.limit_names`.
 
-    After a round with a ration rule there is a `rationing`. Flows and accounts are then those of what was
-    carried, and the residual says how far the bookings are from a rationed rest point.
+    These describe the outcome:
+
+    market: the `Market` that it belongs to.
+    flows (m, n, o): the quantity on each lane. It is 0 on a closed lane.
+    shadow_prices (n,): each carrier's shadow price, which is the premium on its capacity.
+    unmet (m, o): the part of each demand that is not delivered.
+    limit_prices (L,): each limit's shadow price. It is empty if the market has no limits.
+    all_prices (n + L,): `shadow_prices` followed by `limit_prices`.
+    quantities: the flows and the unmet demand in one flat array, with an entry for each option (an open lane,
+        or leaving a demand unmet). For a large market this is far smaller than `flows`, which is built only
+        when it is read.
+    rationing: the ration rule's name and the bookings, after a round with a ration rule. Otherwise None.
+
+    These are calculated when they are first read:
+
+    prices (m, n, o): the price of a unit on each lane. It is NaN on a closed lane.
+    loads (n,): what each carrier carries.
+    carrier_costs (n,): what each carrier spends on its freight.
+    profits (n,): each carrier's revenue minus its cost.
+    payments (m,): what each organization pays its carriers.
+    tolls (m,): what each organization pays to authorities, minus the subsidies that it gets.
+    penalties (m,): what each organization's unmet demand costs it.
+    total_costs (m,): the sum of each organization's payment, tolls, own costs and penalties.
+    shortfalls (m,): the quantity that each organization does not deliver.
+    limit_loads (L,): the weighted total of the flows under each limit.
+    limit_revenues (L,): the money that each limit's surcharge collects. A subsidy is negative.
+    booked_flows (m, n, o): what is booked on each lane. Without a ration rule, it equals `flows`.
+    bumped (m,): what each organization booked but a ration rule turned away.
+    system_cost: one number, the sum of the carriers' costs, the organizations' own costs and the penalties.
+    residual: one number that says how far this is from an equilibrium. It is 0 at an equilibrium.
+    certificate: the `Certificate`, which holds the five numbers behind the residual.
+    furthest_off: text that names the demand, carrier or limit that is furthest from equilibrium.
+
+    A shadow price is paid only up to its price cap, if it has one. Prices, payments and profits use the part
+    that is paid, which is `limit_table.surcharge`.
+
+    With a ration rule, the flows, costs and profits are those of the freight that was carried. The residual
+    then says how far the bookings are from a rationed rest point.
     """
 
     market: Market
@@ -56,9 +90,9 @@ class Outcome:
 
     @classmethod
     def of_options(cls, market: Market, quantities: Array, prices: Array, **more: Any) -> Self:
-        """Takes over the arrays: a quantity for each option, and a price for each limit.
+        """Build an outcome from a quantity for each option and a price for each carrier and limit.
 
-        `more` holds the fields that a subclass adds.
+        The arrays are not copied, and become read-only. `more` holds the fields that a subclass adds.
         """
         prices = frozen(prices)
         count = len(market.carriers)
@@ -87,6 +121,7 @@ class Outcome:
 
     @cached_property
     def certificate(self) -> Certificate:
+        """The five numbers that measure how far this outcome is from an equilibrium."""
         booked = self.booked
         stray = self._stray_quantity() if self._was_given_grids else 0.0
         return measure(self._problem_faced, booked, self.all_prices, stray)
@@ -107,12 +142,12 @@ class Outcome:
 
     @cached_property
     def residual(self) -> float:
-        """The largest violation of an equilibrium condition, free of units."""
+        """How far this outcome is from an equilibrium. It has no unit, and is 0 at an equilibrium."""
         return self.certificate.residual
 
     @cached_property
     def furthest_off(self) -> str:
-        """The demand, carrier or limit that is furthest from equilibrium, and how."""
+        """Text that names the demand, carrier or limit that is furthest from equilibrium, and why."""
         return furthest_off(self.market, self._problem_faced, self.booked, self.all_prices)
 
     def is_at_rest(self, tol: float) -> bool:
@@ -120,14 +155,17 @@ class Outcome:
         return self.residual <= tol and (self.rationing is None or self.rationing.is_exact)
 
     def is_equilibrium(self, tol: float) -> bool:
-        """Whether the bookings and prices are a competitive equilibrium. A rationed rest point is not."""
+        """Whether the bookings and prices are a competitive equilibrium, within `tol`.
+
+        A rationed rest point is not an equilibrium. Use `is_at_rest` to accept it too.
+        """
         if self.rationing is None:
             return self.residual <= tol
         return max(self.residual, measure(self.market.problem, self.booked, self.all_prices).residual) <= tol
 
     @property
     def booked(self) -> Array:
-        """What is booked on each option. Without a ration rule, that is the `quantities`."""
+        """What is booked on each option. Without a ration rule, it equals `quantities`."""
         return self.quantities if self.rationing is None else self.rationing.booked
 
     @cached_property
@@ -137,7 +175,7 @@ class Outcome:
 
     @cached_property
     def bumped(self) -> Array:
-        """What each organization booked with a carrier, and did not get carried (m,)."""
+        """What each organization booked but a ration rule turned away (m,)."""
         return frozen(sums(self.market.options.sender, self.bumped_by_demand, len(self.market.organizations)))
 
     @cached_property
@@ -147,7 +185,10 @@ class Outcome:
 
     @cached_property
     def unmet_by_demand(self) -> Array:
-        """All that is not delivered. A demand that must be met has no option for that, but can be bumped."""
+        """What is not delivered, as a flat array with an entry for each demand.
+
+        It includes freight that a ration rule turned away, even from a demand that must be met.
+        """
         options = self.market.options
         left = options.groups.total(self.quantities * ~options.is_lane)
         if self.rationing is not None:
@@ -175,7 +216,10 @@ class Outcome:
 
     @cached_property
     def prices(self) -> Array:
-        """The carrier's marginal cost plus its own surcharges (m, n, o); NaN on closed lanes."""
+        """The price of a unit on each lane (m, n, o), or NaN on a closed lane.
+
+        It is the carrier's marginal cost plus its own surcharges. Tolls are not included.
+        """
         return frozen(self.market.options.grid(self.option_prices, np.nan, "prices"))
 
     @cached_property
@@ -190,12 +234,12 @@ class Outcome:
 
     @cached_property
     def total_costs(self) -> Array:
-        """Each organization's payment, tolls, own costs and penalty for unmet demand (m,)."""
+        """The sum of each organization's payment, tolls, own costs and penalties (m,)."""
         return frozen(self.payments + self.tolls + self._spending.organization)
 
     @cached_property
     def tolls(self) -> Array:
-        """What each organization pays to authorities, less the subsidies that it gets (m,)."""
+        """What each organization pays to authorities, minus the subsidies that it gets (m,)."""
         return frozen(self._by_organization(self.option_tolls * self.quantities))
 
     @cached_property
@@ -212,34 +256,37 @@ class Outcome:
 
     @property
     def system_cost(self) -> float:
-        """The carriers' costs, the organizations' own and the penalties. Payments and tolls cancel."""
+        """The sum of the carriers' costs, the organizations' own costs and the penalties.
+
+        Payments and tolls are not included, because they only move money from one party to another.
+        """
         return float(self._spending.carrier.sum() + self._spending.organization.sum())
 
     @cached_property
     def limit_loads(self) -> Array:
-        """Each limit's weighted load."""
+        """The weighted total of the flows under each limit (L,)."""
         return frozen(self.market.shared.weights.by_row(self.quantities))
 
     @cached_property
     def limit_revenues(self) -> Array:
-        """What each limit's surcharge collects; negative for a minimum's subsidy."""
+        """The money that each limit's surcharge collects (L,). A minimum's subsidy is negative."""
         return frozen(self.limit_table.shared.revenue)
 
     @cached_property
     def profits(self) -> Array:
-        """Each carrier's revenue less its cost (n,)."""
+        """Each carrier's revenue minus its cost (n,)."""
         return frozen(self._by_carrier(self.option_prices * self.quantities) - self._spending.carrier)
 
     @cached_property
     def option_prices(self) -> Array:
-        """What each option pays its carrier: the marginal cost, and the surcharges of its own limits."""
+        """The price of a unit on each option: the carrier's marginal cost plus its own surcharges."""
         problem = self.market.problem
         owned_prices = self._surcharges * self.market.limit_table.is_owned
         return frozen(problem.costs.marginals(self.quantities).carrier + problem.limits.charges(owned_prices))
 
     @cached_property
     def option_tolls(self) -> Array:
-        """What each option pays for the limits that no carrier owns. A subsidy is negative."""
+        """The toll for a unit on each option, from limits that no carrier owns. A subsidy is negative."""
         other_prices = np.where(self.market.limit_table.is_owned, 0.0, self._surcharges)
         return frozen(self.market.problem.limits.charges(other_prices))
 
@@ -260,15 +307,18 @@ class Outcome:
         return sums(options.sender, options.groups.total(values), len(self.market.organizations))
 
     def tables(self) -> dict[str, dict[str, Any]]:
-        """Flows, carriers, organizations, unmet and any limits, as columns that `pandas.DataFrame` takes."""
+        """The result as tables: flows, carriers, organizations, unmet, and limits if there are any.
+
+        Each table is a dict of columns, which `pandas.DataFrame` accepts.
+        """
         return result_tables(self)
 
     def frames(self) -> Frames:
-        """Each of `tables` as a pandas DataFrame."""
+        """The same tables as `tables()`, each as a pandas DataFrame."""
         return as_frames(self.tables())
 
     def summary(self) -> dict[str, Any]:
-        """The single values that head a result."""
+        """The values that describe the whole result, such as the scenario's name and the residual."""
         summary = {"format": self._oldest_format(), "scenario": self.market.name, "residual": self.residual}
         return summary | {"ration": self.rationing.rule} if self.rationing else summary
 
@@ -278,7 +328,7 @@ class Outcome:
         return 2 if self.market.limits else 1
 
     def to_dict(self) -> dict[str, Any]:
-        """The result, ready for strict JSON: a number that is not finite becomes None."""
+        """The result as a dict that can be written as JSON. A number that is not finite becomes None."""
         document = {name: strict(value) for name, value in self.summary().items()}
         for name, columns in self.tables().items():
             document[name] = strict_rows(columns)
@@ -319,10 +369,16 @@ def certify(
     unmet: ArrayLike | None = None,
     limit_prices: ArrayLike = (),
 ) -> Certificate:
-    """Check flows (m, n, o), shadow prices (n,) and unmet demand (m, o) from any source.
+    """Measure how far any flows and prices are from an equilibrium, and return a `Certificate`.
 
-    If `unmet` is left out, it is whatever the flows do not deliver of the demands that have a penalty.
-    A market with limits needs their prices too.
+    Use it to check an answer from any source. There are m organizations, n carriers and o destinations.
+
+    flows (m, n, o): the quantity on each lane.
+    shadow_prices (n,): each carrier's shadow price.
+    unmet (m, o): the part of each demand that is not delivered. If you leave it out, it is calculated from
+        the flows for each demand that has a penalty.
+    limit_prices: each limit's shadow price, in the order of `market.limit_names`. It is required if the
+        market has limits.
     """
     grid = _shaped("flows", flows, market.shape)
     if unmet is None:

@@ -14,15 +14,35 @@ from equilibrium.results.outcome import Outcome
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Solution(Outcome):
-    """An outcome, with how it was found and why the solver stopped.
+    """The flows and prices that `solve` found, and whether they are an equilibrium.
 
-    `shadow_price_range` (n, 2) holds each carrier's least and greatest equilibrium shadow price,
-    with infinity where there is no greatest, and `limit_price_range` the same for limits.
-    `tied_demands` names, as (organization, destination),
-    demands that other equilibria split differently, and `tied_shortfalls` those of them that other
-    equilibria leave more or less short. Each is empty only if there is no such demand, but may not list all.
-    `tied_profits` names the carriers whose profit differs among the valid prices with the least
-    Σ bound × price, and so rests on the rule that chooses one of them.
+    Read `converged` first. If it is false, the figures are not an equilibrium.
+
+    A solution has every attribute of an `Outcome`, such as `flows` (m, n, o), `shadow_prices` (n,), `loads`
+    (n,), `profits` (n,) and `total_costs` (m,). There are m organizations, n carriers, o destinations and L
+    limits. It also has these:
+
+    converged: whether the residual is within `tol`.
+    method: the name of the method that was used.
+    iterations: the number of iterations that it took.
+    tol: the largest residual that counts as an equilibrium.
+    stopped_because: text that says why the solver stopped.
+
+    A market can have more than one equilibrium. These attributes say what could differ in another one:
+
+    shadow_price_range (n, 2): the least and the greatest shadow price that each carrier can have at an
+        equilibrium. The greatest is infinity if the price has no upper bound.
+    limit_price_range (L, 2): the same for each limit.
+    unique_prices (n,): for each carrier, whether only one shadow price is possible.
+    tied_demands: demands that another equilibrium splits differently among their options. Each is a pair of
+        names, (organization, destination).
+    tied_shortfalls: those of the `tied_demands` whose unmet part is different in another equilibrium.
+    tied_profits: the names of carriers whose profit depends on which equilibrium prices are chosen. `solve`
+        chooses the prices with the least sum of bound × price, where the bound is a capacity or a minimum.
+        Several sets of prices can have that same sum and give different profits.
+
+    `tied_demands` and `tied_shortfalls` are empty only if there is no such demand. If they are not empty,
+    they may not list every such demand.
     """
 
     shadow_price_range: Array = field(repr=False)
@@ -39,7 +59,7 @@ class Solution(Outcome):
     def of_options(
         cls, market: Market, quantities: Array, prices: Array, residual: float | None = None, **more: Any
     ) -> Self:
-        """A solver that has just certified these arrays passes their `residual`, to save measuring twice."""
+        """Build a solution from flat arrays. Pass `residual` if it is known, so it is not measured again."""
         solution = super().of_options(market, quantities, prices, **more)
         if residual is not None:
             object.__setattr__(solution, "residual", residual)
@@ -47,18 +67,18 @@ class Solution(Outcome):
 
     @cached_property
     def limit_table(self) -> SolvedLimits:
-        """With the range of each price."""
+        """The table of carriers and limits, with their loads, their prices and the range of each price."""
         least, greatest = np.vstack([self.shadow_price_range, self.limit_price_range]).T
         return SolvedLimits(**self._limit_columns(), least_shadow_price=least, greatest_shadow_price=greatest)
 
     @property
     def converged(self) -> bool:
-        """Whether the certificate confirms an equilibrium, whatever the solver believed."""
+        """Whether the residual is within the tolerance. It is measured separately from the solver."""
         return self.residual <= self.tol
 
     @property
     def unique_prices(self) -> Mask:
-        """Per carrier, whether its equilibrium shadow price can take only one value."""
+        """For each carrier, whether only one shadow price is possible at an equilibrium (n,)."""
         return self.limit_table.carriers.has_unique_price
 
     def summary(self) -> dict[str, Any]:

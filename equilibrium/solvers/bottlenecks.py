@@ -32,15 +32,16 @@ _ROUNDING = 1e-7
 
 @dataclass(frozen=True)
 class Relief:
-    """What solving again shows, with one capacity raised or one minimum lowered.
+    """The effect of raising one capacity or lowering one minimum, found by solving the market again.
 
-    amount: by how much, in the limit's own unit.
-    freight: the freight that takes up so much, if it is of the same mix as the limit's present load.
-    saving: the fall in system cost.
-    extra_aid: the rise in what is delivered.
-    Those two are NaN if the residual did not confirm that solve.
+    amount: how much the capacity or minimum was changed, in the limit's own unit.
+    freight: the same amount as a quantity of freight. This assumes the same mix of lanes as in the limit's
+        present load.
+    saving: how much the system cost falls.
+    extra_aid: how much more is delivered.
+    aid_by_destination: pairs of (destination, change in what arrives), for each destination with a change.
 
-    aid_by_destination: the change in what arrives, for each destination where it changes.
+    `saving` and `extra_aid` are NaN if the residual did not confirm the new equilibrium.
     """
 
     amount: float = nan
@@ -52,17 +53,22 @@ class Relief:
 
 @dataclass(frozen=True)
 class Bottleneck:
-    """A bound that costs the market something. `kind` is "carrier", "limit", or "minimum" for a floor.
+    """A capacity or a minimum that raises the market's costs, and what changing it would save.
 
-    saving: the rate at which relief saves at first, for a unit of the limit's load. It counts carriers'
-        costs, organizations' own costs and penalties, and is the least valid shadow price. Where costs
-        have cross effects it is what the market would pay, and the saving may differ.
-    holds_for: the added units for which that rate holds, within 1%.
-    worth_up_to: the added units after which more saves nothing.
-    Either count is NaN if the residual did not confirm the solve behind it.
+    Below, to add a unit means to raise a capacity, or to lower a minimum, by one of its own units.
 
-    step: the relief of room for 1% of the market's need. Bottlenecks are ranked by its saving.
-    whole: the relief of `worth_up_to` more.
+    name: the name of the carrier or limit.
+    kind: "carrier" for a carrier's capacity, "limit" for a limit's capacity, or "minimum".
+    saving: how much the system cost falls for each of the first units added. It equals the least equilibrium
+        shadow price. If a lane's cost depends on other lanes, it is what the market would pay for a unit, and
+        the real saving may differ.
+    holds_for: how many units can be added before the saving for each unit falls by more than 1%.
+    worth_up_to: how many units are worth adding. Adding more than this gives no further saving.
+    step: the `Relief` from making room for 1% of the market's total demand. Bottlenecks are ranked by its
+        saving.
+    whole: the `Relief` from adding `worth_up_to` units.
+
+    `holds_for` and `worth_up_to` are NaN if the residual did not confirm the equilibrium that they come from.
     """
 
     name: str
@@ -75,9 +81,11 @@ class Bottleneck:
 
 
 def bottlenecks(solution: Solution, most: int = 3) -> list[Bottleneck]:
-    """The capacities most worth enlarging, best first, and then as many of the floors that cost the most.
+    """Find the capacities that are most worth raising, and the minimums that cost the most.
 
-    Each is given room for the same freight, so the order does not depend on any limit's unit.
+    The result is a list of `Bottleneck`. It has up to `most` capacities and then up to `most` minimums, each
+    group with the largest saving first. To rank them, each is changed by enough for the same quantity of
+    freight. So the order does not depend on the unit of any limit.
     """
     if not isinstance(solution, Solution) or not solution.converged:
         raise InputError("bottlenecks takes a solution that has converged. Get one from solve(market).")

@@ -24,13 +24,21 @@ def compare(
     max_iterations: int | None = None,
     progress: Progress | None = None,
 ) -> Comparison:
-    """Solve each scenario, and set it beside the first. Parties are matched by name, and may differ.
+    """Solve several scenarios, and compare each with the first.
 
-    scenarios: markets or their solutions, in a list or by the names to show.
-    changes: adds one more scenario, the first with these changes, as `change` takes them.
+    The result is a `Comparison`. Organizations, carriers and destinations are matched by name. The scenarios
+    need not all have the same ones.
 
-    As in `compare(market, {"capacity:Carrier 3": 5000})` or `compare({"Today": one, "Plan": other})`.
-    A scenario that is infeasible or does not converge is not an error: read `failures`.
+    scenarios: markets or their solutions. Give one, a list, or a dict whose keys are the names to show.
+    changes: a dict of changes, as for `change`. It adds one more scenario, which is the first with these
+        changes.
+
+    Two examples:
+
+        compare(market, {"capacity:Carrier 3": 5000})
+        compare({"Today": one, "Plan": other})
+
+    If a scenario is infeasible or does not converge, no error is raised, so check `failures`.
     """
     named = _named(scenarios)
     checked = {}

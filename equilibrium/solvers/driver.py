@@ -50,16 +50,23 @@ def solve(
     max_iterations: int | None = None,
     progress: Progress | None = None,
 ) -> Solution:
-    """Find the equilibrium: the least shadow prices, and the even-handed split of any ties.
+    """Find the equilibrium of a market, and return it as a `Solution`.
 
-    method: "extragradient" takes any monotone costs, and "newton" per-lane costs. "auto" picks
-        newton where it applies and the market has 1,000 lanes or over 40 limits. "paper" is the
-        published method with its fixed `step` (default 0.1), and keeps its own flows and prices.
-    start: an earlier solution of a market of the same shape, to start from.
-    progress: called now and then with the iterations so far and the residual.
+    If several shadow prices are possible, it gives the least. If several options cost the same, it gives the
+    even-handed split between them.
 
-    Raises `InfeasibleError` before iterating if the demand cannot be carried. Failing to reach
-    `tol` is not an error: read `converged` and `stopped_because`.
+    method: "auto", "extragradient", "newton" or "paper". "extragradient" works with any monotone costs.
+        "newton" works only if each lane's cost depends on its own flow alone. "auto" chooses newton where it
+        works and the market has at least 1,000 lanes or over 40 limits. "paper" is the published method. It
+        returns the flows and prices at which it stops, which may not be the ones described above.
+    tol: the largest residual that counts as an equilibrium.
+    step: the fixed step of the method "paper". The default is 0.1.
+    start: an earlier solution to start from. Its market must have the same shape.
+    max_iterations: the number of iterations after which to stop. The default depends on the method.
+    progress: a function that is called from time to time, with the iterations so far and the residual.
+
+    Raises `InfeasibleError` if the demand cannot be carried. If the solver does not reach `tol`, no error is
+    raised, so check `converged` and `stopped_because`.
     """
     method = _chosen(market, method)
     tol = positive("tol", tol)

@@ -19,10 +19,15 @@ _NUDGE = 1e-4
 
 @dataclass(frozen=True)
 class CustomCost:
-    """A cost that one carrier or organization pays, as any function of all the flows (m, n, o).
+    """A cost that you write as a Python function of the flows.
 
-    `paid_by` is "carrier" or "organization", and `payer` is its name. `gradient` returns the
-    derivative of `value` on every lane; only the payer's own lanes are used.
+    paid_by: "carrier" or "organization".
+    payer: the name of the carrier or organization that pays the cost.
+    value: a function that takes all the flows, as an array of shape (organizations, carriers, destinations),
+        and returns the cost as one number.
+    gradient: a function that takes the same flows, and returns the derivative of `value` on every lane, in
+        the same shape. Only the payer's own lanes are used. `check_gradient` can test it.
+    name: what messages call this cost.
     """
 
     paid_by: str

@@ -25,11 +25,14 @@ _NEAR_ZERO = 1e-12
 
 @dataclass(frozen=True)
 class Term:
-    """Adds coefficient·X^power·Y^with_power to the cost of the carrier or organization that it names.
+    """An extra cost that depends on sums of flows, such as congestion.
 
-    X sums the flows that match `organization`, `carrier` and `destination`, and Y those that match
-    the `with_` names. A name left out matches all. `with_power` defaults to 1 if any `with_` name
-    is given, and otherwise to 0.
+    The cost is coefficient × X^power × Y^with_power. X is the sum of the flows that match `organization`,
+    `carrier` and `destination`. Y is the sum of those that match `with_organization`, `with_carrier` and
+    `with_destination`. A name that is left out matches all.
+
+    `paid_by` is "carrier" or "organization". The cost is paid by the one that is named in that field. The
+    default of `with_power` is 1 if any `with_` name is given, and otherwise 0.
     """
 
     paid_by: str = declare(Field("terms", "paid_by", required=True))
