@@ -46,7 +46,8 @@ def read_grid(table: str, rows: Iterable[Row], where: str, dialect: Dialect, pro
             return RawTable(where, dialect, [], {})
         found = "The table is empty" if first is None else f"The table begins with {quoted(text_of(first))}"
         raise InputError(
-            f"{where}: there is no header row with the columns {', '.join(FIELDS[table])}. {found}."
+            f"{where}: there is no header row. {found}. It needs a row of headers above the data, chosen "
+            f"from: {', '.join(FIELDS[table])}."
         )
     start = scores.index(max(scores))
     header, below = without_placeholders(top[start]), top[start + 1 :]

@@ -70,7 +70,7 @@ def _report(table: str, raw: RawTable, field: str, rows: list[int], problems: Pr
 
 def _meaning_of_blank(number: Number | None) -> str:
     if number is None or not number.default:
-        return "not given"
+        return "having no value"
     return "unlimited" if number.may_be_unlimited else f"{number.default:g}"
 
 

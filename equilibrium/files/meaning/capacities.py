@@ -25,7 +25,7 @@ def check_capacity_in_notes(carriers: RawTable, problems: Problems) -> None:
         report = problems.add if capacity is None and _COUNTED.match(header) else problems.assume
         report(
             f"{carriers.where}: the column {quoted(header)} holds numbers, but its header marks it as a "
-            "note. The numbers were not used, so every carrier is unlimited. If they are the capacities, "
-            "change the header to 'capacity'. If the carriers have no limit, write unlimited in a column "
-            "with the header 'capacity'."
+            "note. Notes are not used, so every carrier is unlimited. If they are the capacities, change "
+            "the header to 'capacity'. If the carriers have no limit, write unlimited in a column with the "
+            "header 'capacity'."
         )

@@ -267,19 +267,19 @@ def _fault(column: NumberColumn, values: Array, row: int) -> str:
     if _is_percentage(cell) and math.isnan(value):
         shown = "the cell's format makes it" if isinstance(cell, MarkedNumber) else f"{quoted(cell)} is"
         return (
-            f"{column.at(row)}: {shown} a percentage, but a percentage is not allowed here. Write the "
-            "quantity or the cost itself, in a cell with the format Number."
+            f"{column.at(row)}: {shown} a percentage, which is not allowed here. Write the quantity or the "
+            "cost itself, in a cell with the format Number."
         )
     if column.field.may_be_unlimited and says_nothing(cell):
         return (
-            f"{column.quote(row)} is not a finite number, and could mean two things. Write 0 if nothing can "
-            "be carried, or unlimited if there is no limit."
+            f"{column.quote(row)} is not a number, and could mean two things. Write 0 if nothing can be "
+            "carried, or unlimited if there is no limit."
         )
     if not math.isfinite(value):
-        advice = " Leave it blank for no limit." if column.field.may_be_unlimited else ""
+        advice = " If there is no limit, leave the cell blank." if column.field.may_be_unlimited else ""
         return (
-            f"{column.quote(row)} is not a finite number.{advice} Write only the number in the cell. Put "
-            "any unit in the header, in brackets."
+            f"{column.quote(row)} is not a usable number. Write only the number in the cell. Put any unit "
+            f"in the header, in brackets.{advice}"
         )
     if abs(value) > MAX_NUMBER:
         return f"{column.quote(row)} is too large; the limit is {MAX_NUMBER:g}."

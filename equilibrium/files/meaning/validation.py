@@ -187,9 +187,11 @@ class _Checker:
                 )
                 raw.columns[name] = list(cells)
             elif kind == "carrier":
-                advice = " A new carrier needs a row in the table carriers."
+                advice = " If it is a new carrier, it needs a row in the table carriers."
             else:
-                advice = f" A new {kind} needs a row in the table demands. Its amount may be 0."
+                advice = (
+                    f" If it is a new {kind}, it needs a row in the table demands. The amount there may be 0."
+                )
             is_optional = name not in REQUIRED_FIELDS[table]
             codes = names.look_up(
                 raw, name, kind, self._choices(table, name), advice, is_optional, self.problems

@@ -59,7 +59,7 @@ class Term:
         for field in numbers_in(Term, "terms"):
             value = getattr(self, field.attribute)
             if not (isinstance(value, Real) and field.range.holds(float(value))):
-                raise InputError(f"{field.name}: {value!r} is not a finite number {field.range}.")
+                raise InputError(f"{field.name}: {value!r} is not a number {field.range}.")
             object.__setattr__(self, field.attribute, float(value))
         self._check_shape()
 
@@ -69,19 +69,24 @@ class Term:
         y_is_own = getattr(self, "with_" + self.paid_by) in (None, self.payer)
         if p < 1:
             fault = (
-                "is concave" if p > 0 and self.coefficient > 0 else "has no usable marginal cost at zero flow"
+                "is concave (each extra unit would cost less)"
+                if p > 0 and self.coefficient > 0
+                else "has no usable marginal cost at zero flow"
             )
             raise InputError(f"power: {self} {fault}. Use a power of 1 or more.")
         if q < 0 or (0 < q < 1 and y_is_own):
             fault = (
-                "is concave in Y"
+                "is concave in Y (the sum of the flows that the with_ fields match)"
                 if q > 0 and self.coefficient > 0
                 else "has no usable marginal cost at zero flow"
             )
             raise InputError(f"with_power: {self} {fault}. Use 0, or a power of 1 or more.")
         is_curved = p > 1 or (q > 1 and y_is_own) or (q > 0 and self.x_names == self.y_names)
         if self.coefficient < 0 and is_curved:
-            raise InputError(f"coefficient: {self} is concave. A curved cost needs a positive coefficient.")
+            raise InputError(
+                f"coefficient: {self} is concave (each extra unit would cost less). A cost that is not "
+                "linear needs a positive coefficient."
+            )
 
     @property
     def payer(self) -> str | None:

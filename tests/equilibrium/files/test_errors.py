@@ -39,10 +39,10 @@ def changed(table, row, field, value):
         ("transactions", 2, "organization", "Red Cros", "unknown organization 'Red Cros'. Did you mean"),
         ("demands", 2, "amount", -5, "'-5' is negative"),
         ("lanes", 1, "quadratic", -0.5, "'-0.5' is negative, which makes the cost concave"),
-        ("carriers", 1, "capacity", "lots", "'lots' is not a finite number. Leave it blank for no limit."),
-        ("carriers", 1, "capacity", "n/a", "'n/a' is not a finite number, and could mean two things"),
-        ("carriers", 1, "capacity", "1e999", "'1e999' is not a finite number"),
-        ("lanes", 4, "linear", "NaN", "'NaN' is not a finite number"),
+        ("carriers", 1, "capacity", "lots", "'lots' is not a usable number. Write only the number"),
+        ("carriers", 1, "capacity", "n/a", "'n/a' is not a number, and could mean two things"),
+        ("carriers", 1, "capacity", "1e999", "'1e999' is not a usable number"),
+        ("lanes", 4, "linear", "NaN", "'NaN' is not a usable number"),
         ("lanes", 4, "linear", 1e31, "'1e+31' is too large"),
         ("lanes", 4, "linear", None, "a value is missing"),
         ("lanes", 4, "carrier", None, "a value is missing"),
@@ -101,7 +101,7 @@ def test_a_table_given_twice(tmp_path, form):
     ("rows", "message"),
     [
         ([], "The table is empty"),
-        ([["Air One", 5]], "the columns name, capacity, price_cap. The table begins with 'Air One'"),
+        ([["Air One", 5]], "there is no header row. The table begins with 'Air One'. It needs a row"),
         ([["name", "capacity"]], "has no rows"),
         ([["capacity"], [5]], "the column 'name' is missing"),
         ([["name", "capacity", "Capacity"], ["Air One"], ["001"]], "two columns have this header"),
@@ -135,7 +135,7 @@ def test_a_duplicate_row(tmp_path, form, table, row, first):
         (["Carrier", 1, None, "001", None, 0.5], "power: the term 1 * flow(001)^0.5 paid by 001 is concave"),
         (["Organisation", 1, None, "001"], "organization: a term paid by the organization must name"),
         (["carier", 1, None, "001"], "paid_by: unknown payer 'carier'. Did you mean 'carrier'?"),
-        (["carrier", 1, None, "001", None, "two"], "power: 'two' is not a finite number"),
+        (["carrier", 1, None, "001", None, "two"], "power: 'two' is not a usable number"),
     ],
 )
 def test_a_bad_term(tmp_path, form, row, message):

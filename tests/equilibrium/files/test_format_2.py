@@ -99,7 +99,7 @@ def test_data_frames_hold_the_new_fields():
         (["Airport", "unlimited", None, None, "001"], "capacity: the limit 'Airport' already has"),
         (["Road", 5, None, None, "001", None, 0], "weight: for 'Road' it must be above 0"),
         (["Road", 5, None, None, "001", None, -1], "weight: for 'Road' it must be above 0"),
-        (["Road", 5, None, None, "001", None, "half"], "weight: 'half' is not a finite number"),
+        (["Road", 5, None, None, "001", None, "half"], "weight: 'half' is not a usable number"),
         (["Road", None, -5, None, "001"], "minimum: '-5' is negative"),
         (["Road", 5, None, None, "Air Won"], "carrier: unknown carrier 'Air Won'"),
         ([None, 5, None, None, "001"], "name: a value is missing"),

@@ -267,7 +267,7 @@ def test_a_plain_number_shows_no_mark(shown):
             "row 3, organization: the formula gives a blank, which was read as each organization",
         ),
         ("lanes", "B9", "row 9: the formulas in this row give only blanks"),
-        ("settings", "B3", "unmet_penalty: the formula gives a blank, which was read as not given"),
+        ("settings", "B3", "unmet_penalty: the formula gives a blank, which was read as having no value"),
     ],
 )
 def test_a_failed_lookup_is_pointed_out(tmp_path, table, cell, said):
