@@ -3,7 +3,7 @@ PYTHON ?=
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo docs test test-slow lint benchmark
+.PHONY: demo docs pictures test test-slow lint benchmark
 
 demo: $(VENV)/.installed
 	$(BIN)/relief demo
@@ -12,6 +12,9 @@ docs: $(VENV)/.installed-docs
 	@rm -rf build/site
 	$(BIN)/python -m sphinx --quiet --fail-on-warning --conf-dir scripts/sphinx . build/site
 	@echo "Open build/site/index.html in a browser."
+
+pictures: $(VENV)/.installed-dev
+	$(BIN)/python scripts/pictures.py
 
 test: $(VENV)/.installed-dev
 	$(BIN)/python -m pytest -n auto --dist worksteal -m "not slow"

@@ -1,6 +1,6 @@
 """When adaptive agents restart, and what they learn at each restart.
 
-This is the restarted Halpern iteration, and docs/theory.md gives the mathematics. An *epoch* is the time
+This is the restarted Halpern iteration, and docs/step-sizes.md gives the mathematics. An *epoch* is the time
 from one restart to the next, and its *anchor* is where an agent stood when it began.
 
 Each agent has its own `Restarts`. All read the same four totals, so they reach the same conclusions without

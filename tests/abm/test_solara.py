@@ -6,7 +6,7 @@ from importlib.util import find_spec
 
 import pytest
 
-from tests.test_docs import ROOT, blocks
+from tests.manual.pages import ROOT, blocks
 
 EXAMPLE, APP = blocks("docs/mesa.md", "python")
 

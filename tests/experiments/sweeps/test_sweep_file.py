@@ -1,6 +1,3 @@
-import re
-from pathlib import Path
-
 import pytest
 
 from equilibrium import CustomCost, InputError, load, save
@@ -98,9 +95,3 @@ def test_custom_costs_are_refused():
     cost = CustomCost("carrier", "Carrier 1", lambda flows: 0.0, lambda flows: 0 * flows)
     with pytest.raises(InputError, match="custom cost"):
         Sweep(load("ebola-2").replace(custom_costs=[cost]))
-
-
-def test_the_example_in_the_manual_has_as_many_runs_as_it_says(tmp_path):
-    page = (Path(__file__).parents[3] / "docs" / "sweeps.md").read_text(encoding="utf-8")
-    sweep = load_sweep(written(tmp_path, re.search(r"```toml\n([^`]*)```", page)[1]))
-    assert f"= {len(sweep)} runs" in page

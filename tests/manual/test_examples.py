@@ -1,24 +1,17 @@
+"""The manual's examples run, its links lead somewhere, and its generated parts are current."""
+
 import re
 import runpy
 import shlex
-from pathlib import Path
 
 import pytest
 
 from abm import ReliefModel, simulate
 from equilibrium.market.ebola import BUILT_IN
 from experiments.cli import main
+from experiments.sweeps import load_sweep
 from experiments.version import __version__
-
-ROOT = Path(__file__).parents[1]
-
-
-def read(page):
-    return (ROOT / page).read_text(encoding="utf-8")
-
-
-def blocks(page, language):
-    return re.findall(rf"```{language}\n(.*?)```", read(page), flags=re.DOTALL)
+from tests.manual.pages import PAGES, ROOT, blocks, read
 
 
 @pytest.mark.parametrize(
@@ -30,7 +23,8 @@ def blocks(page, language):
         "docs/simulation.md",
         "docs/what-if.md",
         "docs/market-power.md",
-        "docs/rationing.md",
+        "docs/rules.md",
+        pytest.param("docs/experiments.md", marks=pytest.mark.slow),
     ],
 )
 def test_python_examples_run(page, tmp_path, monkeypatch):
@@ -52,6 +46,15 @@ def test_commands_succeed(page, tmp_path, monkeypatch):
         assert stopped.value.code == 0, line
 
 
+def test_the_sweep_files_load(tmp_path):
+    sizes = []
+    for text in blocks("docs/sweeps.md", "toml"):
+        (tmp_path / "sweep.toml").write_text(text, encoding="utf-8")
+        sizes.append(len(load_sweep(tmp_path / "sweep.toml")))
+    assert sizes == [120, 3, 8 * (2 + 2)]
+    assert "= 120 runs" in read("docs/sweeps.md")
+
+
 @pytest.mark.parametrize("rule", ["projected-gradient", "adaptive"])
 def test_the_published_round_counts_are_current(rule):
     counts = [f"{simulate(ReliefModel(name, rule=rule, record_every=0)).rounds} rounds" for name in BUILT_IN]
@@ -67,7 +70,7 @@ def test_links_to_headings_lead_somewhere():
         headings = re.findall(r"^#+ (.*)", read(page), flags=re.MULTILINE)
         return {re.sub(r"[^\w\- ]", "", heading.lower()).replace(" ", "-") for heading in headings}
 
-    pages = [ROOT / "README.md", *(ROOT / "docs").rglob("*.md")]
+    pages = [ROOT / page for page in PAGES]
     links = [(page, *link) for page in pages for link in re.findall(r"\]\(([^)#:]*)#([^)]+)\)", read(page))]
     assert links
     broken = [
@@ -83,7 +86,7 @@ def test_the_citation_names_this_version():
 
 
 def test_links_lead_somewhere():
-    pages = [ROOT / "README.md", *(ROOT / "docs").rglob("*.md")]
+    pages = [ROOT / page for page in PAGES]
     links = [(page, link) for page in pages for link in re.findall(r"\]\(([^)#:]+)[)#]", read(page))]
     assert links
     assert [(page.name, link) for page, link in links if not (page.parent / link).exists()] == []

@@ -1,0 +1,32 @@
+"""Read the manual's pages, so that tests can hold them against the product."""
+
+import re
+from pathlib import Path
+
+ROOT = Path(__file__).parents[2]
+PAGES = ["README.md", *sorted(page.relative_to(ROOT).as_posix() for page in ROOT.glob("docs/**/*.md"))]
+_BLOCK = re.compile(r"```(\w*)\n(.*?)```", re.DOTALL)
+
+
+def read(page):
+    return (ROOT / page).read_text(encoding="utf-8")
+
+
+def blocks(page, *languages):
+    return [code for language, code in _BLOCK.findall(read(page)) if language in languages]
+
+
+def section(page, heading):
+    """The text from one heading to the next."""
+    return re.split(r"\n#+ ", re.split(rf"\n#+ {re.escape(heading)}\n", read(page))[1])[0]
+
+
+def spans(text):
+    """What stands in backticks, outside blocks of code."""
+    return re.findall(r"`([^`]+)`", _BLOCK.sub("", text))
+
+
+def rows(text):
+    """The cells of a table, without its header."""
+    _header, _rule, *lines = (line for line in text.splitlines() if line.startswith("|"))
+    return [[cell.strip() for cell in line.split("|")[1:-1]] for line in lines]
