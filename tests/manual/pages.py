@@ -4,7 +4,8 @@ import re
 from pathlib import Path
 
 ROOT = Path(__file__).parents[2]
-PAGES = ["README.md", *sorted(page.relative_to(ROOT).as_posix() for page in ROOT.glob("docs/**/*.md"))]
+_FILES = [ROOT / "README.md", *ROOT.glob("docs/*.md"), *ROOT.glob("docs/lessons/*.md")]
+PAGES = sorted(file.relative_to(ROOT).as_posix() for file in _FILES)
 _BLOCK = re.compile(r"```(\w*)\n(.*?)```", re.DOTALL)
 
 
