@@ -14,7 +14,12 @@ from experiments.showing.printable import printable
 MOST_ROWS = 40
 _GAP = 2
 _ROOM_FOR_A_HEADING = 13
+_SHORT_HEADING = 9
+"""A heading as short as "Time (ms)" stays on one line, since folding it would save almost no room."""
+
 _ROOM_FOR_A_WORD = 20
+"""A table is printed in parts rather than have a word of up to this length broken in the middle."""
+
 _ROOM_FOR_A_NAME = 14
 """A table is printed in parts rather than have its names folded to less than this."""
 
@@ -55,7 +60,7 @@ def print_table(columns: Sequence[Column], rows: int = 0, title: str = "") -> No
             console.print()
         _print_part(part, _widths(part, console.width))
     if rows > (shown := len(columns[0].cells)):
-        say(f"... and {rows - shown:,} more. --json and --out give them all.")
+        say(f"... and {rows - shown:,} more. To get all the rows, use --json or --out.")
 
 
 def _escaped(column: Column, console: Console) -> Column:
@@ -85,7 +90,9 @@ def _widths(columns: Sequence[Column], room: int) -> list[int]:
     ]
     names = [at for at, column in enumerate(columns) if not column.is_numeric]
     while names and _total(widths) > room:
-        widest = max(names, key=lambda at: widths[at])
+        # Names are folded between their words for as long as that is possible.
+        foldable = [at for at in names if widths[at] > _least_width(columns[at])]
+        widest = max(foldable or names, key=lambda at: widths[at])
         if widths[widest] <= _NARROWEST_NAME:
             break
         widths[widest] -= 1
@@ -95,10 +102,17 @@ def _widths(columns: Sequence[Column], room: int) -> list[int]:
 def _least_width(column: Column) -> int:
     cells = _widest(column.cells)
     if not column.is_numeric:
-        return min(max(cells, cell_len(column.heading)), _ROOM_FOR_A_NAME)
+        name = min(max(cells, cell_len(column.heading)), _ROOM_FOR_A_NAME)
+        return max(name, _longest_word(column.cells))
     heading = min(_widest([_with_unit_beneath(column.heading)]), _ROOM_FOR_A_HEADING)
-    longest_word = min(_widest(column.heading.split()), _ROOM_FOR_A_WORD)
-    return max(cells, heading, longest_word)
+    if cell_len(column.heading) <= _SHORT_HEADING:
+        heading = cell_len(column.heading)
+    return max(cells, heading, _longest_word([column.heading]))
+
+
+def _longest_word(texts: Sequence[str]) -> int:
+    words = [word for text in texts for word in text.split()]
+    return min(_widest(words), _ROOM_FOR_A_WORD)
 
 
 def _with_unit_beneath(heading: str) -> str:

@@ -7,11 +7,13 @@ import pytest
 from rich.cells import cell_len
 
 from equilibrium import Market, Units, change, compare, solve
+from equilibrium.toolkit import columns_of
 from experiments.reports import write_page
 from experiments.reports.charts import load_bars, need_grid
 from experiments.reports.comparison import comparison_report
 from experiments.reports.outcome import solution_report
 from experiments.reports.printing import print_report
+from experiments.showing.terminal import print_table
 from experiments.version import __version__
 from tests.markets import priorities
 
@@ -77,3 +79,15 @@ def test_the_grid_is_sorted_and_counts_all_the_need():
     assert (rows["All"], rows["Ranks 1–2"]) == (["75", "50", "✓"], ["50", "0", "✓"])
     assert rows["Ranks 59–60"] == ["✓"] * 3
     assert load_bars(solution)["bars"] == [("Carrier 1", 50, "90 of 180", False)]
+
+
+@pytest.mark.parametrize("width", range(50, 111, 6))
+def test_a_wide_table_breaks_neither_a_word_nor_a_short_heading(width, capsys, monkeypatch):
+    monkeypatch.setenv("COLUMNS", str(width))
+    names = {"Case": ["hauliers-linear-5000", "start-up"], "Contestant": ["ours", "relief solve ebola-2"]}
+    headings = "Time (ms)", "Ratio", "Residual", "Iterations", "Peak MB", "Compiling (s)"
+    print_table(columns_of(names, {heading: ["17,350.1", "1,460.17"] for heading in headings}))
+    text = capsys.readouterr().out
+    assert text.count("hauliers-linear-5000") == text.count("Case")
+    assert "Time (ms)" in text
+    assert max(map(cell_len, text.splitlines())) <= width
