@@ -23,10 +23,11 @@ from experiments.cli.sweep import sweep
 from experiments.version import __version__
 
 app = typer.Typer(
-    help="Simulate, solve and teach the market for freight capacity after a disaster. "
-    "Start with: relief demo",
-    epilog="Exit status: 0 done; 1 ran but found no equilibrium; 2 bad or infeasible input; "
-    "3 a fault in relief-market itself.",
+    help='Simulate, solve and teach the market for freight capacity after a disaster.\n\nStart with "relief '
+    'demo". To learn about one command, add --help to it, as in "relief solve --help".',
+    epilog="\b\nThe exit status tells a script how a command ended:\n0  It succeeded.\n1  It ran, but "
+    "found no equilibrium.\n2  The input has a mistake, or its demands cannot be met.\n3  There is "
+    "a fault in relief-market itself.",
     no_args_is_help=True,
     add_completion=False,
     rich_markup_mode=None,

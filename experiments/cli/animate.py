@@ -15,24 +15,33 @@ from experiments.cli.options import Scenario, SimulationOptions, with_simulation
 @with_simulation_options
 def animate(
     scenario: Scenario,
-    out: Annotated[Path, Option(metavar="FILE", help="A .gif, .mp4 or .html file.")],
+    out: Annotated[
+        Path, Option(metavar="FILE", help="Write the animation to this .gif, .mp4 or .html file.")
+    ],
     options: SimulationOptions,
     view: Annotated[
         str | None,
         Option(
             metavar="NAME",
-            help="network, bars for a row for each carrier, or phase for loads against prices.  "
-            "[default: network, or bars for a large market]",
+            help="Choose the picture. network draws the flows, bars draws a row for each carrier, and phase "
+            "draws each load against its price.  [default: network, or bars for a large market]",
         ),
     ] = None,
-    frames: Annotated[int | None, Option(metavar="N", help="The most frames.  [default: 100]")] = None,
+    frames: Annotated[
+        int | None, Option(metavar="N", help="Draw at most this many frames.  [default: 100]")
+    ] = None,
     title: Annotated[
-        str | None, Option(metavar="TEXT", help="The heading, in place of the market's name.")
+        str | None, Option(metavar="TEXT", help="Use this heading.  [default: the market's name]")
     ] = None,
 ) -> None:
-    """Show the agents trading, as a GIF, a video or a web page that works offline.
+    """Show a simulation as a GIF, a video or a web page.
 
-    A run that does not come to rest is still written; it says why and exits 1.
+    The web page works offline. If the agents do not come to rest, the command still writes the animation.
+    It then says why, and its exit status is 1.
+
+    \b
+    Example:
+      relief animate ebola-2 --out ebola.gif
     """
     from equilibrium import load
     from equilibrium.toolkit import protect_input

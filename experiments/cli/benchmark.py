@@ -14,17 +14,28 @@ def benchmark(
     cases: Annotated[
         list[str] | None,
         Argument(
-            help="Any of base-1e2, base-1e3, base-1e5, base-1e6, base-1e7, cold-1e5, tight-1e5, "
-            "sparse-1e6, linear-1e5, cross-1e5, limits-1e5, hauliers-linear-1000, hauliers-curved-1000 "
-            "(and both with 5000), ebola-2, round-1e5 and start-up. All by default, which takes minutes."
+            metavar="CASE",
+            help="Run only these cases, from the list above.  [default: all, which takes several minutes]",
         ),
     ] = None,
-    seed: Annotated[int, Option(metavar="S", min=0, help="Seeds the markets.")] = 0,
+    seed: Annotated[int, Option(metavar="S", min=0, help="Make the random markets from this seed.")] = 0,
     as_json: AsJson = False,
 ) -> None:
-    """Time our solvers beside general ones.
+    """Measure the speed of our solvers and of other solvers.
 
-    Every answer is checked with the certificate. A ratio is that contestant's time over ours.
+    Every answer is checked: its residual is its distance from an equilibrium. The column Ratio is a
+    contestant's time divided by our time, so a ratio above 1 means that we were faster.
+
+    \b
+    Example:
+      relief benchmark base-1e3 ebola-2
+
+    \b
+    The cases (1e5 in a name means a market of about 100,000 lanes):
+      base-1e2, base-1e3, base-1e5, base-1e6, base-1e7, cold-1e5, tight-1e5,
+      sparse-1e6, linear-1e5, cross-1e5, limits-1e5, hauliers-linear-1000,
+      hauliers-curved-1000, hauliers-linear-5000, hauliers-curved-5000,
+      ebola-2, round-1e5, rationed-1e5, sweep-1000, replications-500, start-up
     """
     from equilibrium.toolkit import columns_of
     from experiments.benchmark.suite import CASES, run

@@ -29,7 +29,7 @@ def _read(text: str, market: Market, agents: bool) -> tuple[Key, Any]:
     # The text of a shock has an equals sign of its own.
     name, value = name_and_value(text, at_first_sign=text.lstrip().startswith("shocks"))
     if name == "seed":
-        raise InputError("the seed has an option of its own, --seed, on simulate and animate.")
+        raise InputError("the seed cannot be changed with --set. In simulate and animate, use --seed.")
     if not agents and change_named(name):
         key = Key.read(name, market)
         return key, key.number(value)
@@ -38,5 +38,7 @@ def _read(text: str, market: Market, agents: bool) -> tuple[Key, Any]:
 
     parameter = Parameter.of(name, market)
     if not agents:
-        raise InputError(f"{parameter.name} is a setting of the agents, so it is for simulate and animate.")
+        raise InputError(
+            f"{parameter.name} is a setting of the agents, so only the commands simulate and animate take it."
+        )
     return parameter, parameter.checked(value, market)

@@ -15,7 +15,7 @@ def compare(
         list[str],
         Argument(
             metavar="SCENARIO [OTHER ...]",
-            help="Files, folders or built-in names, as for solve. The first is the baseline.",
+            help="Name the scenarios to compare. Each is a file, a folder or a built-in name, as for solve.",
         ),
     ],
     changes: Changes = None,
@@ -24,13 +24,22 @@ def compare(
     as_json: AsJson = False,
     out: Annotated[
         Path | None,
-        Option(metavar="PATH", help="Also write it: .html, .xlsx, .json, or a folder for CSV files."),
+        Option(
+            metavar="PATH",
+            help="Also write the comparison to a .html, .xlsx or .json file, or to a folder of CSV files.",
+        ),
     ] = None,
 ) -> None:
-    """Set scenarios side by side: who gains and who loses.
+    """Compare scenarios, to see who gains and who loses.
 
-    With --set, the first scenario with those changes is added as the last. If a scenario is
-    infeasible or does not converge, the report says so and the command exits 1.
+    The first scenario is the baseline, and each of the others is compared with it. With --set, a changed
+    copy of the first scenario is added as the last one.
+
+    If no equilibrium is found for a scenario, the report says why, and the exit status is 1.
+
+    \b
+    Example:
+      relief compare ebola-2 --set "capacity:Carrier 3=5000"
     """
     import equilibrium
     from experiments.cli.changes import by_name, read_changes

@@ -11,7 +11,9 @@ from experiments.cli.options import PAYOFF_HELP, AsJson, Changes, Players, Scena
 
 def compete(
     scenario: Scenario,
-    cap: Annotated[float, Option(metavar="C", help="The highest markup, in money for each unit of freight.")],
+    cap: Annotated[
+        float, Option(metavar="C", help="Allow markups up to this amount of money for each unit of freight.")
+    ],
     payoff: Annotated[str, Option(metavar="NAME", help=PAYOFF_HELP)] = "profit",
     player: Players = None,
     changes: Changes = None,
@@ -19,8 +21,21 @@ def compete(
 ) -> None:
     """Find what carriers would charge if they chose markups.
 
-    Sets the competitive, Nash and cartel outcomes side by side, for up to 12 players and 5,000 lanes.
-    If no equilibrium is found, it says so, shows any cycle of best replies and exits 1.
+    A markup is an amount that a carrier adds to all its prices. A carrier that chooses one is called a
+    player. The market may have up to 12 players and 5,000 lanes.
+
+    \b
+    The report compares three outcomes:
+      Competitive  No carrier adds a markup.
+      Nash         No player can gain by changing its own markup alone.
+      Cartel       The players choose their markups together.
+
+    If no Nash equilibrium is found, the report says so, and the exit status is 1. If the players' best
+    replies to each other repeat in a cycle, it shows that cycle.
+
+    \b
+    Example:
+      relief compete ebola-2 --cap 30
     """
     import equilibrium
     from equilibrium.toolkit import NotClearedError
@@ -36,7 +51,7 @@ def compete(
         with search_bar() as update:
             game = equilibrium.compete(market, cap, payoff, player or None, progress=update)
     except NotClearedError as error:
-        note(f"{error} No payoff is known there, so the game has no result.")
+        note(f"{error} The payoffs at those markups are unknown, so the game has no result.")
         raise Exit(1) from None
     if as_json:
         print(json.dumps(result_document(game, changed), allow_nan=False))

@@ -10,17 +10,22 @@ def convert(
     scenario: Annotated[
         str,
         typer.Argument(
-            help="A built-in name such as ebola-2, a .xlsx, .xls, .ods, .toml or .json file, "
-            "or a CSV folder, which may be a .zip."
+            help="Read this scenario. Give a .xlsx, .xls, .ods, .toml or .json file, a folder or .zip of "
+            "CSV files, or a built-in name such as ebola-2."
         ),
     ],
     out: Annotated[
-        Path, typer.Argument(help="A name that ends in .xlsx, .toml or .json, or a folder for CSV files.")
+        Path,
+        typer.Argument(help="Write it to this .xlsx, .toml or .json file, or to this folder as CSV files."),
     ],
 ) -> None:
     """Check a scenario and write it in another format.
 
-    To start a market of your own, run "relief convert ebola-2 mine.xlsx" and edit the workbook.
+    To start a market of your own, convert a built-in scenario to a workbook, and then edit the workbook.
+
+    \b
+    Example:
+      relief convert ebola-2 mine.xlsx
     """
     import equilibrium
 

@@ -7,9 +7,17 @@ from typer import Exit, Option
 
 
 def demo(
-    out: Annotated[Path, Option(metavar="DIR", help="Where the figures go.")] = Path("out/demo"),
+    out: Annotated[Path, Option(metavar="DIR", help="Write the figures to this folder.")] = Path("out/demo"),
 ) -> None:
-    """Solve and simulate the four Ebola scenarios, with figures."""
+    """Solve and simulate the four Ebola scenarios, with figures.
+
+    This is a good first command. It shows that agents who trade round by round reach the equilibrium that
+    the solver computes.
+
+    \b
+    Example:
+      relief demo
+    """
     from abm import ReliefModel, simulate
     from equilibrium import load, solve
     from equilibrium.toolkit import BUILT_IN
@@ -19,7 +27,7 @@ def demo(
 
     results = [(solve(market), simulate(ReliefModel(market, rng=0))) for market in map(load, BUILT_IN)]
     print_demo(results)
-    print("\nFigures of the agents' way to the equilibrium:")
+    print("\nThese figures show how the agents reached the equilibrium:")
     for _, run in results:
         path = out / f"{run.market.name}.png"
         save_figure(plot_trajectory(run.trajectory), path)

@@ -14,37 +14,55 @@ _MOST_WORKERS_BY_DEFAULT = 4
 
 
 def experiment(
-    name: Annotated[str, Argument(metavar="NAME", help="A study from the list above, or all.")],
-    out: Annotated[Path, Option(metavar="DIR", help="Each study gets a folder of its own in here.")],
+    name: Annotated[str, Argument(metavar="NAME", help="Name one study from the list above, or write all.")],
+    out: Annotated[Path, Option(metavar="DIR", help="Write the results here, in one folder for each study.")],
     scenario: Annotated[
         str | None,
         Option(
             "--scenario",
             metavar="SCENARIO",
-            help="Your own market, for convergence, continuous-limit, stability, rules and rationing.",
+            help="Study your own market. This works for convergence, continuous-limit, stability, rules and "
+            "rationing.  [default: the study's own markets]",
         ),
     ] = None,
-    seed: Annotated[int, Option(metavar="S", help="Fixes the random starts, markets and noise.")] = 0,
-    quick: Annotated[bool, Option("--quick", help="Fewer runs and coarser grids, for a first look.")] = False,
+    seed: Annotated[
+        int, Option(metavar="S", help="Draw the random starts, markets and noise from this seed.")
+    ] = 0,
+    quick: Annotated[
+        bool, Option("--quick", help="Use fewer runs and fewer values, for a quick first look.")
+    ] = False,
     workers: Annotated[
-        int | None, Option(metavar="N", min=1, help="Studies to run at once.  [default: the cores, up to 4]")
+        int | None,
+        Option(
+            metavar="N",
+            min=1,
+            help="Run this many studies at the same time.  [default: one for each processor core, up to 4]",
+        ),
     ] = None,
 ) -> None:
-    """Run a study, and write its figures, CSV files, settings and findings.
+    """Run a ready-made study of the model.
+
+    A study writes its figures, CSV files, settings and findings to a folder.
 
     \b
-    paper                the printed numbers beside ours; who gains from entry
-    convergence          random starts, distance to the equilibria, fitted rates
-    continuous-limit     the agents against the projected dynamical system
-    stability            where tatonnement settles; the cycle under linear costs
-    rules                learning rules and timings, with noise and stale prices
-    price-indeterminacy  the price level when capacity equals demand
-    shock                overshoot and recovery after three shocks
-    cooperation          equilibrium, system optimum and a buyers' coalition
-    policy               which intervention gets more aid through (made-up data)
-    market-power         the markups that carriers choose when they seek profit
-    rationing            aid lost to slow or capped prices; when a cap helps
-    all                  every study, and one self-contained report.html
+    Example:
+      relief experiment shock --out out/studies
+
+    \b
+    Each study asks one question:
+      paper                Do we get the paper's numbers? Who gains from entry?
+      convergence          How fast do agents converge from random starts?
+      continuous-limit     Do small steps follow the continuous-time model?
+      stability            When do prices converge, and when do they cycle?
+      rules                Which rules and timings cope with noise and delay?
+      price-indeterminacy  What decides the prices when capacity equals demand?
+      shock                How does the market recover after a shock?
+      cooperation          What do organizations gain if they buy together?
+      policy               Which action delivers more aid, in a made-up case?
+      market-power         Which markups do carriers choose to earn more?
+      rationing            How much aid is lost when prices are slow or capped?
+
+    The name "all" runs every study, and also writes them together as report.html.
     """
     from equilibrium.toolkit import available_cores
     from experiments.showing.terminal import say

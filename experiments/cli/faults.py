@@ -27,7 +27,7 @@ def explain(error: Exception, arguments: list[str]) -> int:
     note(
         f"Versions: relief-market {__version__}, Python {platform.python_version()}, {platform.platform()}\n"
     )
-    note("Error: relief-market failed in a way that we did not foresee. This is our fault, not yours.")
+    note("Error: relief-market failed in a way that we did not expect. This is our fault, not yours.")
     note(
         "Please report it to whoever maintains your copy of relief-market. Send all the text above, "
         "and the files that the command read, if you may share them."

@@ -11,21 +11,39 @@ def lab(
         str | None,
         Argument(
             metavar="[SCENARIO]",
-            help="What to offer first: a lesson file, a scenario, or lesson-1 to lesson-4.",
+            help="Offer this first when you set up a game. Give a lesson file, a scenario, or one of "
+            "lesson-1 to lesson-4.",
         ),
     ] = None,
     host: Annotated[
-        str, Option(metavar="H", help="The address to listen on. 0.0.0.0 opens the lab to the room.")
+        str,
+        Option(
+            metavar="H",
+            help="Listen on this address. With the default, only this computer can open the lab. With "
+            "0.0.0.0, other devices on your network can open it too.",
+        ),
     ] = "127.0.0.1",
-    port: Annotated[int, Option(metavar="P", min=0, max=65535, help="0 picks a free port.")] = 8000,
-    db: Annotated[Path, Option(metavar="FILE", help="Where games are saved.")] = Path("relief-lab.db"),
+    port: Annotated[
+        int, Option(metavar="P", min=0, max=65535, help="Listen on this port. With 0, a free port is chosen.")
+    ] = 8000,
+    db: Annotated[Path, Option(metavar="FILE", help="Save the games in this file.")] = Path("relief-lab.db"),
     public_url: Annotated[
-        str | None, Option(metavar="URL", help="The address that students use, if a proxy serves the lab.")
+        str | None,
+        Option(
+            metavar="URL",
+            help="Show students this address for joining. Use it if they reach the lab through a proxy "
+            "server.  [default: this computer's address]",
+        ),
     ] = None,
 ) -> None:
-    """Start the classroom lab: explore the model, or let a class play it from their phones.
+    """Start the classroom lab, where students play the market.
 
-    It needs no internet. Started again with the same --db, it goes on where it stopped.
+    You can explore the model in a browser, or let a class play it on their phones. The lab needs no
+    internet. If you stop it and start it again with the same --db, the games continue where they stopped.
+
+    \b
+    Example, for a class on your network:
+      relief lab lesson-1 --host 0.0.0.0
     """
     from experiments.basics.extras import require_extra
 

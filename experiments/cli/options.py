@@ -17,27 +17,48 @@ Scenario = Annotated[
     str,
     Argument(
         metavar="SCENARIO",
-        help="A .xlsx, .xls, .ods, .toml or .json file, a folder or .zip of CSV files, or a built-in name: "
-        "ebola-1-uncapacitated, ebola-1, ebola-2, ebola-3, made-up-airlift, capped-trucks.",
+        help="The scenario describes the market. Give a .xlsx, .xls, .ods, .toml or .json file, a folder or "
+        ".zip of CSV files, or a built-in name. The built-in names are ebola-1-uncapacitated, ebola-1, "
+        "ebola-2, ebola-3, made-up-airlift and capped-trucks.",
     ),
 ]
 AsJson = Annotated[bool, Option("--json", help="Print the whole result as one JSON document.")]
-Tolerance = Annotated[float, Option(metavar="T", help="The residual that counts as an equilibrium.")]
-MaxIterations = Annotated[int | None, Option(metavar="N", help="Give up after this many iterations.")]
+Tolerance = Annotated[
+    float,
+    Option(
+        metavar="T",
+        help="Accept a result as an equilibrium when its residual is T or less. The residual measures "
+        "the distance from an equilibrium.",
+    ),
+]
+MaxIterations = Annotated[
+    int | None,
+    Option(
+        metavar="N", help="Stop the solver after this many iterations.  [default: the method's own limit]"
+    ),
+]
 Changes = Annotated[
     list[str] | None,
     Option(
         "--set",
         metavar="NAME=VALUE",
-        help="Change a number, by its name in a sweep; may be repeated. For example "
-        '"capacity:Carrier 3=5000", "demand_scale:Guinea=1.2", "limit:Airport=300" or "unmet_penalty=1000".',
+        help="Change a number of the scenario, without changing its file. Repeat --set for each change. "
+        'Examples are "capacity:Carrier 3=5000", "demand_scale:Guinea=1.2", "limit:Airport=300" and '
+        '"unmet_penalty=1000".',
     ),
 ]
 Players = Annotated[
     list[str] | None,
-    Option(metavar="NAME", help="A carrier that chooses a markup; repeat it for each.  [default: all]"),
+    Option(
+        metavar="NAME",
+        help="Let this carrier choose a markup. Repeat --player for each such carrier.  [default: all "
+        "carriers]",
+    ),
 ]
-PAYOFF_HELP = "What a player seeks: profit, or rent, which is (markup + shadow price) x load."
+PAYOFF_HELP = (
+    "Choose what a player tries to make as large as possible: profit or rent. Rent is (markup + shadow "
+    "price) x load."
+)
 
 
 class TakesPlayers(TyperCommand):
@@ -95,59 +116,110 @@ class SimulationOptions:
         str,
         Option(
             metavar="NAME",
-            help="How organizations shift shipments: projected-gradient, adaptive (quickest; it brings "
-            "adaptive carriers), best-response, logit (whose limit is not the equilibrium), replicator, "
-            "euler (the plain Euler scheme, with one step size), or a class in a Python file, which is run: "
-            "mine.py:Switcher. Give its arguments as in --set rule.eagerness=0.2.",
+            help="Choose how organizations move their freight: projected-gradient, adaptive, best-response, "
+            "logit, replicator or euler. The adaptive rule is usually the quickest, and makes the carriers "
+            "adaptive too. The logit rule does not end at the equilibrium. The euler rule uses one step "
+            "size for flows and prices.\n\nFor a rule of your own, name a Python file and a class in it, as "
+            "in mine.py:Switcher. That file is run. Give the class its arguments as in --set "
+            "rule.eagerness=0.2.",
         ),
     ] = "projected-gradient"
     carrier_rule: Annotated[
         str | None,
         Option(
             metavar="NAME",
-            help="How carriers set prices: anticipating (default), tatonnement, adaptive, "
-            "profit-seeking (they choose markups, and need --cap), or a class in a Python file.",
+            help="Choose how carriers set their prices: anticipating, tatonnement, adaptive, "
+            "profit-seeking, or a class in a Python file. Profit-seeking carriers choose markups, and need "
+            "--cap.  [default: anticipating, unless --rule is adaptive or euler]",
         ),
     ] = None
-    cap: Annotated[float | None, Option(metavar="C", help="Profit-seeking carriers' highest markup.")] = None
+    cap: Annotated[
+        float | None,
+        Option(
+            metavar="C",
+            help="Allow profit-seeking carriers a markup up to this amount of money for each unit of "
+            "freight.",
+        ),
+    ] = None
     payoff: Annotated[str | None, Option(metavar="NAME", help=f"{PAYOFF_HELP}  [default: profit]")] = None
     player: Players = None
     ration: Annotated[
         str | None,
         Option(
             metavar="NAME",
-            help="Make each round a shipping period, in which no capacity is exceeded. The rule says who is "
-            "carried: pro-rata, priority (highest penalty first), first-come, or a class in a Python file.",
+            help="Ship freight in every round, and never more than fits. NAME decides whose freight is "
+            "carried when too much is booked: pro-rata (equal shares), priority (highest penalty first), "
+            "first-come (a random order), or a class in a Python file.  [default: no rationing]",
         ),
     ] = None
     timing: Annotated[
         str | None,
-        Option(metavar="NAME", help="Who moves when: alternating (default), simultaneous or asynchronous."),
+        Option(
+            metavar="NAME",
+            help="Choose the order of moves in a round: alternating (organizations, then carriers), "
+            "simultaneous (all at once) or asynchronous (a random order).  [default: alternating, unless "
+            "--rule is euler]",
+        ),
     ] = None
     step: Annotated[
-        float | None, Option(metavar="A", help="Organizations' step. The default needs no tuning.")
+        float | None,
+        Option(
+            metavar="A",
+            help="Set how strongly organizations react to costs in each round. You rarely need to change "
+            "it.  [default: the rule's own step]",
+        ),
     ] = None
     price_step: Annotated[
-        float | None, Option(metavar="B", help="Carriers' step. The default needs no tuning.")
+        float | None,
+        Option(
+            metavar="B",
+            help="Set how strongly carriers change their prices in each round. You rarely need to change "
+            "it.  [default: the rule's own step]",
+        ),
     ] = None
-    temperature: Annotated[float | None, Option(metavar="T", help="The logit rule's temperature.")] = None
-    noise: Annotated[float, Option(metavar="X", help="Error in perceived costs; 0.01 is about 1%.")] = 0.0
-    delay: Annotated[int, Option(metavar="N", help="Organizations see prices this many rounds old.")] = 0
-    start: Annotated[str, Option(metavar="NAME", help="even (equal splits, zero prices) or random.")] = "even"
+    temperature: Annotated[
+        float | None,
+        Option(
+            metavar="T",
+            help="Set the temperature of the logit rule. With a higher one, more freight stays on expensive "
+            "lanes.  [default: 0.02]",
+        ),
+    ] = None
+    noise: Annotated[
+        float,
+        Option(
+            metavar="X",
+            help="Add a random error to the costs that organizations see. 0.01 gives errors of about 1%.",
+        ),
+    ] = 0.0
+    delay: Annotated[
+        int, Option(metavar="N", help="Let organizations see prices that are this many rounds old.")
+    ] = 0
+    start: Annotated[
+        str,
+        Option(
+            metavar="NAME",
+            help="Choose how the run starts: even or random. An even start splits each demand equally, and "
+            "sets all shadow prices to 0.",
+        ),
+    ] = "even"
     shock: Annotated[
         list[str] | None,
         Option(
             metavar="TEXT",
-            help="Change the market in a round: ROUND: and then any change to the market that --set takes, "
-            'as in "40:capacity:Carrier 3=5000" or "40:linear_scale:Carrier 1=1.5". Also '
-            '"40:enter:Carrier 3" and "40:leave:Carrier 3". May be repeated.',
+            help="Change the market during the run. Write the round, a colon, and a change as for --set: "
+            '"40:capacity:Carrier 3=5000". A carrier or an organization can also enter or leave: '
+            '"40:enter:Carrier 3" or "40:leave:Carrier 3". Repeat --shock for each change.',
         ),
     ] = None
     rounds: Annotated[
-        int | None, Option(metavar="N", help="Stop after this many rounds.  [default: 30000]")
+        int | None, Option(metavar="N", help="Play at most this many rounds.  [default: 30000]")
     ] = None
     tol: Tolerance = 1e-6
-    seed: Annotated[int, Option(metavar="S", help="One seed gives one trajectory.")] = 0
+    seed: Annotated[
+        int,
+        Option(metavar="S", help="Draw random numbers from this seed. The same seed repeats the same run."),
+    ] = 0
 
     def plan(self, market: "Market") -> Plan:
         """--set overrides the option of the same name, but its shocks are added to those of --shock."""

@@ -21,24 +21,42 @@ def simulate(
         Option(
             metavar="ROUND",
             min=0,
-            help="Play all the rounds, and average each measure from this round to the last. "
-            "Choose the last with --rounds.",
+            help="Also report averages, from this round to the last. The run then plays all its rounds, so "
+            "choose their number with --rounds. The exit status still depends only on the last round.",
         ),
     ] = None,
     as_json: AsJson = False,
-    out: Annotated[Path | None, Option(metavar="DIR", help="Write tidy CSV files and figures here.")] = None,
-    record_every: Annotated[int, Option(metavar="N", min=1, help="With --out, keep every N-th round.")] = 1,
+    out: Annotated[
+        Path | None, Option(metavar="DIR", help="Also write CSV files and figures to this folder.")
+    ] = None,
+    record_every: Annotated[
+        int, Option(metavar="N", min=1, help="With --out, save one round in every N.")
+    ] = 1,
     record_flows: Annotated[
         bool | None,
-        Option(help="With --out, keep each lane's flow by round. On by default for up to 100 lanes."),
+        Option(
+            help="With --out, also save the flow on each lane in each saved round.  [default: on for up to "
+            "100 lanes]"
+        ),
     ] = None,
 ) -> None:
     """Let the agents trade until they reach the equilibrium.
 
-    A run that cycles, diverges or runs out of rounds says so, suggests what to change and exits 1.
-    With --ration and a price cap that binds, a run may come to a rationed rest point, and exits 0.
-    Profit-seeking carriers are judged by their regret instead: exit 0 if they settle within 0.001.
-    Averages do not change the exit status, which is about the last round.
+    The agents are the organizations and the carriers. In each round, organizations move freight to cheaper
+    carriers, and carriers change their prices. They never see the solver's answer.
+
+    \b
+    Example:
+      relief simulate ebola-2 --shock "40:capacity:Carrier 3=5000"
+
+    If the agents do not reach the equilibrium, the report says why and what to try, and the exit status
+    is 1. Two other endings also count as success, with exit status 0:
+
+    1. With --ration and a price cap, the agents may come to a rationed rest point. Nobody wants to change
+    anything there, although some booked freight is not carried.
+
+    2. Profit-seeking carriers may settle on their markups, with a regret of 0.001 or less. This means that
+    no carrier was found that could gain more than 0.1% of the total payoff by changing its markup alone.
     """
     from equilibrium import load, solve
     from experiments.judging import judge
@@ -82,5 +100,8 @@ def simulate(
         write_run(run, out, plan.settings, plan.changes, judgement, averages)
         note(f"Wrote CSV files and figures to {out}")
         if not record_flows:
-            note("Each lane's flow is given for the last round only; --record-flows keeps every round's.")
+            note(
+                "The flow on each lane was saved for the last round only. To save it for every round, add "
+                "--record-flows."
+            )
     raise Exit(0 if run.came_to_rest or (judgement and judgement.passed) else 1)

@@ -16,24 +16,37 @@ def solve(
     method: Annotated[
         str,
         Option(
-            metavar="NAME", help="auto, extragradient, newton (per-lane costs only), or paper (as published)."
+            metavar="NAME",
+            help="Choose the solver's method: auto, extragradient, newton or paper. The newton method "
+            "needs costs in which each lane depends only on its own flow. The paper method is the one "
+            "that the paper published.",
         ),
     ] = "auto",
     step: Annotated[
-        float | None, Option(metavar="A", help="The paper method's fixed step.  [default: 0.1]")
+        float | None, Option(metavar="A", help="Set the step size of --method paper.  [default: 0.1]")
     ] = None,
     tol: Tolerance = 1e-9,
     max_iterations: MaxIterations = None,
     as_json: AsJson = False,
     out: Annotated[
         Path | None,
-        Option(metavar="PATH", help="Also write the result: .html, .xlsx, .json, or a folder for CSV files."),
+        Option(
+            metavar="PATH",
+            help="Also write the result to a .html, .xlsx or .json file, or to a folder of CSV files.",
+        ),
     ] = None,
 ) -> None:
-    """Compute the equilibrium and certify it.
+    """Compute the equilibrium of a market, and check it.
 
-    Reports flows, prices, costs and profits at the least shadow prices, and each price's range.
-    Says how much would arrive, who would go short and why, and what would help most.
+    The report gives the flows, prices, costs and profits. It says how much aid would arrive, who would not
+    get enough and why, and what would help most.
+
+    A full carrier adds a shadow price to its costs. If several shadow prices are possible, the report uses
+    the lowest, and also gives their range.
+
+    \b
+    Example:
+      relief solve ebola-2 --out report.html
     """
     import equilibrium
     from experiments.cli.changes import by_name, read_changes

@@ -16,19 +16,48 @@ _SECONDS_BETWEEN_LINES = 60
 
 
 def sweep(
-    file: Annotated[Path, Argument(metavar="SWEEP.toml", help="The scenario, grid, replications and seed.")],
-    out: Annotated[Path, Option(metavar="DIR", help="Keep the runs and write the results here.")],
+    file: Annotated[
+        Path,
+        Argument(
+            metavar="SWEEP.toml",
+            help="This file names the scenario, the values to try, the number of replications and the seed.",
+        ),
+    ],
+    out: Annotated[Path, Option(metavar="DIR", help="Save the runs and write the results in this folder.")],
     workers: Annotated[
-        int | None, Option(metavar="N", help="Local processes.  [default: one for each core]")
+        int | None,
+        Option(
+            metavar="N",
+            help="Do this many runs at the same time on this computer.  [default: one for each processor "
+            "core]",
+        ),
     ] = None,
     scheduler: Annotated[
-        str | None, Option(metavar="ADDRESS", help="Use the workers of this Dask scheduler instead.")
+        str | None,
+        Option(
+            metavar="ADDRESS",
+            help="Do the runs on a cluster, through the Dask scheduler at this address.  [default: use this "
+            "computer]",
+        ),
     ] = None,
 ) -> None:
-    """Simulate a grid or a sample of parameters, and write a table, a summary and a figure.
+    """Run many simulations with different parameter values.
 
-    Give the same command again to resume, or after raising the replications. A run that fails, is
-    infeasible or does not converge is a row of the table, so a finished sweep exits 0.
+    The command writes a table with a row for each run, a summary and a figure. A run that fails or does not
+    converge also gets its row, so the exit status of a finished sweep is 0.
+
+    To continue a sweep that was stopped, give the same command again. Do the same after you raise the number
+    of replications. Runs that are already saved are not repeated.
+
+    \b
+    Example:
+      relief sweep capacity.toml --out out/capacity
+
+    \b
+    where the file capacity.toml holds:
+      scenario = "ebola-2"
+      [grid]
+      "capacity:Carrier 3" = [5000, 10000, 15000]
     """
     from experiments.sweeps import load_sweep, run_sweep
     from experiments.sweeps.result import PATHS
@@ -52,14 +81,17 @@ def sweep(
         covered = f"The summary averages only the runs that {at_rest}."
         if plan._layout.average_from is not None:
             covered = (
-                "In the summary, the 'average:' columns cover every run that played to the end, "
-                f"and the others only the runs that {at_rest}."
+                "In the summary, the 'average:' columns cover every run that played to the end, and the "
+                f"other columns cover only the runs that {at_rest}."
             )
-        note(f"Beside it: {', '.join(beside)}. {covered}")
+        note(f"The same folder also has {', '.join(beside)}. {covered}")
     if has_other_versions(result.versions):
         note(f"{made_by(result.versions)} The table and the summary give the versions of each row.")
     if set(result.counts) & {"settled", "unsettled"}:
-        note("Where carriers chose markups, the columns 'regret' and 'message' judge the run.")
+        note(
+            "For runs in which carriers chose markups, the columns 'regret' and 'message' say whether a "
+            "carrier could still gain by changing its markup."
+        )
     if set(result.counts) - {"converged", "rationed", "settled", "unsettled"}:
         note("The column 'message' says why a run did not converge.")
 

@@ -29,7 +29,7 @@ def test_an_unforeseen_error_is_our_fault(relief, monkeypatch, error):
     assert status == 3
     for part in ("our fault", "report it", "Traceback", "no rows", "relief solve ebola-2", __version__):
         assert part in said
-    assert "3 a fault in relief-market" in " ".join(relief("--help")[1].split())
+    assert "3 There is a fault in relief-market" in " ".join(relief("--help")[1].split())
 
 
 @pytest.mark.parametrize(("error", "expected"), [(KeyboardInterrupt(), 130), (BrokenPipeError(), 1)])

@@ -75,7 +75,7 @@ def test_animate_takes_set(relief):
         (["solve", "ebola-2", "--set", "capcity=5"], "Did you mean 'capacity'"),
         (["solve", "ebola-2", "--set", "capacity:Carier 3=5"], "Did you mean 'Carrier 3'"),
         (["solve", "ebola-2", "--set", "capacity=5,000"], "'5,000'"),
-        (["solve", "ebola-2", "--set", "rule=logit"], "for simulate and animate"),
+        (["solve", "ebola-2", "--set", "rule=logit"], "only the commands simulate and animate"),
         (["solve", "ebola-2", "--set", CUT, "--set", CUT], "given twice"),
         (["simulate", "ebola-2", "--set", "seed=3"], "--seed"),
         (["simulate", "ebola-2", "--out", "run.html"], "takes a folder"),
