@@ -1,4 +1,4 @@
-"""Mesa agents that find their way to the equilibrium. They never see the solver's answer."""
+"""Simulate the market with Mesa agents, who trade round by round and never see the solver's answer."""
 
 from abm import quiet_mesa  # noqa: F401  (before Mesa is imported)
 from abm.agents import Authority, Carrier, Organization

@@ -1,6 +1,7 @@
-"""The agents. In each round organizations shift freight toward cheaper lanes, and carriers price their room.
+"""The agents. In each round, organizations move freight to cheaper lanes, and carriers change their prices.
 
-Each decides by its `rule`, from a view of its own data and of what is posted. Its `desk` does the paperwork.
+Each agent decides by its `rule`, which sees only the agent's own data and what is posted on the board.
+Its `desk` collects that information, and checks and posts its moves.
 """
 
 from typing import TYPE_CHECKING
@@ -18,7 +19,7 @@ if TYPE_CHECKING:
 
 
 class Organization(mesa.Agent):
-    """Must deliver its demands, and shifts them toward the lanes that look cheapest."""
+    """An agent that buys freight for its demands, and moves it to the lanes that look cheapest."""
 
     def shift_shipments(self) -> None:
         view = self.desk.view_for(self.rule, self.model.round, self.noise)
@@ -38,7 +39,7 @@ class Organization(mesa.Agent):
 
     @property
     def shipments(self) -> Array:
-        """What it has booked, by carrier and destination. Where demand may go unmet, that is a last row."""
+        """What it has booked, by carrier and destination. Any unmet demand is in an extra last row."""
         return self.desk.shipments
 
     @property
@@ -73,7 +74,7 @@ class Organization(mesa.Agent):
 
 
 class PriceSetter(mesa.Agent):
-    """Rations something scarce by a shadow price, which it raises when overbooked and lowers when not."""
+    """An agent that raises its shadow price when it is overbooked, and lowers it when it has room."""
 
     rule: CarrierRule
     desk: CarrierDesk
@@ -98,12 +99,12 @@ class PriceSetter(mesa.Agent):
 
     @property
     def booked(self) -> float:
-        """What is asked for. Only a ration rule makes it more than the `load`."""
+        """What is booked. Without a ration rule, it equals the `load`."""
         return float(self.model.outcome.limit_table.booked[self.desk.row])
 
 
 class Carrier(PriceSetter):
-    """Sells its capacity at marginal cost plus the shadow price, up to any price cap."""
+    """An agent that sells freight at its marginal cost plus a shadow price, up to any price cap."""
 
     @property
     def capacity(self) -> float:
@@ -127,9 +128,10 @@ class Carrier(PriceSetter):
 
 
 class Authority(PriceSetter):
-    """Prices one limit: a toll on a capacity, or a subsidy toward a minimum.
+    """An agent that sets the price of one limit: a toll for a capacity, or a subsidy for a minimum.
 
-    Its rule sees a minimum as a capacity on the negative of the load, so one rule serves both.
+    Its rule sees a minimum as a capacity, with the signs of the load and the bound reversed. So the same
+    rule works for both.
     """
 
     @property

@@ -202,7 +202,7 @@ class OrganizationDesk:
         market = self._board.market
         menu = self.menu
         check_grid(
-            f"the view for the rule of {self._name}, whose choose is not marked on_options,", menu.shape
+            f"the view for the rule of {self._name}, whose choose method has no @on_options,", menu.shape
         )
         demand = np.zeros(menu.shape[1])
         demand[menu.places] = menu.amount
@@ -244,8 +244,8 @@ class OrganizationDesk:
             if where.any():
                 place = self._board.market.destinations[places[np.nonzero(where)[-1].min()]]
                 raise InputError(
-                    f"The rule of {self._name} booked {fault} for {place}. "
-                    "view.project(...) turns any wish into valid shipments."
+                    f"The rule of {self._name} booked {fault} for {place}. To get the nearest valid "
+                    "shipments, return view.project(shipments)."
                 )
         return np.abs(booked if takes_options else menu.listed(booked))
 

@@ -130,7 +130,7 @@ class Watch:
             return "diverging"
         if later.path <= _STRAIGHT * later.displacement:
             return "unfinished"
-        # Swings that die down while the residual stays put are a spiral into some other rest point.
+        # If the swings shrink but the residual does not, the agents are stopping away from the equilibrium.
         return "stalled" if later.path < earlier.path / 2 else "cycling"
 
 
@@ -142,23 +142,23 @@ def _differ(earlier: float | None, later: float | None) -> bool:
 _FINDINGS = {
     "converged": "The agents reached the equilibrium.",
     "rationed": (
-        "The agents came to a rationed rest point: a price cap binds, and the risk of being bumped does the "
-        "work of the price. "
-        "This is not the competitive equilibrium."
+        "The agents came to a rationed rest point: a price is at its cap, and freight is bumped. Bumped "
+        "freight is booked but not carried. The price cannot rise, so it is the risk of being bumped that "
+        "stops organizations from booking more. This is not the competitive equilibrium."
     ),
-    "settled": "The carriers who choose markups stopped finding better ones, and the market cleared.",
-    "unsettled": "The carriers were still changing their markups, or the market had not cleared at them.",
-    "unfinished": "The agents had not settled when the rounds ran out.",
+    "settled": "The carriers who choose markups found no better ones, and the market cleared.",
+    "unsettled": "The carriers were still changing their markups, or the market had not yet cleared.",
+    "unfinished": "The agents had not reached the equilibrium by the last round.",
     "cycling": "The run is cycling: flows and prices keep moving, but the residual no longer falls.",
     "diverging": "The run is diverging: its swings keep growing.",
-    "stalled": "The agents came to rest away from the equilibrium.",
-    "noisy": "Noisy perception keeps the agents jittering, so they cannot settle exactly.",
+    "stalled": "The agents stopped moving before they reached the equilibrium.",
+    "noisy": "Noise in the costs keeps the agents moving, so they cannot reach the equilibrium exactly.",
 }
 
 _LOTS = (
-    "The ration rule's shares change from round to round, and their average could not be worked out. So "
-    "organizations learn from each round's draw, and no rest point can be confirmed. --average-from averages "
-    "the late rounds, but those averages can differ from a rest point."
+    "The ration rule's shares change from round to round, and their average could not be computed. So "
+    "organizations learn from the random result of each round, and no rest point can be confirmed. You can "
+    "average the late rounds with --average-from, but those averages can differ from a rest point."
 )
 
 
@@ -183,9 +183,9 @@ def explain(verdict: str, model: ReliefModel) -> str:
         return _LOTS
     what = _FINDINGS[verdict]
     if verdict == "stalled" and model.may_have_queues:
-        what = "The agents stopped moving, but the residual confirms no rationed rest point there."
-    finding = f"{what} Furthest off is {model.outcome.furthest_off}."
-    advice = "; or ".join(_remedies(verdict, model))
+        what = "The agents stopped moving, but the residual shows that this is no rationed rest point."
+    finding = f"{what} Furthest from equilibrium: {model.outcome.furthest_off}."
+    advice = ". Or try ".join(_remedies(verdict, model))
     return " ".join([finding, *_caveats(model), f"Try {advice}."])
 
 
@@ -205,22 +205,23 @@ def _remedies(verdict: str, model: ReliefModel) -> list[str]:
     adaptive = rules == {Adaptive} and all(isinstance(each.rule, AdaptivePrice) for each in model.carriers)
     undisturbed = model.timing == "alternating" and not model.delay
     remedies = {
-        "the adaptive rule (--rule adaptive), whose agents learn their own pace": (
+        "the adaptive rule (--rule adaptive), whose agents learn their own step sizes": (
             not adaptive and verdict != "noisy" and not model.may_have_queues
         ),
-        "more rounds": verdict == "unfinished" and Logit not in rules,
-        "less noise, or a tolerance above the jitter": verdict == "noisy",
-        "the projected-gradient rule": (
+        "more rounds (--rounds)": verdict == "unfinished" and Logit not in rules,
+        "less noise (--noise), or a larger tolerance (--tol)": verdict == "noisy",
+        "the projected-gradient rule (--rule projected-gradient)": (
             any(declaration_of(rule).caveat for rule in rules)
             or (verdict == "stalled" and rules != {ProjectedGradient} and not adaptive)
             or (swinging and InertialBestResponse in rules)
             or (adaptive and verdict != "noisy" and model.may_have_queues)
         ),
-        "larger steps, or a looser tolerance": verdict == "stalled" and rules == {ProjectedGradient},
-        "anticipating carriers": swinging and plain_carriers and not adaptive,
-        "alternating timing": (swinging or adaptive) and model.timing != "alternating",
-        "a shorter delay": (swinging or adaptive) and model.delay > 0,
-        "smaller steps for organizations and carriers": swinging and not adaptive,
-        "a looser tolerance": adaptive and undisturbed and verdict in ("stalled", "cycling", "diverging"),
+        "larger steps (--step, --price-step), or a larger tolerance (--tol)": verdict == "stalled"
+        and rules == {ProjectedGradient},
+        "anticipating carriers (--carrier-rule anticipating)": swinging and plain_carriers and not adaptive,
+        "alternating timing (--timing alternating)": (swinging or adaptive) and model.timing != "alternating",
+        "a shorter delay (--delay)": (swinging or adaptive) and model.delay > 0,
+        "smaller steps for organizations and carriers (--step, --price-step)": swinging and not adaptive,
+        "a larger tolerance (--tol)": adaptive and undisturbed and (swinging or verdict == "stalled"),
     }
     return [remedy for remedy, applies in remedies.items() if applies]

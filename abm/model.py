@@ -47,30 +47,51 @@ _MOST_NOISE = 5
 
 
 class ReliefModel(mesa.Model):
-    """Organizations and carriers finding their way to equilibrium. One `step()` is one round.
+    """A Mesa model of the market, in which each `step()` plays one round.
 
-    market: a `Market`, a built-in name or a path. The default is "ebola-2".
-    rng: the seed, or a NumPy generator to draw one from. Without it a new seed is drawn. Either way
-        `random_seed` repeats the run. `seed` is the same, under the name that `mesa.batch_run` fills in.
-    rule, carrier_rule: a name, a class, a rule object, or a mapping from agents' names to these.
-        The agents who price the market's limits follow `carrier_rule` too.
-        `rule="euler"` is the whole plain Euler scheme: its carriers, its timing and one step size.
-        `rule="adaptive"` brings adaptive carriers with it.
-    step, price_step: the step sizes of rules given by name or as a class.
-    cap, payoff: the highest markup, and "profit" or "rent", for carriers whose rule chooses a markup and
-        is given by name or as a class. Those carriers are the model's `players`.
-    ration: "pro-rata", "priority", "first-come", or a ration rule's class or object. Each round is then a
-        shipping period, in which no capacity is exceeded and no price passes its cap.
-    timing: "alternating" (organizations, then carriers), "simultaneous" or "asynchronous"
-        (everyone in a new random order each round).
-    noise: each perceived cost is multiplied by exp(noise × a standard normal draw).
-    delay: organizations see the prices of this many rounds ago.
-    start: "even" splits each demand equally at zero shadow prices; "random" draws both.
-    shocks: shock objects, or their text forms.
-    tol: the residual at which the model stops `running`.
-    record_every, record_flows: keep every so-many rounds (0 for none), with or without the flows.
-    model_reporters, agent_reporters, agenttype_reporters: more to record, as for `mesa.DataCollector`.
-        An agent reporter gives None for an agent that lacks what another kind of agent has.
+    The market and the run:
+
+    market: a `Market`, a built-in name, or the path of a scenario.
+    shocks: changes to the market during the run. Each is a shock object, or a text such as
+        "40:capacity:Carrier 3=5000".
+    start: "even" splits each demand equally, and sets all shadow prices to 0. "random" draws both.
+    tol: the model stops `running` when the residual is this small.
+    rng: the seed, or a NumPy generator from which a seed is drawn. Without it, a new seed is drawn.
+        In each case, the model's `random_seed` is the number that repeats the run.
+    seed: another name for `rng`, which `mesa.batch_run` uses. Give only one of the two.
+
+    How the agents behave:
+
+    rule: how organizations move their freight. Give a rule's name, class or object, or a mapping from
+        organizations' names to these. The names are "projected-gradient", "adaptive", "best-response",
+        "logit", "replicator" and "euler". "adaptive" also chooses adaptive carriers. "euler" also chooses
+        Euler carriers and simultaneous timing, and gives both sides the same step size.
+    carrier_rule: how carriers set their prices, in the same forms. The names are "anticipating" (the usual
+        default), "tatonnement", "adaptive", "euler" and "profit-seeking". The authorities, who price the
+        market's limits, follow this rule too, but they never choose a markup.
+    step: the step size of the organizations' rule, if that is given by name or as a class.
+    price_step: the same for the carriers' rule.
+    cap: the highest markup, for carriers who choose markups. They are the model's `players`.
+    payoff: what the players try to make as large as possible, "profit" or "rent". Like `cap`, it applies
+        to a rule that is given by name or as a class.
+    ration: the rule that decides who is carried when too much is booked. Give "pro-rata", "priority",
+        "first-come", or a ration rule's class or object. Freight is then shipped in every round. No
+        capacity is exceeded, and no price rises above its price cap.
+    timing: the order of moves in a round. With "alternating", the usual default, organizations move and
+        then carriers. With "simultaneous", all move at once. With "asynchronous", they move in a new
+        random order in each round.
+    noise: the size of the random error in the costs that organizations see. Each cost is multiplied by
+        exp(noise × a standard normal draw), so 0.01 gives errors of about 1%.
+    delay: organizations see prices that are this many rounds old.
+
+    What is recorded:
+
+    record_every: record one round in every so many. With 0, nothing is recorded.
+    record_flows: whether each record also keeps the flow on every lane.
+    model_reporters: more values of the model to record, as for `mesa.DataCollector`.
+    agent_reporters: more values of each agent to record. If only some kinds of agent have a value, the
+        others record None.
+    agenttype_reporters: more values to record for each kind of agent, as for `mesa.DataCollector`.
 
     An argument that has no effect on the run gives an `IgnoredArgumentWarning`.
     """
@@ -187,7 +208,7 @@ class ReliefModel(mesa.Model):
 
     @property
     def market(self) -> Market:
-        """The market in force, after any shocks so far."""
+        """The market as it is now, after any shocks so far."""
         return self._timeline.situation.market
 
     @property
@@ -230,9 +251,10 @@ class ReliefModel(mesa.Model):
 
     @property
     def running(self) -> bool:
-        """False at an equilibrium or a rationed rest point, or once players have `settled`.
+        """Whether the run should go on.
 
-        It stays true while a shock is still to come.
+        It is False at an equilibrium, at a rationed rest point, or once the players have `settled`. It stays
+        True while a shock is still to come.
         """
         if not self._wanted:
             return False
@@ -259,7 +281,7 @@ class ReliefModel(mesa.Model):
 
     @property
     def may_have_queues(self) -> bool:
-        """Whether there is both a ration rule and a price cap, so that freight can be bumped for good."""
+        """Whether there is both a ration rule and a price cap, so that bumping may never end."""
         return self._board.may_have_queues
 
     @property
@@ -317,20 +339,22 @@ class ReliefModel(mesa.Model):
     def deregister_agent(self, agent: Any) -> None:
         """A removed organization or carrier leaves the market in the next round, unless it is needed."""
         if isinstance(agent, Authority):
-            raise InputError(f"The limit {agent.name} needs its agent. Lift it with a LimitShock instead.")
+            raise InputError(
+                f"The limit {agent.name} needs its agent. To remove the limit, use a LimitShock."
+            )
         if isinstance(agent, Organization | Carrier) and agent in self.agents:
             kind = "carrier" if isinstance(agent, Carrier) else "organization"
             moves = self._timeline.moves_after(self.round)
             if any(self._agent_of(move) is agent for move in moves):
                 raise InputError(
-                    f"{agent.name} is still to enter or leave by a shock, so it cannot be removed."
+                    f"{agent.name} cannot be removed, because a later shock makes it enter or leave."
                 )
             if not self._timeline.is_absent(kind, agent.index):
                 self.schedule(Exit(self.round + 1, agent.name, kind))
         super().deregister_agent(agent)
 
     def remove_all_agents(self) -> None:
-        """Also ends the run: the last outcome stands, and no shock is still to come."""
+        """Remove all agents and end the run. The last outcome is kept, and later shocks are dropped."""
         self._timeline.end(self.round)
         self.running = False
         for agent in (*self.organizations, *self.carriers, *self.authorities):
@@ -386,7 +410,7 @@ class ReliefModel(mesa.Model):
             self.agents_by_type[Authority].do("adjust_shadow_price")
 
     def _learn_shares(self, dispatcher: Dispatcher) -> None:
-        """Where a price is at its cap, the risk of being bumped does the price's work."""
+        """A price at its cap cannot rise, so only the risk of being bumped limits the bookings."""
         dispatcher.post_forecast(self.round)
         if self._board.expected_shares is not None:
             self.agents_by_type[Organization].do("learn_shares")

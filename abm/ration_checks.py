@@ -37,7 +37,7 @@ class CheckedRule:
         if is_wronged.any():
             lane = _lane_name(view, int(is_wronged.argmax()))
             raise self._refusal(f"bumped {lane}, although all the limits on that lane have room.")
-        # An empty booking is wronged by no share, so its share is mended and not refused.
+        # A wrong share of an empty booking harms nobody, so it is corrected and not refused.
         return np.where(has_room, 1.0, shares)
 
     def expect(self, view: RationView) -> Array:
@@ -71,8 +71,8 @@ class CheckedRule:
         if abs(average[lane] - expected[lane]) > by_chance:
             raise InputError(
                 f"The ration rule {self.name} expects a share of {expected[lane]:.3g} for "
-                f"{_lane_name(view, lane)}, but its choose gives {average[lane]:.3g} on average. "
-                "Its expect must return the average of what choose returns."
+                f"{_lane_name(view, lane)}, but its choose method gives {average[lane]:.3g} on average. Its "
+                "expect method must return the average of what choose returns."
             )
         return True
 
@@ -103,8 +103,8 @@ class CheckedRule:
 
     def _refusal(self, fault: str) -> InputError:
         return InputError(
-            f"The ration rule {self.name} {fault} "
-            "view.serve(ranks) turns any order of service into valid shares."
+            f"The ration rule {self.name} {fault} To get valid shares from an order of service, return "
+            "view.serve(ranks)."
         )
 
 

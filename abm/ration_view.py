@@ -48,10 +48,17 @@ class Lanes:
 
 @dataclass(frozen=True, eq=False)
 class RationView:
-    """One round's bookings. Arrays have an entry for each open lane, unless they say otherwise.
+    """What a ration rule knows when it decides who is carried.
 
-    booked: what is booked on each lane.
-    capacities: for each carrier, and then for each limit. One that does not count here is infinite.
+    Each array has an entry for each open lane, except `capacities`.
+
+    round: the number of this round.
+    booked: the quantity that is booked on each lane.
+    capacities: the capacity of each carrier, and then of each limit. It is infinite for one that the rule
+        can ignore, such as a minimum.
+    rng: the generator for any random numbers that the rule needs.
+    lanes: the market's open lanes. A rule reads them through `names`, `organizations`, `carriers`,
+        `destinations` and `penalties`.
     """
 
     round: int
@@ -72,10 +79,12 @@ class RationView:
 
     @property
     def carriers(self) -> Indices:
+        """The position of each lane's carrier among the `names`."""
         return self.lanes.parties[1]
 
     @property
     def destinations(self) -> Indices:
+        """The position of each lane's destination among the `names`."""
         return self.lanes.parties[2]
 
     @property
@@ -88,9 +97,10 @@ class RationView:
         return self.lanes.weights.by_row(quantities)
 
     def serve(self, ranks: ArrayLike = 0) -> Array:
-        """The shares if lanes of the lowest rank are served first, and those of equal rank pro rata.
+        """The share of each booking that is carried, if the lanes are served in the order of their ranks.
 
-        Given several rows of ranks, it serves each row by itself, and returns the average.
+        The lowest rank is served first, and lanes of equal rank get the same share (pro rata). If `ranks` has
+        several rows, each row is served separately, and the average is returned.
         """
         count = len(self.booked)
         given = np.asarray(ranks, dtype=float)

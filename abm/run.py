@@ -20,18 +20,24 @@ DEFAULT_ROUNDS = 30_000
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Run(Outcome):
-    """Where the agents ended, why, and the recorded way there.
+    """The result of a simulation: the last round's outcome, and how the agents got there.
 
-    `verdict` is "converged", "unfinished", "cycling", "diverging", "stalled" or "noisy", and
-    `stopped_because` says it in words, with what to change. A run that converged slowly has `advice`.
+    rounds: the number of rounds that were played.
+    tol: the residual that counted as an equilibrium.
+    seed: the number that repeats the run.
+    verdict: how the run ended. It is "converged", "unfinished", "cycling", "diverging", "stalled" or
+        "noisy", or one of the three below.
+    stopped_because: the verdict in sentences, with what to change.
+    trajectory: the recorded rounds.
+    advice: how to converge sooner, if the run converged slowly.
+    strategy: the players, their cap, payoff and last markups. It is None if no carrier chose a markup.
+    bumped_so_far: for each organization, the freight that was bumped in all the rounds together.
+    bumped_since_shock: the part of that which was bumped since the last shock.
 
-    With a ration rule the verdict may also be "rationed": the residual confirms a rest point at which a
-    price cap holds freight back. That is not the competitive equilibrium, so the run has not `converged`.
-    `bumped_so_far` is what each organization had bumped in all the rounds together, and
-    `bumped_since_shock` the part from the last shock on.
-
-    If some carriers chose markups, the run has a `strategy`, and its verdict is "settled" or
-    "unsettled". It has then never `converged`, which means the competitive equilibrium.
+    With a ration rule, the verdict may be "rationed". The residual then confirms a rationed rest point,
+    where a price is at its cap and freight is bumped. If some carriers chose markups, the verdict is
+    "settled" or "unsettled". In all three cases `converged` is False, because that word means the
+    competitive equilibrium.
     """
 
     rounds: int
@@ -107,10 +113,15 @@ def simulate(
     progress: Callable[[int, float], None] | None = None,
     tracker: Tracker | None = None,
 ) -> Run:
-    """Play up to `rounds` more rounds, stopping at an equilibrium once no shock is still to come.
+    """Play a model's rounds until the agents come to rest, and return the `Run`.
 
-    `progress` is called after each round with its number and residual. With a `tracker`, the run goes on to
-    its last round, unless it diverges or can no longer change.
+    The run never ends at an equilibrium while a shock is still to come.
+
+    model: the `ReliefModel` to play. It may have played some rounds already.
+    rounds: the most rounds to play in this call.
+    progress: a function that is called after each round, with the round's number and residual.
+    tracker: a `Tracker` that follows the run. The run then plays all its rounds, unless it diverges or
+        can no longer change.
     """
     if not isinstance(model, ReliefModel):
         raise InputError(
@@ -121,7 +132,8 @@ def simulate(
     judged_from = max([model.round, *(shock.round for shock in model.shocks)])
     if judged_from > last:
         raise InputError(
-            f"A shock comes at round {judged_from:,}, after the last round, {last:,}. Allow more rounds."
+            f"A shock comes at round {judged_from:,}, after the last round, {last:,}. Allow more rounds, or "
+            "make the shock earlier."
         )
     watch = Watch(judged_from, last, model.delay)
     with np.errstate(over="ignore"):  # The numbers of a run that diverges may overflow.

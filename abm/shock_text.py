@@ -12,7 +12,7 @@ _MOST_DIGITS = 19
 def parse_shock(text: str, market: Market) -> Shock:
     """Read ROUND:NAME=VALUE, where NAME=VALUE is any change, or ROUND:enter:PARTY or ROUND:leave:PARTY.
 
-    `enter-carrier`, `leave-organization` and so on settle a name that two parties share.
+    `enter-carrier`, `leave-organization` and so on say who is meant, where two parties share a name.
     """
     when, _, event = text.partition(":")
     if not (when.strip().isdecimal() and len(when) <= _MOST_DIGITS and event.strip()):

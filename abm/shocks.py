@@ -54,9 +54,10 @@ class MarketShock(ABC):
 
 @dataclass(frozen=True)
 class ChangeShock(MarketShock):
-    """Any change that `equilibrium.change` takes, as in `ChangeShock(30, "linear_scale:Carrier 1", 1.5)`.
+    """A shock that makes any change that `equilibrium.change` takes.
 
-    A factor applies to the market as earlier shocks have left it.
+    For example, `ChangeShock(30, "linear_scale:Carrier 1", 1.5)` multiplies that carrier's linear costs by
+    1.5 in round 30. A factor applies to the market as earlier shocks have left it.
     """
 
     round: int
@@ -72,13 +73,13 @@ class ChangeShock(MarketShock):
         what = f"{name.replace('_scale', ' ×')} {_amount(self.value)}"
         if name == "price_cap":
             is_lifted = self.value is None or str(self.value).strip().lower() in ("none", "inf", "unlimited")
-            what = "price cap lifted" if is_lifted else f"price cap {_amount(self.value)}"
+            what = "price cap removed" if is_lifted else f"price cap {_amount(self.value)}"
         return f"{whose}: {what}" if whose else what
 
 
 @dataclass(frozen=True)
 class CapacityShock(MarketShock):
-    """A carrier's capacity becomes `capacity`."""
+    """A shock that sets a carrier's capacity, at the start of a given round."""
 
     round: int
     carrier: str
@@ -93,7 +94,7 @@ class CapacityShock(MarketShock):
 
 @dataclass(frozen=True)
 class DemandShock(MarketShock):
-    """An organization's demand at a destination becomes `amount`."""
+    """A shock that sets an organization's demand at one destination, at the start of a given round."""
 
     round: int
     organization: str
@@ -109,7 +110,7 @@ class DemandShock(MarketShock):
 
 @dataclass(frozen=True)
 class LimitShock(MarketShock):
-    """A limit's capacity or minimum becomes `bound`."""
+    """A shock that sets a limit's capacity or minimum to `bound`, at the start of a given round."""
 
     round: int
     limit: str
@@ -119,12 +120,15 @@ class LimitShock(MarketShock):
         return Key.naming("limit", [str(self.limit)], market), self.bound
 
     def __str__(self) -> str:
-        return f"{self.limit}: limit {'lifted' if self.bound == np.inf else _amount(self.bound)}"
+        return f"{self.limit}: limit {'removed' if self.bound == np.inf else _amount(self.bound)}"
 
 
 @dataclass(frozen=True)
 class PenaltyShock(MarketShock):
-    """The penalty for a unit of unmet demand becomes `penalty`, for every demand or for those named."""
+    """A shock that sets the penalty for a unit of unmet demand, at the start of a given round.
+
+    It applies to every demand, unless an `organization` or a `destination` is named.
+    """
 
     round: int
     penalty: float
@@ -172,14 +176,18 @@ class _Move:
                 unknown("carrier or organization", self.name, market.carriers + market.organizations)
             )
         if len(kinds) > 1:
-            raise InputError(f"{self.name!r} is both a carrier and an organization; say which kind is meant.")
+            raise InputError(
+                f"{self.name!r} is both a carrier and an organization. Say which kind is meant, as in "
+                "leave-carrier or enter-organization, or with kind= in Python."
+            )
         return kinds[0], position(kinds[0], self.name, groups[kinds[0]])
 
 
 class Entry(_Move):
-    """A carrier or organization of the scenario enters. It is absent until then.
+    """A shock in which a carrier or an organization enters the market.
 
-    `kind` ("carrier" or "organization") is needed only where both have the same name.
+    It must be in the scenario, and it is absent until that round. `kind` ("carrier" or "organization") is
+    needed only if a carrier and an organization have the same name.
     """
 
     def applied_to(self, situation: Situation) -> Situation:
@@ -193,7 +201,10 @@ class Entry(_Move):
 
 
 class Exit(_Move):
-    """A carrier or organization leaves. Its customers rebook at once."""
+    """A shock in which a carrier or an organization leaves the market.
+
+    A carrier's customers book with other carriers at once. `kind` is as for `Entry`.
+    """
 
     def applied_to(self, situation: Situation) -> Situation:
         party = self.party(situation.whole)

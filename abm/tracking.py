@@ -15,17 +15,20 @@ _ROUNDING = 1e-12
 
 
 class Tracker:
-    """Give one to `simulate`, and read it afterwards. Its memory grows only with the `path`.
+    """Follows some measures through a run, and keeps their averages or their values by round.
 
-    measures: a function of the model that gives named numbers. By default they are the residual and
-        the standard measures.
-    average_from: the first round of the averages. The run then goes on to its last round, even at rest.
-    paths_every: keep the measures of every so-many rounds, from round 0. The run then goes on too.
-    only_read_outcome: True if the `measures` depend on the model's outcome alone, and not on its round or
-        on anything random. The rounds of a market that can no longer change are then counted without
-        being played.
+    Give it to `simulate`, and read `averages` or `path` afterwards. The run then plays all its rounds,
+    even if the agents come to rest earlier. Only the `path` takes more memory as the run gets longer.
 
-    path: a pair of the round and its measures, for each round that was kept.
+    measures: a function that takes the model, and returns a mapping from names to numbers. The default
+        gives the residual and the standard measures.
+    average_from: the first round that counts in the averages.
+    paths_every: keep the measures of one round in every so many, starting with round 0.
+    only_read_outcome: set it to True if the `measures` depend only on the model's outcome, and not on the
+        round or on anything random. Once the market can no longer change, the remaining rounds are then
+        counted without being played.
+
+    `path` is a list with a pair for each round that was kept: the round, and its measures.
     """
 
     def __init__(
@@ -51,7 +54,7 @@ class Tracker:
     def averages(self) -> dict[str, float]:
         """Each measure's mean from `average_from` to the last round, both included.
 
-        They are NaN if the run broke off before its last round, as one that diverges does.
+        They are NaN if the run stopped before its last round, for example because it diverged.
         """
         is_whole = self._seen >= self._last_round
         return {name: total / self._rounds_summed if is_whole else nan for name, total in self._sums.items()}
@@ -99,8 +102,8 @@ class Tracker:
         if averaged:
             if self._rounds_summed and values.keys() != self._sums.keys():
                 raise InputError(
-                    f"The measures of round {model.round:,} have other names than those before, so they "
-                    'cannot be averaged. Give float("nan") for one that has no value.'
+                    f"The measures of round {model.round:,} have other names than in earlier rounds, so "
+                    'they cannot be averaged. Return float("nan") for a measure that has no value.'
                 )
             self._rounds_summed += len(averaged)
             for name, value in values.items():

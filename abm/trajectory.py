@@ -35,14 +35,23 @@ _SPARSE_BELOW = 0.1
 )
 @dataclass(frozen=True, eq=False, repr=False)
 class Trajectory:
-    """The recorded rounds. The first axis of each array runs along `rounds`; round 0 is the start.
+    """The recorded rounds of a run, as arrays with a row for each record.
 
-    `flows` and `unmet` are grids built when first read, and None if flows were not recorded. `stages`
-    pairs each market that was in force with its first round. With a `strategy`, some carriers chose markups,
-    and `shadow_prices` are whole surcharges.
+    rounds: the round of each record. Round 0 is the start.
+    residuals: the residual in each record.
+    shadow_prices: each carrier's shadow price. If carriers chose markups, it includes the markup.
+    loads: each carrier's load.
+    flows: the flow on each lane, as a grid. It is None if the flows were not recorded.
+    unmet: the unmet demand, as a grid. It too is None if the flows were not recorded.
+    stages: each market of the run, as a pair of its first round and the market. A shock starts a new one.
+    shocks: the shocks that have happened.
+    limit_prices: each limit's price.
+    limit_loads: each limit's load.
+    strategy: the players, their cap and their payoff. It is None if no carrier chose a markup.
+    ration: the name of the ration rule, or None.
+    deliveries: with a ration rule, the need, what was delivered and what was bumped in each record.
 
-    With a `ration` rule, loads and flows are what was carried. `limit_table.booked` has what was asked for,
-    and `deliveries` the need, what was delivered and what was bumped in each record.
+    With a ration rule, loads and flows are what was carried. `limit_table.booked` has what was booked.
     """
 
     rounds: Indices
@@ -102,7 +111,7 @@ class Trajectory:
         return any(market.has_price_caps for _, market in self.stages)
 
     def market_at(self, round: int) -> Market:
-        """The market in force in a round."""
+        """The market as it was in a round."""
         return next(market for first, market in reversed(self.stages) if first <= round)
 
     @cached_property
@@ -132,7 +141,7 @@ class Trajectory:
         return np.reshape(rows, (len(self), len(keys)))
 
     def booked_on(self, keys: Indices) -> Array:
-        """As `flows_on`, but what was booked. Only a ration rule makes that more."""
+        """What was booked on some lanes in each record. Without a ration rule, it equals the flow."""
         rows = [
             look_up(market.options.keys, rationing.booked if rationing else quantities, keys)
             for market, quantities, rationing in self._recorded()
@@ -156,7 +165,9 @@ class Trajectory:
     def deliveries_by_round(self) -> dict[str, Any]:
         """The columns round, need, delivered, bumped and share_met. It needs a ration rule."""
         if not self.ration:
-            raise InputError("Nothing is delivered round by round without a ration rule. Give the model one.")
+            raise InputError(
+                'Deliveries by round need a ration rule. Give the model one, as in ration="pro-rata".'
+            )
         need = np.array([each.need for each in self.deliveries])
         delivered = np.array([each.delivered for each in self.deliveries])
         return {

@@ -78,17 +78,28 @@ class Deliveries(NamedTuple):
 
 @dataclass(slots=True)
 class OptionView:
-    """One organization's situation, as arrays with an entry for each of its options.
+    """What an organization knows when it moves, as arrays with an entry for each of its options.
 
-    An option is an open lane, or leaving a demand unmet. A rule marked `on_options` gets this view,
-    and takes no time over closed lanes. The fields are those of `OrganizationView`, and:
+    An option is an open lane, or leaving a demand unmet. A rule gets this view if its `choose` is marked
+    `@on_options`. It leaves out closed lanes, so it is quicker than an `OrganizationView` in a large market.
 
-    surcharges: the shadow prices that are part of `costs`.
-    inertia: the rise in cost with which it treats filling a flat lane, when it works out `sensitivity`.
-    totals: market-wide totals, to read and add to.
-    announce: tells carriers of another sensitivity, which stands until the next shock.
+    round: the number of this round.
+    menu: the facts about its options that only a shock changes. For example, `menu.carriers` and
+        `menu.destinations` give the position of each option's carrier and destination in the market.
+    shipments: the quantity that it last booked on each option.
+    costs: the cost of one more unit on each option, as the organization sees it. This is the posted price
+        plus its own marginal cost. With a price cap and a ration rule, it includes the risk of being bumped.
+    surcharges: the part of `costs` that comes from shadow prices and markups.
+    slopes: how much each option's cost rises for each unit that is added.
+    sensitivity: how many units it can move for each unit of cost, without moving too far.
+    inertia: how slowly it moves freight on a lane whose cost does not rise. It acts as if filling that
+        lane would raise the cost by this amount. `sensitivity` already includes this.
+    rng: its own generator, for any random numbers that the rule needs.
+    totals: sums over the whole market. A rule adds to one with `totals.add(name=amount)`, and reads the
+        sums of the previous round in `totals.last`.
+    announce: a function that tells the carriers a different sensitivity. They use it until the next shock.
     delay: how many rounds old the prices in `costs` are.
-    deliveries: what `carried` and `expected_shares` read. It is None without a ration rule.
+    deliveries: the data behind `carried` and `expected_shares`. It is None without a ration rule.
     """
 
     round: int
@@ -112,7 +123,7 @@ class OptionView:
 
     @property
     def expected_shares(self) -> Array:
-        """The part of a booking that it expects to be carried. `costs` allow for this already."""
+        """The part of a booking that it expects to be carried. `costs` already include this risk."""
         return np.ones(len(self.costs)) if self.deliveries is None else self.deliveries.expected_shares
 
     @property
@@ -121,7 +132,10 @@ class OptionView:
         return self.menu.demand
 
     def shift(self, steps: Array | float) -> Array:
-        """Move each option by −steps × cost, then project onto the demand, weighted by the same steps."""
+        """New shipments, with freight moved from expensive options to cheap ones.
+
+        Each option moves by −steps × cost. The result is projected onto the demand, weighted by the steps.
+        """
         if isinstance(steps, np.ndarray) and steps.ndim:
             weight = steps
         else:
@@ -158,16 +172,22 @@ class OptionView:
 
 @dataclass(slots=True)
 class OrganizationView:
-    """One organization's situation, as grids.
+    """What an organization knows when it moves, as grids of carriers by destinations.
 
-    `demand` has one entry a destination. The other arrays have a row for each carrier and a column
-    for each destination. Where demand may go unmet, a last row stands for that.
+    Each grid has a row for each carrier and a column for each destination. If demand may go unmet, an extra
+    last row stands for leaving it unmet. A rule's `choose` returns new shipments as such a grid.
 
-    shipments: what it booked last.
-    costs: the generalized cost that it perceives, which is the posted price plus its own marginal
-        cost. Infinite on closed lanes. Under a price cap and a ration rule, it is the expected cost.
-    slopes: how much each lane's cost rises for each unit added.
-    sensitivity: the units that it can move for each unit of cost without overshooting.
+    round: the number of this round.
+    demand: the quantity that it must deliver, with one entry for each destination.
+    shipments: the quantity that it last booked on each lane.
+    costs: the cost of one more unit on each lane, as the organization sees it. This is the posted price
+        plus its own marginal cost, and it is infinite on a closed lane. With a price cap and a ration rule,
+        it includes the risk of being bumped.
+    slopes: how much each lane's cost rises for each unit that is added.
+    sensitivity: how many units it can move for each unit of cost, without moving too far.
+    open_lanes: True for each lane that it may use.
+    rng: its own generator, for any random numbers that the rule needs.
+    source: the `OptionView` from which the grids were made. A rule should read `options` instead.
     """
 
     round: int
@@ -187,7 +207,7 @@ class OrganizationView:
 
     @property
     def expected_shares(self) -> Array:
-        """The part of a booking that it expects to be carried. `costs` allow for this already."""
+        """The part of a booking that it expects to be carried. `costs` already include this risk."""
         return self.source.menu.grid(self.source.expected_shares)
 
     @property
@@ -203,7 +223,10 @@ class OrganizationView:
         return replace(self.source, round=self.round, menu=menu, rng=self.rng, **arrays)
 
     def shift(self, steps: Array | float) -> Array:
-        """Move each lane by −steps × cost, then project onto the demand, weighted by the same steps."""
+        """New shipments, with freight moved from expensive lanes to cheap ones.
+
+        Each lane moves by −steps × cost. The result is projected onto the demand, weighted by the steps.
+        """
         return self._through(OptionView.shift, steps)
 
     def project(self, wish: ArrayLike) -> Array:
@@ -252,33 +275,42 @@ class ChoiceOnOptions:
 
 
 def on_options(choose: Callable[[Rule, OptionView], Array]) -> Callable[[Rule, Any], Array]:
-    """Declares a `choose` that takes an `OptionView` and returns a quantity for each option.
+    """Mark a rule's `choose` method, so that it gets an `OptionView` in place of grids.
 
-    Another rule may still call it with an `OrganizationView`, and then gets a grid back.
+    The method must return a quantity for each option. Another rule may still call it with an
+    `OrganizationView`, and then gets a grid back.
     """
     return ChoiceOnOptions(choose)
 
 
 @dataclass(slots=True)
 class CarrierView:
-    """One carrier's situation. A carrier with unlimited capacity is asked only if it has a `MarkupRule`.
+    """What a carrier knows when it sets its price.
 
-    load: what is booked with it now.
-    previous_load: what was booked when it last moved.
-    sensitivity: the most load that its customers would move for a unit change in its price.
-    opening_load: what was booked as this round began.
-    since: the first round of the market as it now is: 1, or that of the last shock.
-    totals: market-wide totals, to read and add to.
-    profit, rent: its own accounts for what is `carried`. Rent is its surcharge times that load.
-        They count a surcharge only up to its price cap.
-    posted: every carrier's surcharge as this round began, by name. A surcharge is the shadow price,
-        plus the markup of a carrier that has one; `shadow_price` is its own.
-    players: the carriers who choose markups.
-    delay: the rounds that a new price takes to reach its customers.
-    limit_prices: every limit's toll or subsidy as this round began, by name.
-    carried: the load that a ration rule last let through. Without one, it is the `load`.
-    highest_price: a price above this is cut down to it. With a ration rule it is the price cap.
-        Without one it is infinite, since shadow prices then ignore caps.
+    An authority, which prices a limit, gets the same view. A carrier with unlimited capacity is asked for a
+    price only if it has a `MarkupRule`.
+
+    round: the number of this round.
+    capacity: the most that it can carry.
+    load: the quantity that is booked with it now.
+    previous_load: the quantity that was booked when it last set its price.
+    shadow_price: the surcharge that it posts now. If it chooses a markup, this includes the markup.
+    sensitivity: the most load that its customers would move if its price changed by 1.
+    rng: its own generator, for any random numbers that the rule needs.
+    opening_load: the quantity that was booked when this round began.
+    since: the round of the last shock, or 1 if there has been none.
+    totals: sums over the whole market. A rule adds to one with `totals.add(name=amount)`, and reads the
+        sums of the previous round in `totals.last`.
+    name: its own name.
+    profit: its profit on the freight that is `carried`. The surcharge counts only up to any price cap.
+    rent: its surcharge, up to any price cap, times the freight that is `carried`.
+    posted: every carrier's surcharge when this round began, by name.
+    players: the names of the carriers who choose markups.
+    delay: how many rounds pass before its customers see a new price.
+    limit_prices: every limit's toll or subsidy when this round began, by name.
+    carried: the load that the ration rule last allowed. Without a ration rule, it equals `load`.
+    highest_price: a higher price than this is lowered to it. With a ration rule, it is the price cap.
+        Without one it is infinite, because shadow prices then ignore the caps.
     """
 
     round: int

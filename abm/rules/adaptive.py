@@ -1,8 +1,9 @@
 """Organizations and carriers that learn their own step sizes, with nothing to tune.
 
-Organizations answer prices with their best response, held back by some inertia, and carriers price the
-load that they see coming. Both start each move from a *plan* and not from where they stand, which
-makes a circling market spiral inward. `Restarts` makes the plans, and learns the inertia.
+Organizations move toward their best response to the prices, slowed by some inertia. Carriers set their
+price for the load that they expect next. Each agent starts its move from a *plan*, which lies between
+where it is going and where it was at the last restart. This turns a cycle into a spiral toward the
+equilibrium. `Restarts` makes the plans, and learns the inertia.
 """
 
 from dataclasses import dataclass
@@ -16,19 +17,19 @@ from abm.views import CarrierView, OptionView, on_options
 from equilibrium.toolkit import Array, nonzero
 
 _FIRST_INERTIA = 3
-"""Times the default rule's. It is only a first guess, found by trial, and the restarts correct it."""
+"""As a multiple of the default rule's inertia. This first guess was found by trial. Restarts correct it."""
 
 _IDLE_SHARE = 0.1
-"""An idle lane moves as if it carried this share of what it could, or it would never start."""
+"""An unused lane is treated as if it carried this share of its most flow. Otherwise it would stay unused."""
 
 _SLOPE_SHARE = 0.75
-"""The most of a lane's slope that price steps count on. A part is kept back for the anticipation."""
+"""Price steps rely on at most this share of a lane's slope. The rest is a margin for looking ahead."""
 
 _CROWDING_SHARE = 0.1
-"""Less damping than this share of what crowding causes would slow the carriers and speed nothing."""
+"""Damping is at least this share of the slope that crowding causes. Less would only slow the carriers."""
 
 _MOST_LANE_CHANGE = 2
-"""Of one lane's inertia at one restart, since a single lane's travel is weak evidence."""
+"""One restart changes a lane's inertia by at most this factor, because one lane gives little evidence."""
 
 _LANE_MEMORY = 0.9
 """The power to which a lane's factor is raised at each restart, so that it fades unless it is confirmed.
@@ -55,7 +56,11 @@ class _State(NamedTuple):
 
 @dataclass
 class Adaptive:
-    """Best-respond with inertia to the costs that the plan would meet."""
+    """A rule for organizations that learns its own step sizes, and is usually the quickest.
+
+    The organization moves toward its best response, slowed by an inertia that it adjusts as the run goes on.
+    Carriers then follow `AdaptivePrice`, unless another rule is chosen for them.
+    """
 
     declaration = Declaration(
         "organization",
@@ -63,8 +68,8 @@ class Adaptive:
         books_validly=True,
         stays_at_equilibrium=True,
         caveat_under_caps=(
-            "The adaptive rule is not made for price caps with rationing. It learns its pace from prices, "
-            "which a cap holds still, and with linear costs it seldom comes to rest."
+            "The adaptive rule is not made for price caps with rationing. It learns its step sizes from "
+            "changes in prices, and a cap stops those changes. With linear costs, it rarely comes to rest."
         ),
     )
 
@@ -154,7 +159,7 @@ class Adaptive:
     def _learn_lane_factors(self, latest: _State, crowding: Array) -> None:
         """Give more inertia to a lane whose price moved while its flow did not, and the reverse.
 
-        Carriers then count less on it to answer, and take longer steps.
+        Carriers then expect less reaction from that lane, and so they take longer price steps.
         """
         market = self._restarts.last
         if not (market.flow_travel > 0 and market.price_travel > 0):
@@ -165,14 +170,17 @@ class Adaptive:
         flow_share = self._damping * flow_change**2 / market.flow_travel
         price_share = price_change**2 / self._damping / market.price_travel
         balance = np.sqrt((price_share + _TINY) / (flow_share + _TINY))
-        # A lane goes a quarter of the way to balance, where the market goes half.
+        # A lane's inertia goes a quarter of the way to the balance. The whole market's goes half of the way.
         change = np.clip(balance**0.25, 1 / _MOST_LANE_CHANGE, _MOST_LANE_CHANGE)
         self._lane_factors = self._lane_factors**_LANE_MEMORY * change
 
 
 @dataclass
 class AdaptivePrice:
-    """Anticipating tatonnement from the planned price and load."""
+    """A rule for carriers that learns its own step size, for use with `Adaptive` organizations.
+
+    It works like `Anticipating`, but starts each move from a planned price and load.
+    """
 
     declaration = Declaration("carrier", reads_accounts=False, stays_at_equilibrium=True)
 

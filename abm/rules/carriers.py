@@ -15,9 +15,9 @@ class CarrierRule(Protocol):
 
 @dataclass
 class Tatonnement:
-    """Raise the price when overbooked, and lower it when there is room.
+    """A rule for carriers: raise the price when overbooked, and lower it when there is room.
 
-    Under linear costs, prices and loads can circle forever.
+    `step` sets the size of each change. With linear costs, prices and loads can cycle forever.
     """
 
     step: float = 1.0
@@ -34,7 +34,11 @@ class Tatonnement:
 
 @dataclass
 class Anticipating:
-    """Tatonnement on where the load is heading, 2·load − previous load. This damps the circling."""
+    """The default rule for carriers: set the price for the load that is expected in the next round.
+
+    It is `Tatonnement` with 2·load − previous load in place of the load. Looking ahead in this way makes
+    cycles shrink. `step` sets the size of each change.
+    """
 
     step: float = 1.0
 

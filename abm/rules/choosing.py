@@ -57,7 +57,7 @@ _CALLED = {"organization": "rule for organizations", "carrier": "rule for carrie
 
 
 class IgnoredArgumentWarning(UserWarning):
-    """An argument has no effect on the run that was asked for."""
+    """A warning that an argument has no effect on this run."""
 
 
 @dataclass(frozen=True)
@@ -154,7 +154,7 @@ def _partner(shipping: list[Any], is_shared: bool) -> Any:
 
 
 def _for_a_limit(rule: Any) -> Any:
-    """A limit is no business, so its agent seeks no profit, whatever the carriers do."""
+    """The agent of a limit never seeks profit, even if the carriers do."""
     partner = declaration_of(rule).partner
     if partner is None and _chooses_markups(rule):
         return Anticipating
@@ -180,12 +180,12 @@ def _require_use_of_step(kind: str, rules: list[Any], step: float | None) -> Non
         return
     if not any(isinstance(rule, type) for rule in rules):
         raise InputError(
-            "A step applies to rules given by name or as a class. "
-            f"Set it on the {kind}'s rule object instead."
+            "A step can be given only to a rule that is chosen by name or as a class. Set it on the "
+            f"{kind}'s rule object instead."
         )
     raise InputError(
-        f"These {kind}s take no step. Adaptive and profit-seeking agents learn their own pace, "
-        "and a class of your own needs an argument called step."
+        f"These {kind}s take no step. Adaptive and profit-seeking agents learn their own step sizes. A "
+        "class of your own needs an argument called step."
     )
 
 
@@ -197,8 +197,8 @@ def _built(rule: Any, step: float | None, cap: float | None, payoff: str) -> Any
         return rule(**pace)
     if cap is None:
         raise InputError(
-            "Carriers who choose markups need a cap on them (--cap): "
-            "one that the market cannot do without would charge any amount."
+            "Carriers who choose markups need a cap, which is their highest markup (--cap). Without one, a "
+            "carrier that the market needs could charge any amount."
         )
     return rule(cap, payoff, **pace)
 

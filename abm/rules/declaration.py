@@ -1,4 +1,4 @@
-"""What a rule says of itself. The model goes by this alone, so a user's rule can do all that ours do."""
+"""What a rule tells the model about itself. Our rules and a user's rules do this in the same way."""
 
 import inspect
 from dataclasses import dataclass, replace
@@ -10,32 +10,34 @@ from abm.views import ChoiceOnOptions
 
 @dataclass(frozen=True)
 class Declaration:
-    """A rule's class may have one, as in `declaration = Declaration(partner="tatonnement")`.
+    """What a rule tells the model about itself, such as which agents it is for.
 
-    What a rule takes is declared by its constructor: a class with an argument `step` is given the
-    model's `step` or `price_step`.
+    A rule does not need one. To give it one, write a line in its class such as
+    `declaration = Declaration(partner="tatonnement")`. A step size needs no declaration: a class whose
+    constructor has an argument `step` is given the model's `step` or `price_step`.
 
-    agents: "organization", "carrier" or "ration". The rule is then refused for the other kinds.
-    partner: the rule that comes with it, unless another is asked for. An organizations' rule names the
-        carriers' rule. A carriers' rule names the one that prices the limits in its place.
-    timing: makes an organizations' rule a whole scheme. Where it is the one rule of all organizations,
-        it brings this timing and its partner, and the partner takes the same step.
-    reads_accounts: False if a carriers' rule reads none of `name`, `profit`, `rent`, `posted`, `players`
-        and `limit_prices` in its view. They are then not worked out, which saves time.
-    takes_options: True if an organizations' rule is to see an `OptionView`, and not grids. Putting
-        `@on_options` above its `choose` declares the same.
-    books_validly: True if an organizations' rule on options always returns valid shipments. They are
-        then not checked, which saves time.
-    stays_at_equilibrium: True if the rule makes no move at an equilibrium, in any round. A run that is
-        averaged can then stop there.
-    expects_exactly: True if a ration rule's shares depend on the bookings alone, or its `expect` gives their
-        true average. It is then not tried on the rounds to come before a rest point is confirmed.
-    caveat: a sentence on the rule's weakness, which is shown when a run does not converge.
-    caveat_under_caps: the same, for a run with a price cap and a ration rule.
+    agents: who may use the rule, "organization", "carrier" or "ration". The model refuses it for the others.
+    partner: the rule that is used together with this one. For an organizations' rule, it is the carriers'
+        rule, unless the user chooses another. For a carriers' rule, it is the rule that prices the limits.
+    timing: the timing that an organizations' rule needs. If all organizations share the rule, the model uses
+        this timing and the `partner`, and gives the partner the same step. Otherwise it uses neither.
+    reads_accounts: set it to False if a carriers' rule reads none of `name`, `profit`, `rent`, `posted`,
+        `players` and `limit_prices` in its view. The model then saves the time of computing them.
+    takes_options: set it to True to give an organizations' rule an `OptionView` in place of grids. Writing
+        `@on_options` above its `choose` does the same.
+    books_validly: set it to True if a rule that takes options always returns valid shipments. The model then
+        saves the time of checking them.
+    stays_at_equilibrium: set it to True if the rule never moves at an equilibrium. A run that is averaged
+        can then skip its remaining rounds once it is there.
+    expects_exactly: set it to True if a ration rule's shares depend only on the bookings, or if its `expect`
+        method gives their true average. Otherwise the model tests the rule on future rounds before it
+        confirms a rest point.
+    caveat: a sentence about the rule's weakness. It is shown when a run does not converge.
+    caveat_under_caps: the same, but shown only for a run with a price cap and a ration rule.
 
-    A subclass inherits the declaration. If it has a `choose` of its own, it is again shown the accounts
-    and the grids, its shipments are again checked, and it may leave an equilibrium, until it declares
-    otherwise.
+    A subclass inherits the declaration. If it has its own `choose`, the promises about the old `choose` no
+    longer apply. So `reads_accounts`, `takes_options`, `books_validly`, `stays_at_equilibrium` and
+    `expects_exactly` return to their defaults, until the subclass has its own declaration.
     """
 
     agents: Literal["organization", "carrier", "ration"] | None = None
@@ -66,7 +68,7 @@ def _of_class(kind: type) -> Declaration:
 
 
 def _inherited(kind: type) -> Declaration:
-    """The nearest declaration, less what it says of a `choose` that has since been replaced."""
+    """The declaration of the nearest ancestor, without its promises about a `choose` that was replaced."""
     has_own_choose = False
     for ancestor in kind.__mro__:
         declared = vars(ancestor).get("declaration")

@@ -20,7 +20,7 @@ _UNLIKELY_GAIN = 3e-4
 """A gap between trials is left unexplored if even its best case gains less than this share."""
 
 _NO_LOAD = 1e-6
-"""A load below this share of the greatest one is a remnant, left by a market that is not quite at rest."""
+"""A load below this share of the greatest one counts as 0. It remains only because the market still moves."""
 
 _SAME_SLOPE = 0.03
 """Three trials lie on one straight line if its two slopes differ by less than this share."""
@@ -71,7 +71,7 @@ class DemandCurve:
         return self._is_clearly_above(self.best().earnings, self.first.earnings)
 
     def next_aim(self) -> Aim | None:
-        """None once nothing promises more than the best trial."""
+        """The next surcharge to try. It is None if no other could earn more than the best trial."""
         if all(trial.markup > 0 for trial in self.trials):
             return NO_MARKUP
         most = max(trial.earnings for trial in self.trials)
@@ -90,7 +90,7 @@ class DemandCurve:
             yield _top_of_parabola(low, high, third) if third else self._best_case(low, high)
         last = self.trials[-1]
         if last.surcharge < self._cap and last.load > _NO_LOAD * self.trials[0].load:
-            # Doubling reaches any cap in a few trials, and spares the market absurd prices.
+            # Doubling reaches any cap in a few trials, and avoids a sudden jump to a very high price.
             higher = 2 * last.surcharge + 2 * self._slope * last.load
             aim = Aim(higher, last.load) if higher < self._cap else Aim(self._cap, 0.0)
             yield _with_load_kept(last, self._cap), aim
@@ -120,7 +120,7 @@ class DemandCurve:
 
     @property
     def rounding(self) -> float:
-        """Earnings too small to matter, even to a carrier that earns nothing: those of a mere remnant."""
+        """Earnings too small to matter, even to a carrier that earns nothing. They come from a tiny load."""
         most_load = self.trials[0].load
         return _NO_LOAD * most_load * min(self._slope * most_load, self._cap)
 

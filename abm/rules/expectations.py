@@ -1,8 +1,9 @@
 """How an organization learns the share of a booking that it can expect to be carried.
 
-The risk of being bumped adds (1 − share) × (penalty − cost) to a lane's cost. It is the price that the cap
-forbids, paid in aid. To take each round's share at face value would make that price jump, and bookings
-would swing. So an organization moves its expectation only as fast as a carrier would move a price.
+The risk of being bumped adds (1 − share) × (penalty − cost) to a lane's cost. This extra cost acts like
+the price rise that the cap forbids, but it is paid in lost aid. If an organization simply expected the last
+round's share, the extra cost would jump, and bookings would swing. So it changes its expectation only as
+fast as a carrier would change a price.
 """
 
 import numpy as np
@@ -19,10 +20,10 @@ Much more of it keeps linear markets swinging.
 
 _SPEED_UP = 1.02
 _SLOW_DOWN = 0.7
-"""The pace falls much faster than it rises, so a swing with fewer than 18 rounds to each half slows it."""
+"""The pace falls much faster than it rises. Overall it falls if the error's sign changes within 18 rounds."""
 
 _PACE_RANGE = (0.05, 1.0)
-"""In units of a price's step. Trial gave all these numbers."""
+"""The lowest and highest pace, where 1 is the step of a price. All these numbers were found by trial."""
 
 
 class Expectations:
@@ -35,10 +36,10 @@ class Expectations:
     def revised(self, expected: Array, forecast: Forecast, loss_if_bumped: Array) -> Array:
         """Move the `expected` shares part of the way to the forecast."""
         expected = expected + _IMITATION * self._pace * (forecast.usual - expected)
-        # A share cannot pass 1, so spare room is what tells how soon a queue should be forgotten.
+        # A forecast share is never above 1. So spare room is added: more room raises the expectation faster.
         error = forecast.shares + forecast.spare * (expected < 1) - expected
         self._adjust_pace(error)
-        # If it went all the way, bookings would answer, and undo the change this many times over.
+        # Bookings react to a new expectation. After a full step, they would undo it this many times.
         feedback = np.abs(loss_if_bumped) * forecast.response * np.maximum(expected, forecast.shares)
         step = self._pace / (self._pace + feedback)
         return np.minimum(expected + step * error, 1.0)
@@ -50,7 +51,7 @@ class Expectations:
         return expected + step * (forecast.shares - expected)
 
     def _adjust_pace(self, error: Array) -> None:
-        """Learn faster while the errors keep their sign, and more slowly each time that it turns."""
+        """Learn faster while the errors keep their sign, and more slowly each time that the sign changes."""
         agreement = error * self._last_error
         self._pace[agreement > 0] *= _SPEED_UP
         self._pace[agreement < 0] *= _SLOW_DOWN

@@ -1,10 +1,11 @@
 """An organization's step sizes, worked out from its own costs and the posted prices.
 
 A curved lane's safe step is 1/slope. A linear lane has no such scale, so the organization moves it
-as if filling it would raise its cost by some *inertia*. All of this is free of units.
+as if filling it would raise its cost by some *inertia*. None of this depends on the units.
 
-Changing the steps can itself keep a market swinging, so every adaptation here dies down with time.
-The reasons below give each number's rough size, and trial gave the rest. Released paths depend on them all.
+Changing the steps can itself keep a market swinging, so every adjustment here gets smaller with time.
+The reasons below explain the rough size of each number, and the exact values were found by trial. Changing
+one would change the runs that released versions give for a seed.
 """
 
 from typing import NamedTuple
@@ -21,21 +22,21 @@ _COST_SHARE = 0.1
 _SHADOW_PRICE_SHARE = 0.3
 """A high shadow price has far to move, and more inertia lets carriers take longer steps."""
 _MOST_COST_TO_DIFFERENCE = 30
-"""A charge that all lanes share moves nobody, so the scale is at most this many typical differences."""
+"""A charge on all lanes moves no freight. So the typical cost is at most this many typical differences."""
 _TIE = 1e-9
 """Costs that differ by less than this share differ only by rounding."""
 _QUICK_REVIEWS = 8
-"""Reviews that take the price paid at face value. Later ones count for less and less."""
+"""The first reviews use the latest price paid in full. Each later review gives it less weight."""
 
 _STEADY_SHARE = 0.5
-"""Prices still climb if they repeat this share of their last change."""
+"""Prices count as still rising if they repeat at least this share of their last change."""
 _SMALL_REACTION = 0.2
-"""Bookings stay put if their move, valued at the inertia, is below this share of the prices' change."""
+"""Bookings count as unchanged if their move times the inertia is below this share of the prices' change."""
 _BOOST_RISE = 2
 _BOOST_FALL = 3
-"""The boost falls faster than it rose, because long price steps do harm once the climb is over."""
+"""The boost multiplies the inertia. It falls quickly, because long steps do harm once prices stop rising."""
 _MOST_BOOST = 1e30
-"""Enough for any penalty, and clear of overflow."""
+"""This is large enough for any penalty, and small enough not to overflow."""
 
 _SAMPLE = 500
 """Enough costs for a median, which then takes no time in a large market."""
@@ -81,7 +82,7 @@ class Inertia:
         return 1 / np.maximum(slopes, self.size / most_flow)
 
     def _prices_climb(self, shipments: Array, most_flow: Array, shadow_prices: Array) -> bool:
-        """Whether high prices have moved steadily since the last review, while its bookings stayed put."""
+        """Whether high prices have moved steadily since the last review, while its bookings did not."""
         last = self._last or _Review(shipments, shadow_prices, np.zeros(len(shadow_prices)))
         change = shadow_prices - last.shadow_prices
         self._last = _Review(shipments, shadow_prices, change)
@@ -91,9 +92,10 @@ class Inertia:
         return bool(steady and stayed_put and shadow_prices.max() > self._typical_cost)
 
     def _adjust_boost(self, prices_climb: bool) -> None:
-        """In a shortage, prices must climb all the way to the penalty while nobody can react.
+        """Raise the inertia while prices rise and bookings do not react, and lower it afterwards.
 
-        More inertia lets carriers take longer steps, so that the climb is geometric and not linear.
+        In a shortage, prices must rise all the way to the penalty before anyone books less. More inertia lets
+        carriers take longer steps, so prices grow by a factor at each review, not by a fixed amount.
         """
         self._climbing_reviews = self._climbing_reviews + 1 if prices_climb else 0
         if self._climbing_reviews >= self._patience:
@@ -101,7 +103,7 @@ class Inertia:
         elif self._boost > 1 and not prices_climb:
             self._boost = max(self._boost / _BOOST_FALL, 1.0)
             if self._boost == 1:
-                # After each climb, it waits longer before it raises its inertia again.
+                # That rise in prices is over. Next time, it waits one more review before raising its inertia.
                 self._patience += 1
 
 
@@ -110,7 +112,7 @@ def _typical(amounts: Array) -> float:
     amounts = amounts[(amounts > 0) & (amounts < np.inf)]
     amounts = np.sort(amounts[:: 1 + len(amounts) // _SAMPLE])
     leaps = np.flatnonzero(amounts[1:] > _PROHIBITIVE_LEAP * amounts[:-1]) + 1
-    # A leap within the lowest tenth comes after a few bargains, and not before the prohibitive costs.
+    # A jump in the lowest tenth means that a few costs are very low, not that the rest are too high.
     leaps = leaps[leaps >= len(amounts) / 10]
     count = min(leaps, default=len(amounts))
     if count == 0:

@@ -1,9 +1,9 @@
-"""How a profit-seeking carrier tells whether the market has finished answering its trial."""
+"""How a profit-seeking carrier tells whether the market has finished reacting to the markup that it tries."""
 
 from abm.views import CarrierView
 
 _STILL = 3e-6
-"""Prices are still if none moves by this share in a round. What is left to move is then far below a gain."""
+"""Prices count as still if none moves by this share in a round. Later moves are then too small to matter."""
 
 _STILL_ROUNDS = 3
 """A swinging market stands still for a moment at each turn, but not for this many rounds."""
@@ -12,7 +12,7 @@ _QUICK_SWING = 3
 """A swing of the load that takes no more rounds than this comes from the carrier's own pricing."""
 
 _FADING = 0.8
-"""Swings that keep more than this share of their size do not die down soon enough."""
+"""A swing shrinks too slowly if it is more than this share of the one before."""
 
 
 class MarketWatch:

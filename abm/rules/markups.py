@@ -23,7 +23,15 @@ class Strategy:
 
 @dataclass
 class MarkupRule:
-    """Charges `markup`, from 0 to `cap`. A run ends once every such rule says that it has `settled`."""
+    """The base class for rules with which a carrier chooses a markup.
+
+    To write such a rule, make a subclass and change `choose_markup`. The carrier adds its `markup` to all its
+    prices, and a shadow price too if it is still overbooked. A run ends when every such rule has set
+    `settled` to True, and the market has cleared.
+
+    cap: the highest markup. The lowest is 0.
+    payoff: what the carrier tries to make as large as possible, "profit" or "rent".
+    """
 
     cap: float
     payoff: str = "profit"
@@ -38,6 +46,7 @@ class MarkupRule:
         position("payoff", self.payoff, ("profit", "rent"))
 
     def choose_markup(self, view: CarrierView) -> float:
+        """Return the markup for this round. The model keeps it between 0 and `cap`."""
         return self.markup
 
     def choose(self, view: CarrierView) -> float:

@@ -27,7 +27,10 @@ class OrganizationRule(Protocol):
 
 @dataclass
 class ProjectedGradient:
-    """Shift shipments toward cheaper lanes, each by `step` times its sensitivity."""
+    """The default rule for organizations: move a little freight to cheaper lanes in each round.
+
+    Each lane moves by `step` times its sensitivity, for each unit by which its cost differs.
+    """
 
     step: float = 0.5
 
@@ -43,9 +46,10 @@ class ProjectedGradient:
 
 @dataclass
 class InertialBestResponse:
-    """Go the share `step` of the way to the best response.
+    """A rule for organizations: move part of the way to the cheapest split of each demand.
 
-    Under linear costs the best response is all or nothing, so a demand that must be split never settles.
+    `step` is that part, from 0 to 1. With linear costs, the cheapest split puts everything on one lane. So
+    if the equilibrium splits a demand between lanes, this rule never converges.
     """
 
     step: float = 0.3
@@ -62,11 +66,11 @@ class InertialBestResponse:
 
 @dataclass
 class Logit:
-    """Drift toward shares in proportion to exp(−cost/temperature).
+    """A rule for organizations: prefer cheaper lanes, but keep some freight on every open lane.
 
-    Its limit is not the equilibrium: every open lane keeps some flow. The limit nears the
-    equilibrium as the temperature falls. The temperature is a share of the organization's average
-    cost when it first ships.
+    The organization moves toward shares in proportion to exp(−cost/temperature), at a speed set by `step`.
+    So it does not end at the equilibrium, but it ends closer to it with a lower temperature. `temperature`
+    is a share of the organization's average cost in its first round.
     """
 
     step: float = 0.5
@@ -75,7 +79,8 @@ class Logit:
     declaration = Declaration(
         "organization",
         books_validly=True,
-        caveat="The logit rule's limit is not the equilibrium: it keeps some flow on every open lane.",
+        caveat="The logit rule does not end at the equilibrium, because it keeps some flow on every open "
+        "lane.",
     )
 
     def __post_init__(self) -> None:
@@ -90,16 +95,17 @@ class Logit:
             self._average_cost = float(costs.mean()) if costs.any() else 1.0
         heat = self.temperature * self._average_cost
         wish = view.in_proportion(np.exp(-view.excess_cost / heat))
-        # The colder the choice, the more sharply the wish reacts, so the slower it is followed.
+        # At a low temperature the wished shares react sharply to costs, so it moves toward them more slowly.
         pace = self.step / (1 + view.most(np.maximum(wish, view.shipments) / view.sensitivity) / heat)
         return (1 - pace) * view.shipments + pace * wish
 
 
 @dataclass
 class Replicator:
-    """Let each lane's share grow in proportion to how cheap it is (multiplicative weights).
+    """A rule for organizations: let the share of cheap lanes grow, and that of expensive lanes shrink.
 
-    A share of zero stays zero, so a lane that opens is tried with a thousandth of the demand.
+    Each share is multiplied by a factor (multiplicative weights), and `step` sets the speed. A share of zero
+    would stay zero, so a lane that opens is tried with a thousandth of the demand.
     """
 
     step: float = 0.5

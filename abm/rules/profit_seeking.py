@@ -20,7 +20,7 @@ _SHARPER = 1.2
 """After each overshoot, a carrier takes its customers to be this much more sensitive than they announce."""
 
 _MOST_OVERSHOOTS = 5
-"""Later ones do not count: the swings then have another cause, and shorter steps would only be slow."""
+"""Further overshoots are ignored. They have another cause, and shorter steps would only slow the carrier."""
 
 _UNDERCUT = 4e-4
 """A carrier stays this share below its best surcharge, since at a tie it would lose customers."""
@@ -37,11 +37,15 @@ _NEWS = 2e-3
 
 @dataclass
 class ProfitSeeking(MarkupRule):
-    """Try markups, and keep the one that paid best.
+    """A rule for carriers: try different markups, and keep the one that earned most.
 
-    Players take turns, so that each can tell the effect of its own trials. A carrier holds each trial
-    for `patience` rounds, and up to 40 times as long if the posted prices have not come to rest. It has
-    settled once its turn is over and no rival has moved since.
+    Players take turns, so that each can see the effect of its own trials. A carrier has settled when its turn
+    is over and no rival has changed its markup since.
+
+    cap: the highest markup.
+    payoff: what the carrier tries to make as large as possible, "profit" or "rent".
+    patience: the rounds for which it keeps each trial markup. If prices are still moving after that, it
+        waits up to 40 times as long.
     """
 
     patience: int = 20
@@ -131,7 +135,7 @@ class ProfitSeeking(MarkupRule):
             self._decide(self._curve, view)
 
     def _decide(self, curve: DemandCurve, view: CarrierView) -> None:
-        """Move to the best trial, unless the markup that it had is as good. Then win its load back."""
+        """Move to the best trial, unless the old markup is as good. Then wait for its customers to return."""
         best = curve.best()
         # The first trial aimed at the old markup and load, and ends elsewhere only if rivals have moved.
         demand_shifted = abs(curve.first.markup - self._kept.markup) > _UNDERCUT / 2 * self._kept.markup
@@ -144,7 +148,7 @@ class ProfitSeeking(MarkupRule):
         self._has_decided = True
         self._try(self._aim_at_kept())
         if self._kept.markup == 0:
-            self._known_shadow_price = self._kept.surcharge  # A full carrier need not climb to it again.
+            self._known_shadow_price = self._kept.surcharge  # A full carrier returns to it at once.
 
     def _aim_at_kept(self) -> Aim:
         if self._kept.markup == 0:

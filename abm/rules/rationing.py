@@ -31,7 +31,11 @@ class RationRule(Protocol):
 
 @dataclass
 class ProRata:
-    """The shares of all bookings rise together, and stop under a limit once it is full."""
+    """A ration rule that carries the same share of every booking under a full carrier or limit.
+
+    The shares of all bookings rise together from 0. When a carrier or a limit is full, the shares of the
+    bookings under it stop rising.
+    """
 
     declaration = Declaration("ration", expects_exactly=True)
 
@@ -41,7 +45,10 @@ class ProRata:
 
 @dataclass
 class Priority:
-    """Serve demands that must be met first, and then the highest penalty first. Equals share pro rata."""
+    """A ration rule that carries the freight with the highest penalty first.
+
+    Demands that must be met come before all others. Demands of equal rank get the same share.
+    """
 
     declaration = Declaration("ration", expects_exactly=True)
 
@@ -51,7 +58,7 @@ class Priority:
 
 @dataclass
 class FirstCome:
-    """Serve the organizations in a new random order each round."""
+    """A ration rule that serves the organizations in a new random order in each round."""
 
     declaration = Declaration("ration", expects_exactly=True)
 
@@ -60,7 +67,7 @@ class FirstCome:
         return view.serve(ranks=places_in_queue[view.organizations])
 
     def expect(self, view: RationView) -> Array:
-        """The average over all orders. Where there are too many of those, one random order stands in."""
+        """The average shares over all orders. If there are too many orders, one random order is used."""
         present = np.unique(view.organizations)
         lanes = len(view.booked)
         if len(present) > _MOST_ORDERED or factorial(len(present)) * lanes > max(_MOST_COPIED_LANES, lanes):

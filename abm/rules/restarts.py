@@ -21,26 +21,29 @@ _SUFFICIENT_DECAY = 0.2
 _NECESSARY_DECAY = 0.8
 """If the moves have begun to grow again, this share is enough."""
 _LONGEST_EPOCH = 0.36
-"""As a share of all moves so far. Agents then learn often at first, and still get epochs of any length."""
+"""An epoch lasts at most this share of all moves so far. So early epochs are short, and later ones long."""
 
 _LOPSIDED = 10
 """One side is taken to stand still if the other has travelled this many times further."""
 _STEADY_DECAY = 0.1
-"""Moves that lead to rest shrink by 1/k in the k-th move. Below this share of that, they are a drift."""
+"""On the way to rest, the k-th move is shorter than the one before by the share 1/k.
+
+Moves that shrink by less than this part of that are a *drift*: a steady movement in one direction.
+"""
 _SHORTEST_DRIFT = 3
-"""The moves that it takes to tell a drift: two to compare, after the one that a restart disturbs."""
+"""It takes three moves to see a drift. A restart disturbs the first, and the next two are compared."""
 _PATIENCE_GROWTH = 4
-"""Of the wait before a drift is believed, at each reversal. Five of them make it a thousand moves."""
+"""Each time the drift passes between prices and flows, agents wait this many times longer to act on one."""
 _MOST_CHANGE = 4
-"""Of the inertia at one restart. Travel has no useful ratio when one side stands still."""
+"""One restart changes the inertia by at most this factor. If one side stands still, the ratio is useless."""
 _INERTIA_RANGE = (1e-9, 1e30)
-"""Wide enough for any penalty, and clear of overflow."""
+"""This range is wide enough for any penalty, and narrow enough not to overflow."""
 
 _BACKTRACK = 0.7
-"""The share of optimism that outlasts an overshoot. Halving would give up more speed than is needed."""
+"""After an overshoot, the optimism is multiplied by this. Halving it would slow agents more than needed."""
 
 _SHORTEST_CIRCLE = 6
-"""Fewer moves than this cannot tell a circle from a turn."""
+"""It takes at least this many moves to see whether a path is a circle or only a turn."""
 _CIRCLING_TRAVEL = 0.3
 """A path is a circle if it ends within this share of its length from where it began."""
 _LEAST_SMOOTHING = 0.5
@@ -154,7 +157,7 @@ class Restarts:
         return self._epoch_moves > 1 and (has_decayed or is_long)
 
     def _is_drifting(self, now: Movement) -> bool:
-        """One side moves steadily, and the other is not about to answer."""
+        """Whether only prices or only flows move steadily, while the others show no sign of reacting."""
         if self._epoch_moves < max(_SHORTEST_DRIFT, self._patience):
             return False
         steady = now.size > self.last.size * (1 - _STEADY_DECAY / self._epoch_moves)
@@ -163,7 +166,7 @@ class Restarts:
         return steady and (prices_alone or flows_alone)
 
     def _is_circling(self, now: Movement) -> bool:
-        """The moves grow, but lead nowhere."""
+        """Whether the moves grow, although the agents stay near where the epoch began."""
         if self._epoch_moves < _SHORTEST_CIRCLE:
             return False
         travel = sqrt(now.flow_travel + now.price_travel)
@@ -171,18 +174,18 @@ class Restarts:
         return now.size > self._first.size and travel < _CIRCLING_TRAVEL * path
 
     def _rebalance(self, balance: float) -> None:
-        """Go halfway, as a ratio, to the inertia at which flows and prices would travel alike."""
+        """Go halfway, as a ratio, to the inertia at which flows and prices would travel equally far."""
         if not 1 / _LOPSIDED < balance < _LOPSIDED:
             prices_lead = balance > 1
             if self._prices_led is not None and prices_lead != self._prices_led:
-                # Drifts that take turns are the halves of one slow swing, and changing the inertia in time
-                # with it keeps it going. So agents wait longer each time, until an epoch holds a whole swing.
+                # If prices and flows drift in turn, the market is in one slow swing. Changing the inertia at
+                # each turn would keep it swinging. So agents wait longer, until an epoch has a whole swing.
                 self._patience *= _PATIENCE_GROWTH
             self._prices_led = prices_lead
         change = _clipped(sqrt(balance), 1 / _MOST_CHANGE, _MOST_CHANGE)
         if change > 1:
             # Prices that circle travel far too, and longer steps would only widen the circle. The reflection
-            # is halved at each circle, so this makes the rises die down while the circling lasts.
+            # is halved at each circle, so the inertia rises less and less while the circling lasts.
             change **= self.reflection
         self.inertia = _clipped(self.inertia * change, *_INERTIA_RANGE)
 

@@ -153,7 +153,7 @@ def test_it_is_an_ordinary_rule_that_reads_four_totals():
 
 
 def test_it_has_nothing_to_tune():
-    with pytest.raises(InputError, match="learn their own pace"):
+    with pytest.raises(InputError, match="learn their own step sizes"):
         ReliefModel("ebola-2", rule="adaptive", step=0.5)
 
 
@@ -162,7 +162,7 @@ def test_the_default_names_it_when_slow_or_unfinished():
     slow = run("ebola-2", rule="projected-gradient", step=0.02, price_step=0.02)
     assert slow.converged
     assert "--rule adaptive" in slow.advice
-    assert "Furthest off is " in (unfinished := run("ebola-2", 5).stopped_because)
+    assert "Furthest from equilibrium: " in (unfinished := run("ebola-2", 5).stopped_because)
     assert "adaptive" not in unfinished
 
 

@@ -121,7 +121,7 @@ def test_other_behaviours_reach_the_same_equilibrium(behaviour):
 def test_logit_rests_elsewhere_and_says_so():
     warm, cold = run("ebola-2", rule="logit"), run("ebola-2", rule=Logit(temperature=0.005))
     assert warm.verdict == "stalled"
-    assert "limit is not the equilibrium" in warm.stopped_because
+    assert "does not end at the equilibrium" in warm.stopped_because
     assert 1e-6 < cold.certificate.gap < warm.certificate.gap / 3
 
 
@@ -152,7 +152,7 @@ class Doubling:
         ({"step": 0.001, "price_step": 0.001}, 200, "unfinished", "more rounds"),
         ({"step": 5}, 400, "cycling", "smaller step"),
         ({"delay": 3}, 800, "cycling", "shorter delay"),
-        (SPIRALLING_LOGIT, 500, "stalled", "limit is not the equilibrium"),
+        (SPIRALLING_LOGIT, 500, "stalled", "does not end at the equilibrium"),
         ({"noise": 0.01}, 200, "noisy", "less noise"),
         ({"carrier_rule": Doubling()}, 30_000, "diverging", "smaller step"),
     ],

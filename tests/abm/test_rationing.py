@@ -64,7 +64,7 @@ def test_lots_whose_average_is_unknown_confirm_no_rest_point():
     market = Market.from_arrays(np.full((7, 1), 10), [20, np.inf], [[[10], [49]]] * 7, unmet_penalty=50)
     run = run_of(change(market, {"price_cap": 0}), "first-come", rounds=80)
     assert (run.verdict, run.rounds, run.came_to_rest) == ("noisy", 80, False)
-    assert "learn from each round's draw" in run.stopped_because
+    assert "learn from the random result of each round" in run.stopped_because
 
 
 @pytest.mark.parametrize(
@@ -252,7 +252,7 @@ def test_a_rationed_model_goes_on_alike_when_copied():
 def test_the_adaptive_rule_says_that_it_is_not_made_for_caps():
     run = run_of(capped_market(1, curved=False), rounds=20, rule="adaptive")
     assert "not made for price caps" in run.stopped_because
-    assert "Try more rounds; or the projected-gradient rule" in run.stopped_because
+    assert "Try more rounds (--rounds). Or try the projected-gradient rule" in run.stopped_because
 
 
 @pytest.mark.parametrize("changes", [{"shocks": "50:capacity:Trucks=0"}, {"start": "random"}], ids=repr)
