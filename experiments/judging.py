@@ -1,4 +1,4 @@
-"""Judge a run in which carriers chose markups, against the game that they played."""
+"""Check whether carriers who chose markups ended where none of them can gain by a change."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -21,9 +21,14 @@ Progress = Callable[[str, int], None] | None
 
 @dataclass(frozen=True, eq=False)
 class Judgement:
-    """`regret` is that of the run's last markups, and `game` is for the market as the run left it.
+    """The result of checking the last markups of a run.
 
-    What could not be computed is None, and `obstacle` says why.
+    run: the run that was checked.
+    regret: the most that a player could gain by changing its markup alone, as a share of all the players'
+        payoffs. It is None if it could not be computed.
+    game: the competitive, Nash and cartel outcomes of the run's last market. It is None if they could not
+        be computed.
+    obstacle: the reason why `regret` or `game` is None.
     """
 
     run: "Run"
@@ -33,14 +38,16 @@ class Judgement:
 
     @property
     def passed(self) -> bool:
+        """Whether the markups settled with a regret of 0.001 or less."""
         return self.run.verdict == "settled" and self.regret is not None and self.regret <= REGRET_TOLERANCE
 
     @property
     def headline(self) -> str:
+        """The result in one sentence."""
         if self.run.verdict != "settled":
             return "The markups had not settled when the run ended."
         if self.regret is None:
-            return "The markups settled, but could not be judged."
+            return "The markups settled, but their regret could not be computed."
         if not self.passed:
             return "The markups settled, but a carrier could still gain by changing its markup alone."
         strategy = self.run.strategy
@@ -54,16 +61,20 @@ class Judgement:
 
     @property
     def explanation(self) -> str:
-        """The headline, and what lies behind it."""
+        """The headline, followed by the reasons and by what to try."""
         said = [self.headline]
         if self.run.verdict != "settled":
             said.append(self.run.stopped_because)
         elif self.regret is not None and not self.passed:
             said.append(f"Their regret of {self.regret:.1e} is above {REGRET_TOLERANCE:g}.")
         if self.game and not self.game.nash.found:
-            said.append("The search found no equilibrium in markups either, so there may be none to reach.")
+            said.append("The solver's search also found no equilibrium in markups, so there may be none.")
         elif self.game and not self.passed:
-            said.append("Try another seed." if self.run.verdict == "settled" else "Try more rounds.")
+            said.append(
+                "Try another seed (--seed)."
+                if self.run.verdict == "settled"
+                else "Try more rounds (--rounds)."
+            )
         if self.obstacle:
             said.append(f"The game could not be computed. {self.obstacle}")
         return " ".join(said)
@@ -83,9 +94,13 @@ def judge(
     *,
     find_game: Callable[[Market, "Strategy"], Competition | str] | None = None,
 ) -> Judgement | None:
-    """Judge a run's last markups against their game. It gives None if every carrier took prices as given.
+    """Check whether a carrier could gain by changing the markup with which it ended a run.
 
-    `find_game` lets many runs share one game.
+    It returns a `Judgement`, or None if no carrier chose a markup.
+
+    progress: a function that is called with the name of the search's step, and the number of solves so far.
+    find_game: a function that returns the game for a market and a strategy. With it, many runs can share a
+        game that is computed only once.
     """
     if (strategy := run.strategy) is None:
         return None

@@ -34,7 +34,9 @@ Tolerance = Annotated[
 MaxIterations = Annotated[
     int | None,
     Option(
-        metavar="N", help="Stop the solver after this many iterations.  [default: the method's own limit]"
+        metavar="N",
+        help="Stop the solver after this many iterations.  [default: from 10,000 to 1,000,000, "
+        "depending on the method]",
     ),
 ]
 Changes = Annotated[

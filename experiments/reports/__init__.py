@@ -1,4 +1,4 @@
-"""Results for people to read. Findings and tables are written once, for the terminal and for a web page."""
+"""Write a result as a report for people to read."""
 
 from experiments.reports.page import write_page
 

@@ -32,15 +32,18 @@ def advice(solution: Solution) -> Iterator[str]:
         yield f"The minimum {floor.name} has a cost. {_effects(floor, market)}"
     if found:
         yield (
-            "Each of these is for that change alone, so they do not add up. They are ranked by what room for "
-            "1% of the need would save in system cost. That cost counts the penalties for unmet need, "
-            "so a saving is not all cash."
+            "Each saving assumes that nothing else changes, so you cannot add the savings together. They "
+            "are ranked by how much the system cost would fall with room for another 1% of the need. The "
+            "system cost includes the penalties for unmet need, so not all of a saving is money."
         )
 
 
 def _nothing_to_enlarge(solution: Solution) -> str:
     if solution.all_prices[~solution.market.limit_table.is_minimum].any():
-        return "Enlarging one capacity alone would save nothing, because another binds at the same point."
+        return (
+            "Enlarging one capacity alone would save nothing, because another full capacity limits the same "
+            "freight."
+        )
     return "More capacity would save nothing: no capacity has a shadow price."
 
 
@@ -57,8 +60,8 @@ def _effects(bottleneck: Bottleneck, market: Market) -> str:
         sentences.append(f"{_relief(bottleneck, whole, market)}, and {_aid(whole, market)}.")
         is_alone = len(sentences) == 1
         sentences += _places(whole, market) if is_alone else []
-        sentences.append("Going further would save no more.")
-    return " ".join(sentences) or "What that would save could not be confirmed."
+        sentences.append("A larger change would save nothing more.")
+    return " ".join(sentences) or "The solver could not confirm how much that would save."
 
 
 def _relief(bottleneck: Bottleneck, relief: Relief, market: Market) -> str:

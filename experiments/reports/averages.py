@@ -32,7 +32,7 @@ class Averages:
     def added_to(self, report: Report) -> Report:
         """The averages come after the tables of the last round."""
         if not any(map(isfinite, self.values.values())):
-            missing = f"There are no averages, because the run broke off before round {self.last:,}."
+            missing = f"There are no averages, because the run stopped before round {self.last:,}."
             return replace(report, cautions=[*report.cautions, missing])
         table = Table(
             f"Averages over rounds {self.first:,} to {self.last:,}",

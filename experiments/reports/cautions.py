@@ -15,31 +15,33 @@ def solution_notes(solution: Solution) -> list[str]:
     notes = _stranded(solution.market) + _assumed(solution)
     if not solution.converged:
         notes.append(
-            f"The residual, {solution.residual:.1e}, is above the tolerance of {solution.tol:g}. "
-            f"The solver stopped because {solution.stopped_because}. "
-            f"Furthest off is {solution.furthest_off}. "
-            "The figures may break capacities. Solve again with more iterations or another method."
+            f"The residual, {solution.residual:.1e}, is above the tolerance of {solution.tol:g}. The solver "
+            f"stopped because {solution.stopped_because}. Furthest from equilibrium: "
+            f"{solution.furthest_off}. The flows shown may exceed capacities. Solve again with more "
+            "iterations (--max-iterations) or another method (--method)."
         )
     if solution.method == "paper" and _loose(solution):
         notes.append(
-            f"{_not_unique(solution)} These are the ones that the paper's method stopped at, not the least."
+            f"{_not_unique(solution)} The report shows the prices at which the paper's method stopped, "
+            "which may not be the lowest."
         )
     elif solution.converged and _loose(solution):
         capped = ", up to each price cap" if solution.market.has_price_caps else ""
         notes.append(
-            f"{_not_unique(solution)} {_shown(solution)}, and payments and profits follow from them{capped}."
+            f"{_not_unique(solution)} {_shown(solution)}. Payments and profits are computed from "
+            f"them{capped}."
         )
     if solution.converged and solution.method != "paper" and solution.tied_profits:
         uncapped = ", before any price cap is applied" if solution.market.has_price_caps else ""
         notes.append(
-            f"The market does not decide the profit of {listing(list(solution.tied_profits))}. "
-            "Several limits hold back the same freight, and other prices with the same sum share the money "
-            "differently. The profits shown rest on a convention: those limits charge as equally as they "
+            f"The market does not decide the profit of {listing(list(solution.tied_profits))}. Several "
+            "limits restrict the same freight. Other prices with the same sum would share the money "
+            "differently. The profits shown assume that those limits charge as equally as they "
             f"can{uncapped}."
         )
     if ties := _ties(solution):
         fair = "shares of need that go unmet" if solution.tied_shortfalls else "shares of each demand"
-        chosen = f"The split shown is the even-handed one: the {fair} are as equal as the ties allow."
+        chosen = f"The split shown is the even-handed one: the {fair} are as equal as possible."
         stopped = "The split shown is the one that the paper's method stopped at."
         notes.append(f"{ties} {stopped if solution.method == 'paper' else chosen}")
     return notes
@@ -50,30 +52,38 @@ def run_notes(run: "Run", solution: Solution) -> list[str]:
     if not run.converged:
         notes.append(run.stopped_because)
     elif solution.converged and _loose(solution):
-        notes.append(f"{_not_unique(solution)} Where the agents settle depends on their path.")
+        notes.append(
+            f"{_not_unique(solution)} Which prices the agents reach depends on their start and their rules."
+        )
     if run.verdict == "rationed" and solution.converged:
         notes += _undecided_baseline(solution)
     if run.converged and (ties := _ties(solution)):
-        notes.append(f"{ties} The split that the agents reach depends on their path.")
+        notes.append(f"{ties} Which split the agents reach depends on their start and their rules.")
     return [*notes, run.advice] if run.advice else notes
 
 
 def _undecided_baseline(solution: Solution) -> list[str]:
     notes = []
     if loose := listing(_loose(solution)):
-        notes.append(f"With no cap, the prices of {loose} are not unique. The comparison takes the least.")
+        notes.append(f"With no cap, the prices of {loose} are not unique. The comparison uses the lowest.")
     if solution.tied_demands:
-        notes.append("With no cap, some costs are tied. The comparison takes the even-handed split.")
+        notes.append(
+            "With no cap, some options cost the same. The comparison uses the even-handed split, in which "
+            "the shares are as equal as possible."
+        )
     return notes
 
 
 def _ties(solution: Solution) -> str:
     demands = solution.tied_shortfalls or solution.tied_demands
-    what = "who goes short" if solution.tied_shortfalls else "who uses which carrier"
+    what = "whose need is not met" if solution.tied_shortfalls else "who uses which carrier"
     named = listing([f"{who} to {where}" for who, where in demands], 4)
     if not named:
         return ""
-    text = f"Costs are tied, so the market does not decide {what}: other equilibria differ for {named}."
+    text = (
+        f"Some options cost the same, so the market does not decide {what}. Other equilibria differ for "
+        f"{named}."
+    )
     if solution.limit_table.cap_binds.any() and len(solution.market.organizations) > 1:
         text += " What each organization saves by a price cap may differ too."
     return text
@@ -104,10 +114,12 @@ def _not_unique(solution: Solution) -> str:
             "of them gives another equilibrium with the same flows."
         )
     loose = listing(_loose(solution))
-    return f"The shadow prices of {loose} are not unique: a range of values supports the same flows."
+    return (
+        f"The shadow prices of {loose} are not unique: other values give an equilibrium with the same flows."
+    )
 
 
 def _shown(solution: Solution) -> str:
     if solution.market.limits:
-        return "Those shown have the least sum of bound times price"
-    return "The least are shown"
+        return "The report shows the prices for which the sum of each bound times its price is lowest"
+    return "The report shows the lowest prices"

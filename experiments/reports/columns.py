@@ -17,7 +17,7 @@ TOTALS = {
     "payment": "Payments to carriers",
     "carrier_cost": "Spent by carriers",
     "profit": "Carriers' profit",
-    "tolls": "Tolls less subsidies",
+    "tolls": "Tolls minus subsidies",
     "own_cost": "Organizations' own costs",
     "penalties": "Penalties for unmet need",
     "total_cost": "Organizations' total cost",

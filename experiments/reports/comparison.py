@@ -93,7 +93,7 @@ def _against_baseline(comparison: Comparison, name: str) -> Iterator[str]:
     yield from _winners_and_losers(comparison.gains[name], units, "profit")
     yield from _doubts(comparison.gains[name])
     if _asks_differently(before, after):
-        yield "The needs or their penalties differ too, so a lower cost need not mean a better response."
+        yield "The needs or their penalties differ too, so a lower cost does not always mean a better result."
 
 
 def _winners_and_losers(gains: Sequence[Gain], units: Units, measure: str) -> Iterator[str]:
@@ -109,7 +109,10 @@ def _doubts(gains: Sequence[Gain]) -> Iterator[str]:
         names = list(
             dict.fromkeys(each.name for each in gains if each.rests_on == reason and np.isfinite(each.gain))
         )
-        yield f"The result for {joined(names, 4)} rests on {reason}: another equilibrium may change it."
+        yield (
+            f"The result for {joined(names, 4)} depends on {reason}, so it may be different in another "
+            "equilibrium."
+        )
 
 
 def _size(gain: Gain, units: Units) -> str:

@@ -14,7 +14,7 @@ _SIDE_BY_SIDE = (
     ("organizations", "share_met", "Need met, by organization"),
     ("destinations", "share_met", "Need met, by destination"),
     ("organizations", "payment", "Payments to carriers"),
-    ("organizations", "tolls", "Tolls less subsidies"),
+    ("organizations", "tolls", "Tolls minus subsidies"),
     ("organizations", "total_cost", "Total cost"),
     ("carriers", "load", "Carriers' loads"),
     ("carriers", "shadow_price", "Carriers' shadow prices"),

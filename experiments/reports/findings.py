@@ -23,8 +23,8 @@ def findings(outcome: Outcome, solution: Solution) -> dict[str, list[str]]:
         _ADVICE[solution] = list(advice(solution))
     found = {
         "How much would arrive": [need_met(outcome)],
-        "Who would go short": list(worst_served(outcome)),
-        "What stands in the way": list(reasons(solution)) if is_solved else [],
+        "Who would not get enough": list(worst_served(outcome)),
+        "Why some aid would not arrive": list(reasons(solution)) if is_solved else [],
         "What would help most": list(_ADVICE.get(solution, ())),
         "What it would cost": [
             _money(outcome),
@@ -41,9 +41,9 @@ def predicted_prices(outcome: Outcome) -> Iterator[str]:
     limits = outcome.limit_table
     if (~limits.is_minimum & ~limits.has_cap & (limits.revenue > 0)).any():
         yield (
-            "These prices are predictions, not quotes: the model lets a full carrier or limit charge a "
-            "premium. If a service would not charge one, such as an agency's own fleet or a bridge with no "
-            "toll, give it a price_cap of 0 in the scenario. The same freight is then carried, provided that "
+            "These prices are predictions, not offers from carriers. The model lets a full carrier or limit "
+            "charge extra. Some would not do that, such as an agency's own fleet or a bridge with no toll. "
+            "Give those a price_cap of 0 in the scenario. The same freight is then carried, but only if "
             "someone gives the scarce room to those who value it most. Otherwise a queue can form."
         )
 
@@ -61,9 +61,11 @@ def _money(outcome: Outcome) -> str:
     rent = float(limits.revenue[limits.is_owned].sum())
     premium = "the surcharge" if outcome.market.has_price_caps else "the shadow price"
     if rent >= total["profit"] * (1 - 1e-6):
-        return text + f" It would come from the premium on scarce capacity, {premium}."
+        return text + f" It would come from {premium}, the extra charge for scarce capacity."
     if rent > 1e-6 * total["profit"]:
-        text += f" Of that, {amount(rent, unit)} would be the premium on scarce capacity, {premium}."
+        text += (
+            f" Of that, {amount(rent, unit)} would come from {premium}, the extra charge for scarce capacity."
+        )
     return text
 
 
@@ -71,11 +73,11 @@ def _tolls(outcome: Outcome) -> Iterator[str]:
     limits = outcome.limit_table
     unit = outcome.market.units.money
     revenues = limits.revenue * ~limits.is_owned
-    # A toll that its cap holds down is too low to ration anything.
-    purpose = " for" if limits.cap_binds[revenues > 0].any() else ", to ration"
+    # A toll at its cap is too low to limit anything.
+    purpose = " for" if limits.cap_binds[revenues > 0].any() else ", to limit the use of"
     for sign, sentence in (
         (1, "Organizations would also pay {} in tolls" + purpose + " {}."),
-        (-1, "It would take {} in subsidies to reach {}."),
+        (-1, "Subsidies of {} would be needed to reach {}."),
     ):
         if (chosen := sign * revenues > 0).any():
             names = list(limits.name[chosen])
@@ -87,10 +89,10 @@ def _price_caps(outcome: Outcome) -> Iterator[str]:
         return
     held = outcome.limit_table.rows(outcome.limit_table.cap_binds)
     if not len(held):
-        yield "No price cap binds: each shadow price would be paid in full."
+        yield "No shadow price is above its price cap, so each would be paid in full."
         return
     unpaid = amount(float((held.shadow_price - held.surcharge) @ held.load), outcome.market.units.money)
-    subject = "cap of {} binds" if len(held) == 1 else "caps of {} bind"
+    subject = "cap of {} holds its price down" if len(held) == 1 else "caps of {} hold their prices down"
     yield (
         f"The price {subject.format(joined(list(held.name), 4))}. Organizations would pay {unpaid} "
         "less than at the full shadow prices."

@@ -9,8 +9,8 @@ from experiments.version import __version__
 
 _ASSUMPTIONS = (
     "The model assumes one period, and that all needs, rates and capacities are known. Each organization "
-    "takes its cheapest options, and carriers compete: they charge their marginal cost, and a premium only "
-    "when they are full."
+    "uses its cheapest options. Carriers compete: they charge their marginal cost, and add an extra charge "
+    "only when they are full."
 )
 _PENALTIES = (
     "Aid is left undelivered where sending it would cost more than its penalty, so the scenario's penalties "

@@ -47,7 +47,7 @@ def run_report(run: "Run", solution: Solution, changes: Changes = None) -> Repor
     if run.verdict == "rationed":
         found = "rationed rest point"
     beside = {
-        table: {"Solver's least": numbers(limits.shadow_price[:MOST_ROWS])}
+        table: {"Solver's price": numbers(limits.shadow_price[:MOST_ROWS])}
         for table, limits in _by_table(solution).items()
     }
     with np.errstate(all="ignore"):  # A run that diverged has no finite sums.
@@ -56,7 +56,9 @@ def run_report(run: "Run", solution: Solution, changes: Changes = None) -> Repor
         if run.rationing and solution.converged and not run.converged:
             competitive = rationing.uncapped(solution)
             tables += rationing.difference_tables(run, competitive)
-            said["Beside the competitive equilibrium, with no cap"] = rationing.differences(run, competitive)
+            said["Compared with the competitive equilibrium, which has no price cap"] = rationing.differences(
+                run, competitive
+            )
     return Report(
         run.market.name,
         f"{found} after {run.rounds:,} rounds, residual {run.residual:.1e}",

@@ -21,9 +21,13 @@ _MOST_ROWS = 100
 def write_page(
     result: Solution | Comparison, path: Location, changes: Mapping[str, Any] | None = None
 ) -> None:
-    """Write the findings, charts of need met and of loads, and the tables, as one .html file.
+    """Write the report of a solution or a comparison as one web page.
 
-    changes: what was changed in a solution's market, to be named under the title.
+    The page has the findings, charts of the need met and of the loads, and the tables. It works offline.
+
+    result: what `solve` or `compare` returned.
+    path: the .html file to write.
+    changes: the changes that were made to a solution's market. The page lists them under its title.
     """
     if not isinstance(result, Solution | Comparison):
         raise InputError("write_page takes what solve or compare returns.")

@@ -15,12 +15,13 @@ from experiments.reports.report import Report, Table, written
 from experiments.showing.terminal import MOST_ROWS
 
 _REGRET = (
-    "Regret is the most that a player gains by changing its markup alone, over all the players' payoffs."
+    "Regret is the most that a player could gain by changing its markup alone, as a share of all the "
+    "players' payoffs. It is 0 at an equilibrium."
 )
 _UNPROVEN = (
-    "The search tries a few starts, so it can miss an equilibrium, and cannot prove that there is none or "
-    "only one. It does not look at mixed strategies. The cartel's markups are the best that it met, and "
-    "better ones may exist."
+    "The search tries only a few starting points, so it can miss an equilibrium. It cannot prove that there "
+    "is none, or only one. It does not look at mixed strategies, in which players choose at random. The "
+    "cartel's markups are the best that it found, and better ones may exist."
 )
 
 
@@ -82,13 +83,13 @@ def search_findings(game: Competition) -> list[str]:
     said = []
     if not game.nash.found:
         said.append(
-            "No start led to markups from which nobody gains by moving. Those shown have the least regret "
-            "of the starts' endings, and are not an equilibrium."
+            "The search found no markups at which no player gains by a change. The markups shown are not an "
+            "equilibrium. Of the points where the search ended, they have the least regret."
         )
     for ending, sentence in {
-        "settled": "Best replies settled from {}.",
-        "cycled": "Best replies went round in a cycle from {}.",
-        "unsettled": "Best replies were still moving when the search ended, from {}.",
+        "settled": "From {}, the players' best replies to each other settled.",
+        "cycled": "From {}, the players' best replies to each other repeated in a cycle.",
+        "unsettled": "From {}, the players' best replies were still changing when the search ended.",
     }.items():
         if count := game.starts.count(ending):
             said.append(sentence.format(f"{count} of {starts} starts" if starts > 1 else "the one start"))
@@ -98,7 +99,10 @@ def search_findings(game: Competition) -> list[str]:
             "The game does not say which the carriers would reach."
         )
     if not game.market.problem.costs.per_lane:
-        said.append("These costs are not per lane, so a best reply may miss a narrow peak in a payoff.")
+        said.append(
+            "Some costs here depend on the flows of other lanes. The search can then miss a best reply, if "
+            "only a narrow range of markups earns more."
+        )
     return [*said, _UNPROVEN]
 
 
@@ -160,7 +164,7 @@ def _totals(game: Competition, outcomes: Mapping[str, MarkupOutcome]) -> Table:
         }
 
     figures = _alike({name: list(totals(each).values()) for name, each in outcomes.items()})
-    note = f"{SYSTEM_COST} The loss of efficiency is its rise."
+    note = f"{SYSTEM_COST} The loss of efficiency is the rise in system cost, compared with competition."
     return Table("Totals", {"Total": list(totals(game.competitive))}, figures, note=note)
 
 
@@ -191,7 +195,10 @@ def _effects(game: Competition) -> Iterator[str]:
         text = f"{opening}, the organizations' total cost would be {amount(abs(extra), money)}{share} "
         text += f"{'higher' if extra > 0 else 'lower'} than under competition. "
         if abs(loss) <= noise:
-            yield text + "The system cost would be the same, so that money only changes hands."
+            yield (
+                text
+                + "The system cost would be the same, so money would only move from one party to another."
+            )
         else:
             verb = "rise" if loss > 0 else "fall"
             yield text + f"The system cost would {verb} by {amount(abs(loss), money)}."
@@ -200,22 +207,25 @@ def _effects(game: Competition) -> Iterator[str]:
 def _restraints(game: Competition) -> Iterator[str]:
     needed = [name for name in game.indispensable if name in game.players]
     if needed:
-        yield f"The market cannot do without {_each(needed)}: only the cap limits what such a player charges."
+        yield (
+            f"The demands cannot be met without {_each(needed)}. Only the cap limits what such a player "
+            "charges."
+        )
     if bystanders := [name for name in game.indispensable if name not in needed]:
-        yield f"The market cannot do without {_each(bystanders)}, but only players charge markups here."
+        yield f"The demands cannot be met without {_each(bystanders)}, but only players charge markups here."
     if not game.indispensable:
-        yield "The market can do without any one carrier."
+        yield "No carrier is indispensable: the market would still work if any one of them left."
     markups = zip(game.market.carriers, game.nash.markups, strict=True)
     if game.nash.found and (capped := [name for name, markup in markups if markup >= game.cap * (1 - 1e-6)]):
-        yield f"The Nash markup is the cap itself for {joined(capped, 12)}, so the result depends on the cap."
+        yield f"The Nash markup equals the cap for {joined(capped, 12)}, so the result depends on the cap."
 
 
 def _tied_payoffs(game: Competition) -> Iterator[str]:
     tied = {name for outcome in _outcomes(game).values() for name in outcome.solution.tied_profits}
     if names := [name for name in game.market.carriers if name in tied]:
         yield (
-            f"The market does not decide the payoff of {joined(names, 12)}, because several limits hold back "
-            "the same freight. The game rests on a convention: those limits charge as equally as they can."
+            f"The market does not decide the payoff of {joined(names, 12)}, because several limits restrict "
+            "the same freight. The game assumes that those limits charge as equally as they can."
         )
 
 

@@ -39,19 +39,24 @@ def print_demo(results: Sequence[tuple["Solution", "Run"]]) -> None:
     solutions, runs = zip(*results, strict=True)
     names = {"Scenario": [solution.market.name for solution in solutions]}
     of_solver = {
-        "Least shadow prices": [_prices(solution) for solution in solutions],
+        "Lowest shadow prices": [_prices(solution) for solution in solutions],
         "Total cost": numbers([solution.total_costs.sum() for solution in solutions]),
         "Residual": [f"{solution.residual:.1e}" for solution in solutions],
     }
     of_agents = {
         "Agents' shadow prices": [_prices(run) for run in runs],
         "Rounds": [f"{run.rounds:,}" for run in runs],
-        "Flows off by": [f"{np.abs(run.flows - solution.flows).max():.2f}" for solution, run in results],
+        "Largest flow error": [
+            f"{np.abs(run.flows - solution.flows).max():.2f}" for solution, run in results
+        ],
         "Residual": [f"{run.residual:.1e}" for run in runs],
     }
     print_table(columns_of(names, of_solver))
     print_table(columns_of(names, of_agents))
-    say("\nThe residual is the largest violation of an equilibrium condition, free of units.")
+    say(
+        "\nThe residual measures the distance from an equilibrium. It has no unit, and is 0 at an "
+        "equilibrium. The flow error is the difference between the agents' flow and the solver's."
+    )
     if loose := [solution.market.name for solution in solutions if not solution.unique_prices.all()]:
         say(
             f"In {joined(loose)} the shadow prices are not unique: every carrier is full, "

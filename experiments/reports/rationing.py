@@ -39,15 +39,15 @@ def bumped_on_the_way(run: "Run") -> list[str]:
     if run.trajectory.shocks:
         earlier = (run.bumped_so_far - bumped).sum()
         sentences.append(
-            f"Before the last shock, in round {first:,}, {amount(earlier, unit)} had been bumped."
+            f"The last shock came in round {first:,}. Before it, {amount(earlier, unit)} had been bumped."
         )
         when += " from that shock"
     when += " on the way to the equilibrium" if run.converged else " to the end of the run"
     if not (bumped.any() and need > 0):
         return [*sentences, f"{when}, nothing was bumped."]
     sentences.append(
-        f"{when}, {amount(bumped.sum(), unit)} were booked and bumped. "
-        f"That is {number(bumped.sum() / need, 3)} times the need of one round."
+        f"{when}, {amount(bumped.sum(), unit)} were bumped (booked but not carried). That is "
+        f"{number(bumped.sum() / need, 3)} times the need of one round."
     )
     if len(market.organizations) > 1:
         sentences.append(f"By organization, that is {_named(market.organizations, bumped, bumped.sum())}.")
@@ -74,9 +74,14 @@ def differences(run: "Run", competitive: Outcome) -> list[str]:
 
 
 def assumptions(run: "Run") -> list[str]:
-    notes = ["Bumped freight is assumed not to be rebooked in the same round, nor to wait for the next."]
+    notes = [
+        "The model assumes that bumped freight is not booked again in the same round, and does not wait for "
+        "the next round."
+    ]
     if run.bumped_so_far.any() and not run.market.options.may_go_unmet.all():
-        notes.append("A demand with no penalty can be bumped too, and the accounts put no cost on that.")
+        notes.append(
+            "A demand with no penalty can be bumped too, and the costs shown do not include that loss."
+        )
     if run.verdict == "rationed":
         notes.append("A market may have several rationed rest points. Another start may lead to another one.")
     return notes
@@ -99,7 +104,7 @@ def difference_tables(run: "Run", competitive: Outcome) -> Iterator[Table]:
             difference[np.abs(difference) <= _NOTICEABLE * np.abs(before[key]).sum()] = 0.0
             figures[label] = cells(key, difference[:MOST_ROWS])
         names = {title.removesuffix("s"): now["name"][:MOST_ROWS].tolist()}
-        title = f"{title}, beside the competitive equilibrium"
+        title = f"{title}, compared with the competitive equilibrium"
         yield Table(title, names, figures, len(now["name"]), needs_title=True)
 
 
@@ -116,7 +121,7 @@ def _queues(run: "Run") -> Iterator[str]:
     if len(rows) > _MOST_NAMED:
         yield f"Also overbooked: {joined(limits.name[rows[_MOST_NAMED:]], _MOST_NAMED)}."
     if len(rows):
-        yield f"In all, {amount(run.bumped.sum(), run.market.units.quantity or 'units')} are bumped."
+        yield f"In total, {amount(run.bumped.sum(), run.market.units.quantity or 'units')} are bumped."
 
 
 def _missed_floors(run: "Run") -> Iterator[str]:
@@ -124,7 +129,7 @@ def _missed_floors(run: "Run") -> Iterator[str]:
     for row in np.flatnonzero(limits.is_minimum & (limits.load < limits.bound * (1 - _NOTICEABLE))):
         yield (
             f"The minimum {limits.name[row]} is missed: {amount(limits.load[row])} of "
-            f"{amount(limits.bound[row])} arrive. Its subsidy answers to what is booked, which is "
+            f"{amount(limits.bound[row])} arrive. Its subsidy depends on what is booked, which is "
             f"{amount(limits.booked[row])}."
         )
 
@@ -153,7 +158,7 @@ def _aid(run: "Run", competitive: Outcome) -> Iterator[str]:
     theirs = ledger(competitive)
     lost = competitive.loads.sum() - run.loads.sum()
     if abs(lost) <= _NOTICEABLE * need:
-        yield "The same amount of aid arrives in all."
+        yield "In total, the same amount of aid arrives."
     else:
         yield (
             f"The aid delivered in a round {'falls' if lost > 0 else 'rises'} by {amount(abs(lost), unit)}, "
@@ -176,9 +181,9 @@ def _idle_room(run: "Run", competitive: Outcome) -> Iterator[str]:
         for row in np.flatnonzero(is_idler)
     ]
     if cases:
-        yield f"Room is left idle: {joined(cases, _MOST_NAMED)}."
+        yield f"Some room is not used: {joined(cases, _MOST_NAMED)}."
     else:
-        yield "No room is left idle that the competitive equilibrium would use."
+        yield "All the room that the competitive equilibrium would use is used here too."
 
 
 def _bills(run: "Run", competitive: Outcome) -> Iterator[str]:
@@ -218,7 +223,7 @@ def _system_cost(run: "Run", competitive: Outcome) -> str:
     ours = run.system_cost
     theirs = competitive.system_cost
     return (
-        f"System cost is {amount(ours, unit)}, against {amount(theirs, unit)} at the competitive equilibrium."
+        f"System cost is {amount(ours, unit)}. At the competitive equilibrium it is {amount(theirs, unit)}."
     )
 
 

@@ -43,10 +43,10 @@ def worst_served(outcome: Outcome) -> Iterator[str]:
         short = worst_first(table)
         if needy > 1 and len(short):
             named = [f"{table['name'][at]} ({percent(table['share_met'][at])})" for at in short[:_MOST_NAMES]]
-            text = f"{len(short):,} of {counted(needy, kind)} would go short"
+            text = f"{len(short):,} of {counted(needy, kind)} would not get enough"
             if (left_out := np.count_nonzero(table["share_met"] <= 1 - ALL_MET)) > _MOST_NAMES:
                 text += f", and {left_out:,} would get nothing"
-            yield f"{text}. The worst served, by need met: {joined(named)}."
+            yield f"{text}. The lowest shares of need met: {joined(named)}."
 
 
 def worst_first(table: dict[str, Any]) -> Indices:
@@ -75,7 +75,9 @@ def reasons(solution: Solution, most_places: int = 5) -> Iterator[str]:
             *_in_one_place(obstacles.at(place), market),
         ]
         if name in tied:
-            sentences.append("Costs tie here, so another equilibrium shares the shortage differently.")
+            sentences.append(
+                "Some options cost the same here, so another equilibrium shares the shortage differently."
+            )
         yield "\n".join(sentences)
 
 
@@ -128,9 +130,12 @@ def _reason(group: Sequence[Obstacle], whose: str, market: Market) -> str:
         text = f"More freight{whose} would cost as much as the penalty for not delivering, {penalty}."
     else:
         cost = _between([each.cost for each in group], unit)
-        text = f"Freight{whose} would cost more than the penalty: {cost} at the cheapest, against {penalty}."
+        text = (
+            f"Freight{whose} would cost more than the penalty. The cheapest lane costs {cost}, and the "
+            f"penalty is {penalty}."
+        )
     if common := [row for row in first.full if all(row in each.full for each in group)]:
-        return f"{text} Besides, {_no_room(common, market)}."
+        return f"{text} Also, {_no_room(common, market)}."
     if any(each.full for each in group):
         return f"{text} Some of that freight would have no room either."
     return text

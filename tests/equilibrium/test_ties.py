@@ -19,7 +19,7 @@ def test_equal_claims_go_short_by_equal_shares_and_the_report_says_so(method):
     assert_allclose(solution.unmet, market.demand * 90 / 170)
     assert_allclose(solution.flows[:, 0], market.demand * 50 / 170)
     assert len(solution.tied_shortfalls) == 4
-    assert "does not decide who goes short" in " ".join(solution_notes(solution))
+    assert "does not decide whose need is not met" in " ".join(solution_notes(solution))
 
 
 @each_method

@@ -18,7 +18,7 @@ CLAIM = re.compile(
     rf"(?: which is {NUMBER}(?: USD)? for each \w+ of freight,)?"
     rf" and (?:the total aid would stay the same|{NUMBER} \w+ (more|less) aid would arrive)\."
     r"((?: [\w ]+ would (?:gain|lose) [\d,.e+-]+ \w+(?:, the most of any place)?\.)*)"
-    r"( Going further would save no more\.)?"
+    r"( A larger change would save nothing more\.)?"
 )
 PLACE = re.compile(rf" ([\w ]+) would (gain|lose) {NUMBER}")
 DIGITS = 1e-3  # A sentence gives four.

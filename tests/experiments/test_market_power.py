@@ -47,7 +47,7 @@ def test_three_outcomes_stand_side_by_side(relief):
         "Nash 12.0000 0.0000 80.00 960.00 Cartel 18.0000 0.0000 60.00 1,080.00",
         "Idle capacity 0.00 40.00 80.00",
         "Loss of efficiency 0.00 360.00 960.00",
-        "cannot do without Airlift",
+        "cannot be met without Airlift",
         "better ones may exist",
     ):
         assert expected in words(out)

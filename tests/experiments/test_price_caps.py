@@ -56,10 +56,18 @@ def test_pages_show_caps_only_where_there_are_some(tmp_path):
         return (tmp_path / "page.html").read_text(encoding="utf-8")
 
     capped = page(solve(free_bridge()))
-    for words in ("Price cap", "Surcharge", "cap of Bridge binds", "pay 600 less", "value it most"):
+    for words in (
+        "Price cap",
+        "Surcharge",
+        "cap of Bridge holds its price down",
+        "pay 600 less",
+        "value it most",
+    ):
         assert words in capped
     assert "price caps" in page(compare(uncapped(), {"price_cap:Trucks": 2}))
-    assert "No price cap binds" in page(solve(change(uncapped(), {"price_cap:Trucks": 10})))
+    assert "No shadow price is above its price cap" in page(
+        solve(change(uncapped(), {"price_cap:Trucks": 10}))
+    )
     assert "surcharge" not in page(solve(uncapped())).lower()
 
 

@@ -51,7 +51,7 @@ def test_the_report_sets_the_rest_point_beside_the_competitive_equilibrium(relie
         "Less is paid for freight and tolls: 800 for Food Aid",
         "no organization's total cost changes",
         "Profit falls by 480 for Trucks",
-        "System cost is 1,880, against 1,400",
+        "System cost is 1,880. At the competitive equilibrium it is 1,400",
         "This is not the competitive equilibrium",
     ):
         assert words in said
@@ -68,9 +68,7 @@ def test_the_report_says_whose_aid_is_lost(relief):
 def test_with_no_cap_the_report_and_the_files_say_what_was_bumped(relief):
     said = relief("simulate", "ebola-2", "--ration", "pro-rata", "--out", "run")
     rounds = pd.read_csv("run/deliveries_by_round.csv")
-    assert (
-        f"on the way to the equilibrium, {rounds.bumped[1:].sum():,.0f} units were booked and bumped" in said
-    )
+    assert f"on the way to the equilibrium, {rounds.bumped[1:].sum():,.0f} units were bumped" in said
     assert (rounds.delivered + rounds.bumped).tolist() == pytest.approx(rounds.need.tolist())
     assert {"booked", "quantity"} <= set(pd.read_csv("run/flows_by_round.csv"))
     assert pd.read_csv("run/carriers_by_round.csv").eval("load / capacity").max() == pytest.approx(1)
@@ -78,14 +76,14 @@ def test_with_no_cap_the_report_and_the_files_say_what_was_bumped(relief):
 
 def test_what_was_bumped_before_a_shock_is_told_apart(relief):
     said = relief("simulate", "ebola-2", "--ration", "pro-rata", "--shock", "100:demand_scale=0.1")
-    assert "Before the last shock, in round 100, 97,119 units had been bumped." in said
+    assert "shock came in round 100. Before it, 97,119 units had been bumped." in said
     assert "from that shock on the way to the equilibrium, nothing was bumped." in said
 
 
 def test_a_sweep_warns_that_lost_aid_with_no_penalty_looks_like_a_saving(relief, tmp_path):
     (tmp_path / "sweep.toml").write_text('scenario = "ebola-2"\n[fixed]\nrounds = 2\nration = "first-come"\n')
     said = relief("sweep", "sweep.toml", "--out", "out", "--workers", "1")
-    assert "losing it lowers total_cost" in said
+    assert "delivers less can then have a lower total_cost" in said
     assert "one round's random order" in said
 
 

@@ -27,7 +27,7 @@ def test_a_page_opens_with_the_questions_and_ends_with_the_method(tmp_path):
     parts = (
         "Misread",
         "would arrive",
-        "in the way",
+        "would not arrive",
         "help most",
         "price_cap",
         "<table",

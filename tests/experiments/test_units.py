@@ -29,7 +29,7 @@ def words(figure):
 
 
 @pytest.mark.usefixtures("_loads_with_units")
-@pytest.mark.parametrize(("command", "beside"), [("solve", "Valid prices"), ("simulate", "Solver's least")])
+@pytest.mark.parametrize(("command", "beside"), [("solve", "Valid prices"), ("simulate", "Solver's price")])
 def test_reports_give_each_column_its_unit(relief, monkeypatch, command, beside):
     monkeypatch.setenv("COLUMNS", "120")
     out = relief(command, "mine")[1]

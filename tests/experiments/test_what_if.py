@@ -115,7 +115,7 @@ def test_reports_show_limits_and_totals(relief, monkeypatch, command):
         "Price Toll",
         "Need met 80%",
         "Spent by carriers",
-        "in subsidies",
+        "Subsidies of",
         "Enlarge Carrier 3 first",
     ):
         assert words in out
@@ -146,7 +146,7 @@ def test_compare_shows_a_failure_and_a_doubt_in_terminal_and_page(relief):
     for text in (" ".join(out.split()), Page("all.html").text):
         assert "ebola-1 (changed) is NOT an equilibrium (infeasible)" in text
         assert "Total cost would fall for Organization 1 (by 415,101)" in text
-        assert "rests on prices that are not unique" in text
+        assert "depends on prices that are not unique" in text
 
 
 def test_pages_stand_alone_and_names_stay_text(tmp_path):
