@@ -1,4 +1,4 @@
-"""A run as a GIF, an MP4 video or a web page."""
+"""Show a run as a GIF, an MP4 video or a web page."""
 
 from experiments.animation.animation import Animation, animate
 

@@ -41,7 +41,10 @@ def _quiet(*_: object) -> None:
 
 
 class Animation:
-    """A run, ready to be drawn. Get one from `animate`. In a notebook it shows itself, with a player."""
+    """An animation of a run, which you can save as a file or watch in a notebook.
+
+    `animate` makes one. A notebook shows it with buttons to play and pause.
+    """
 
     def __init__(self, film: Film) -> None:
         self._film = film
@@ -67,12 +70,12 @@ class Animation:
         return tuple(frame.round for frame in self._film.frames)
 
     def save(self, path: Location, *, progress: Progress | None = None) -> None:
-        """Write a .gif, .mp4 or .html file, whole or not at all."""
+        """Write a .gif, .mp4 or .html file. If that fails, no half-written file is left."""
         with writing(path) as write:
             write(self, progress or _quiet)
 
     def figure(self, round: int | None = None) -> Figure:
-        """A still of the frame nearest to a round, by default the last."""
+        """The frame nearest to a round, as a Matplotlib figure. The default is the last round."""
         wanted = self.run.rounds if round is None else whole("round", round, most=self.run.rounds)
         nearest = min(self._film.frames, key=lambda frame: abs(frame.round - wanted))
         return Scene(self._film, self.view).still(nearest)
@@ -99,14 +102,19 @@ def animate(
     progress: Progress | None = None,
     **behaviour: Any,
 ) -> Animation:
-    """Simulate `ReliefModel(market, **behaviour)` for up to `rounds`, and choose at most `frames` of them.
+    """Simulate a market, and return an `Animation` of the run.
 
-    view: "network", "bars" for a row for each carrier and limit, or "phase" for loads against prices.
-        The default is the network, or bars if the network would have to merge carriers.
-    title: the heading, in place of the market's name.
-    progress: called with the name of the step under way, how much of it is done, and its total.
+    market: a `Market`, a built-in name, or the path of a scenario.
+    view: "network" draws the flows, "bars" draws a row for each carrier and limit, and "phase" draws each
+        load against its price. The default is the network, or bars if it has too many carriers to show.
+    title: the heading. The default is the market's name.
+    frames: the most frames to draw.
+    rounds: the most rounds to play.
+    progress: a function that is called with the name of the current step, how much of it is done, and its
+        total.
+    behaviour: any other arguments are given to `ReliefModel`, such as `rule` or `shocks`.
 
-    A run that does not converge is animated all the same: read `animation.run.verdict`.
+    A run that does not converge is also animated. `animation.run.verdict` says how it ended.
     """
     if isinstance(market, ReliefModel | Run):
         raise InputError(

@@ -53,10 +53,10 @@ _LAYERS: dict[str, dict[str, Any]] = {
 def _note(film: Film) -> str:
     """A line that explains what is most easily misread."""
     if film.ration:
-        return "Hatched, +: amount bumped (booked but not carried, as this or another limit is full)"
+        return "Stripes and + show bumped freight: booked, but not carried because a limit is full."
     if film.payoff:
         return "Surcharge = chosen markup + shadow price when full."
-    return "A shadow price comes on top of the carrier's costs, so 0 does not mean free."
+    return "A shadow price is added to the carrier's costs, so 0 does not mean free."
 
 
 class Bars(Panel):
@@ -294,7 +294,7 @@ class Bars(Panel):
         keys = ["Upright bar: " + ("capacity or floor" if self._table.is_minimum.any() else "capacity")]
         excess = "overbooked or short" if self._table.is_minimum.any() else "overbooked"
         if not film.ration:
-            keys.append(f"Hatched: {excess}")
+            keys.append(f"Stripes: {excess}")
         keys.append("▶ off scale")
         if film.caps_hold:
             keys.append("Red: price cap")

@@ -156,10 +156,10 @@ class Charts(Panel):
             key = (
                 "dashed: competitive equilibrium"
                 if film.unique_prices
-                else "dashed: least competitive prices"
+                else "dashed: lowest competitive prices"
             )
         elif not film.unique_prices:
-            key = "dashed: least of many equilibria"
+            key = "dashed: lowest of many equilibria"
         if self._shows_some:
             shown = sum(node < len(film.charted) for node in film.pricing)
             key += f"\n{shown} of {len(market.carriers):,} "

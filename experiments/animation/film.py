@@ -216,8 +216,8 @@ class Film:
     @cached_property
     def usual_price(self) -> float:
         """The size that shadow prices have when nothing runs away."""
-        settled = [mark.prices.max() for stage in self.stages for mark in stage.marks]
-        return float(max([self.run.market.problem.typical_cost, *settled]))
+        predicted = [mark.prices.max() for stage in self.stages for mark in stage.marks]
+        return float(max([self.run.market.problem.typical_cost, *predicted]))
 
     @cached_property
     def pricing(self) -> list[int]:

@@ -52,7 +52,7 @@ def _key(film: Film) -> str:
     unit = plain(film.run.market.units.quantity, 16)
     bound = "capacity or floor" if film.floors.any() else "capacity"
     if film.ration:
-        return f"Colour: {with_unit('carried', unit)}. Hatched, +: booked but bumped. Upright bar: {bound}."
+        return f"Colour: {with_unit('carried', unit)}. Stripes, +: booked but bumped. Upright bar: {bound}."
     if film.payoff:
         return f"Upright bar: {bound}. Surcharge = chosen markup + shadow price when full."
     return f"Width is flow. Gauges show {with_unit('load', unit)}; the upright bar is {bound}."

@@ -77,7 +77,7 @@ def _limit_in_words(film: Film, frame: Frame, node: int) -> str:
     load = film.loads[frame.point, node]
     bound = film.stages[film.stage_number(frame)].capacity[node]
     kind = "floor" if film.floors[node] else "capacity"
-    against = f"{kind} {short_number(bound, bound)}" if np.isfinite(bound) else "lifted"
+    against = f"{kind} {short_number(bound, bound)}" if np.isfinite(bound) else "no limit"
     amounts = f"load {short_number(load, load)}"
     if film.ration:
         booked = film.booked[frame.point, node]

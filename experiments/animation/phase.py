@@ -1,4 +1,4 @@
-"""Each load against its shadow price. A run that settles spirals in; one that cycles orbits."""
+"""Each load against its shadow price. A run that converges draws a spiral, and one that cycles a loop."""
 
 import math
 
@@ -73,7 +73,7 @@ class Phase(Panel):
             }
             star = "    ".join(key for key, marks in stars.items() if any(marks))
         bound = "bound" if film.floors.any() else "capacity"
-        detail = "Hatched: bumped" if film.ration else f"Bold: last {TAIL} rounds"
+        detail = "Stripes: bumped" if film.ration else f"Bold: last {TAIL} rounds"
         screen.text(14, 13, f"{star}    Upright line: {bound}    {detail}", color=MUTED)
         counts = {
             "carriers": (sum(node < len(film.charted) for node in nodes), len(market.carriers)),

@@ -126,8 +126,8 @@ def shoot(
         and np.array_equal(model.outcome.all_prices, run.all_prices)
     ):
         raise InputError(
-            "The run came out differently when played again with the same seed, so it cannot be animated. "
-            "A rule must draw random numbers from view.rng, and keep what it remembers on self."
+            "The run gave a different result when it was played again with the same seed, so it cannot be "
+            "animated. A rule must draw random numbers from view.rng, and keep what it remembers on self."
         )
     finite = partial(np.fmin, _LARGEST)
     return Film(

@@ -20,7 +20,7 @@ _CANNOT_START = (
     'The worker processes could not start. In a script, put the call under if __name__ == "__main__":, '
     "or pass workers=1."
 )
-_DIED = "A worker process was killed, perhaps for running out of memory."
+_DIED = "A worker process was killed, perhaps because it had too little memory."
 
 
 class WorkerProcess(SpawnProcess):

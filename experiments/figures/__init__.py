@@ -1,4 +1,4 @@
-"""Figures, built as Matplotlib `Figure` objects without pyplot, so that they need no screen."""
+"""Draw runs as Matplotlib figures. They do not use pyplot, so they need no screen."""
 
 from experiments.figures.fonts import MissingFontWarning
 from experiments.figures.trajectory import plot_trajectory

@@ -27,7 +27,7 @@ _warned: WeakSet[Figure] = WeakSet()
 
 
 class MissingFontWarning(UserWarning):
-    """No font on this computer has some of a figure's letters, so they are drawn as boxes."""
+    """A warning that a figure shows boxes in place of some letters, because no installed font has them."""
 
 
 @contextmanager

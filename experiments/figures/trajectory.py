@@ -24,10 +24,14 @@ _MOST_LINES = len(COLOURS)
 
 @styled()
 def plot_trajectory(trajectory: Trajectory, judgement: Judgement | None = None) -> Figure:
-    """Flows, loads, prices, the residual, and any limits and unmet demand. Dashes come from the solver.
+    """Draw a run's flows, loads, prices and residual, round by round.
 
-    If carriers chose markups, dashes come from their game. The run's `judgement` saves computing it again.
-    With a ration rule it adds the share of need met, bumped freight, bookings and price caps.
+    Limits and unmet demand are drawn too, if the market has them. Dashed lines show the solver's
+    equilibrium. If carriers chose markups, they show the Nash equilibrium instead. With a ration rule, the
+    figure also shows the share of need met, the bumped freight, the bookings and the price caps.
+
+    trajectory: the recorded rounds, such as `run.trajectory`.
+    judgement: the result of `judge` for this run, if you have it. The game is then not computed again.
     """
     if not len(trajectory):
         raise InputError(
@@ -71,9 +75,7 @@ def plot_trajectory(trajectory: Trajectory, judgement: Judgement | None = None) 
         _draw_limits(axes["limit loads"], axes["limit prices"], trajectory, solutions, aim)
     axes["residual"].semilogy(trajectory.rounds, np.clip(trajectory.residuals, 1e-16, 1e100), color="black")
     rest = "a rest point, rationed or competitive" if _caps_hold(trajectory) else "an equilibrium"
-    axes["residual"].set_title(
-        "Distance from price-taking (residual)" if games else f"Residual (0 at {rest})"
-    )
+    axes["residual"].set_title("Distance from competition (residual)" if games else f"Residual (0 at {rest})")
 
     quantity = with_unit("Quantity", plain(market.units.quantity))
     price = with_unit("Price", plain(market.units.price)) if market.units.price else "Per unit"
@@ -187,7 +189,7 @@ def _draw_surcharges(
     draw_lines(axes, trajectory, trajectory.shadow_prices[:, shown], labels, nash)
     draw_levels(axes, trajectory, cartel, "dotted", 1.6)
     several = any(game.other_nash for game in games if game)
-    keys = {"dashed: one Nash of several" if several else "dashed: Nash": nash, "dotted: cartel": cartel}
+    keys = {"dashed: one of several Nash" if several else "dashed: Nash": nash, "dotted: cartel": cartel}
     axes.set_title(_with_keys(title, [words for words, levels in keys.items() if np.isfinite(levels).any()]))
 
 
@@ -253,7 +255,7 @@ def _draw_prices(
     ranges = [stage.price_range for stage in stages] if aim else []
     least = [each[:, 0] for each in ranges]
     draw_lines(axes, trajectory, path.shadow_price, labels, least)
-    which = f"least {aim}" if any((each[:, 1] > each[:, 0]).any() for each in ranges) else aim
+    which = f"lowest {aim}" if any((each[:, 1] > each[:, 0]).any() for each in ranges) else aim
     keys = [f"dashed: {which}"] if ranges else []
     if not path.shadow_price.any() and not np.any(least):
         axes.set_ylim(-0.05, 1)

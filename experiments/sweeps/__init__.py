@@ -1,4 +1,4 @@
-"""Many simulations over a grid or a sample of parameters, as one tidy table."""
+"""Run many simulations with different parameter values, and collect the results in one table."""
 
 from experiments.sweeps.result import SweepResult
 from experiments.sweeps.running import run_sweep

@@ -44,12 +44,13 @@ def rationing_cautions(market: Market, choices: Choices, is_averaged: bool) -> l
     gives_penalties = any(key.name == "unmet_penalty" and not key.named_parties for key in choices)
     if set(rules) - {NO_RATION} and not (gives_penalties or market.may_go_unmet.all()):
         cautions.append(
-            "Some demands have no penalty, so freight that is bumped costs nothing, and losing it lowers "
-            "total_cost. Read share_met beside the costs, or set unmet_penalty."
+            "Some demands have no penalty, so their bumped freight costs nothing. A run that delivers less "
+            "can then have a lower total_cost. Read share_met together with the costs, or set unmet_penalty."
         )
     if "first-come" in rules and not is_averaged:
         cautions.append(
-            "Under first-come, a row shows one round's random order. Set average_from to average over many."
+            "With first-come, a row shows the result of only one round's random order. To average over many "
+            "rounds, set average_from."
         )
     return cautions
 
@@ -104,7 +105,7 @@ def _require_a_run_without_caps(market: Market, choices: Choices) -> None:
         try:
             stages = _stages(change(market, changes), shocks)
         except InputError:
-            return  # The other parameters may mend this, so it is left to the runs.
+            return  # The other parameters may fix this, so it is left to the runs.
         try:
             for stage in stages:
                 refuse_caps_with_markups(stage)
@@ -113,7 +114,7 @@ def _require_a_run_without_caps(market: Market, choices: Choices) -> None:
         else:
             return
     raise InputError(
-        f'Every run would fail. {fault} To lift all caps, write price_cap = "none" under [fixed].'
+        f'Every run would fail. {fault} To remove all price caps, write price_cap = "none" under [fixed].'
     )
 
 

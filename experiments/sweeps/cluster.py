@@ -62,7 +62,7 @@ def _gather(jobs: Jobs, submit: Callable[[Case], Any], window: Callable[[], int]
             except KilledWorker as death:
                 if death.task != future.key:
                     raise InputError(
-                        "The Dask workers died on receiving the market. Give them more memory."
+                        "The Dask workers crashed when they received the market. Give them more memory."
                     ) from None
                 if alone:
                     yield run, unmeasured("failed", KILLED)

@@ -100,7 +100,10 @@ def _simulate_and_solve(case: Case) -> Measurements:
         found |= _of_game(judgement, case.measuring.details)
         message = judgement.explanation
         if judgement.game and judgement.game.nash.found and isnan(found.get("collusion_index", 0.0)):
-            message += " There is no collusion index, because the cartel earns about the same as at Nash."
+            message += (
+                " There is no collusion index, because the cartel earns about the same as the players do at "
+                "the Nash equilibrium."
+            )
     solution = solved(run.market)
     if solution.converged:
         for column, value in meter.accounts(solution).items():

@@ -127,7 +127,7 @@ def check_arguments(values: Iterable[tuple[str, Any]], given: Collection[str]) -
     """
     files = [(owner, rule) for owner, rule in values if isinstance(rule, OwnRule)]
     taken = [f"{owner}.{name}" for owner, rule in files for name in rule.arguments]
-    choices = f" These are taken: {', '.join(dict.fromkeys(taken))}." if taken else ""
+    choices = f" Your classes take these arguments: {', '.join(dict.fromkeys(taken))}." if taken else ""
     unused = [
         f"{quoted(name)} is not an argument of any rule class of your own.{choices}"
         for name in given

@@ -19,9 +19,12 @@ PATHS = "paths.csv"
 
 @dataclass(frozen=True)
 class SweepResult:
-    """A finished sweep: its table's path, its runs by status, and how many were there from before.
+    """The results of a finished sweep, with methods that read them as tables and figures.
 
-    `versions` counts the runs that each version of relief-market made.
+    path: the file that has a row for each run.
+    counts: the number of runs with each status.
+    resumed: the number of runs that were already saved when the sweep started.
+    versions: the number of runs that each version of relief-market made.
     """
 
     path: Path
@@ -101,7 +104,7 @@ class SweepResult:
         others = sum(count for status, count in self.counts.items() if status not in at_rest)
         covered = "Summaries leave them out."
         if self._layout.average_from is not None:
-            covered = "Summaries cover only their averages."
+            covered = "Summaries use their averages, but not their last round."
         warning = f"Runs that found no equilibrium: {others:,}. {covered}" if others else ""
         warnings = [warning, version_warning(self.versions)]
         return card(self, {"first runs": first}, [f"All runs are in {self.path}."], warnings)

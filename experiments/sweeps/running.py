@@ -48,17 +48,20 @@ def run_sweep(
     progress: Callable[[int, int], None] | None = None,
     notify: Callable[[str], None] | None = None,
 ) -> SweepResult:
-    """Do the runs that the folder `out` does not hold yet, and write its table, summary and figure.
+    """Run a sweep, and write its table, summary and figure to a folder.
 
     sweep: a `Sweep`, or the path of a sweep file.
-    workers: the number of local processes, by default one for each core. 1 means this process.
-    scheduler: the address of a Dask scheduler, to use its workers instead.
-    progress: called at the start and after each run with the runs saved and their total.
-    notify: called with a sentence when the sweep has to wait for a cluster, finds runs of another
-        version, leaves a file alone, or has nothing to summarize for some combinations.
+    out: the folder. Runs that are already saved there are not repeated.
+    workers: the number of processes on this computer. The default is one for each core. With 1, this process
+        does all the runs.
+    scheduler: the address of a Dask scheduler. Its workers then do the runs.
+    progress: a function that is called at the start and after each run, with the number of runs that are
+        saved and the total number.
+    notify: a function that is called with each message for the user. For example, the sweep says when it
+        waits for a cluster, or finds runs that another version made.
 
-    If the sweep is interrupted, the table holds the runs so far. With more replications than before,
-    only the new ones are run.
+    If the sweep is interrupted, the table has the runs so far. If you raise the replications, only the new
+    ones are run.
     """
     if scheduler is not None:
         if workers is not None:
@@ -74,8 +77,8 @@ def run_sweep(
         notify(caution)
     if bound := sweep._bound_to_this_process:
         fault = (
-            f"Other processes cannot find the code of {joined(bound)}. To use them, put it in a Python file "
-            'and name it as "FILE.py:NAME".'
+            f"Other processes cannot find the code of {joined(bound)}. To use several processes, put that "
+            'code in a Python file and name it as "FILE.py:NAME".'
         )
         if scheduler is not None:
             raise InputError(fault)
@@ -138,8 +141,8 @@ def _prepared(folder: Path, sweep: Sweep) -> Path:
     for name in (TABLE, SUMMARY, INDICES, FIGURE, *of_paths):
         if (folder / name).exists() and not (folder / STORE).exists():
             raise InputError(
-                f"{folder / name} would be replaced, and no {STORE} shows it to be this sweep's. "
-                "Choose another folder."
+                f"{folder / name} would be replaced. The folder has no {STORE}, so that file may not belong "
+                "to this sweep. Choose another folder."
             )
     try:
         folder.mkdir(parents=True, exist_ok=True)

@@ -33,8 +33,8 @@ class Span(NamedTuple):
             or given.get("spacing", "even") not in ("even", "log")
         ):
             raise InputError(
-                f"{parameter.key} needs a range such as {{ from = 0.5, to = 2 }}, which may add "
-                'spacing = "log". In Python, (0.5, 2) will do.'
+                f"{parameter.key} needs a range such as {{ from = 0.5, to = 2 }}. You may add spacing = "
+                '"log". In Python, you can also write (0.5, 2).'
             )
         low, high = (parameter.checked(given[end], market) for end in ("from", "to"))
         if not all(type(end) is not bool and isinstance(end, int | float) for end in (low, high)):

@@ -82,7 +82,7 @@ def opened(path: Path, definition: dict[str, Any]) -> Iterator[Store]:
                 f"Another sweep is running in {path.parent}, or {path.name} is open elsewhere."
             ) from None
         raise InputError(
-            f"Cannot use {path}: {error}. If that cannot be mended, choose another folder."
+            f"Cannot use {path}: {error}. If you cannot fix that, choose another folder."
         ) from None
 
 

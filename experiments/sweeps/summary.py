@@ -52,8 +52,11 @@ def advice(layout: Layout, counts: Mapping[str, int], measure: str) -> str:
     if not restless or measure.startswith(AVERAGE):
         if set(counts) <= {"converged", "rationed"}:
             return "The measure was not defined in any of them."
-        return "The column 'message' says what became of each run."
-    why = f"A run's last round counts only at an equilibrium, and some runs were {joined(restless)}."
+        return "The column 'message' says how each run ended."
+    why = (
+        "The summary uses a run's last round only if that is an equilibrium, and some runs were "
+        f"{joined(restless)}."
+    )
     if layout.average_from is not None:
         return f"{why} The columns that start with '{AVERAGE}' cover them."
     return f"{why} To average their rounds instead, set average_from (format 3), as in average_from = 200."
@@ -65,7 +68,7 @@ def margin_of_mean(standard_error: Any, count: Any) -> Any:
 
 
 def _converged(runs: pd.DataFrame) -> "pd.Series[bool]":
-    """Carriers who choose markups have converged if they settled where none gains by a change."""
+    """A run with markups counts as converged if they settled where no player gains by a change."""
     passed = (runs.status == "settled") & (runs.regret <= REGRET_TOLERANCE) if "regret" in runs else False
     return (runs.status == "converged") | passed
 

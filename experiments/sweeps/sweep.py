@@ -26,22 +26,27 @@ Measure = str | Callable[[Any], float]
 
 
 class Sweep:
-    """Every combination of the `grid`'s values and the sampled points, each run `replications` times.
+    """A plan for many runs: a scenario, the parameter values to try, and the number of replications.
 
-    scenario: a `Market`, a built-in name or a path.
-    grid: a list of values for each parameter to vary.
-    fixed: one value for each parameter that all runs share.
-    details: the carriers and organizations that get columns of their own.
+    Every combination of the grid's values is run with every sampled point.
+
+    scenario: a `Market`, a built-in name, or the path of a scenario.
+    grid: a list of values for each parameter that varies.
+    fixed: one value for each parameter that is the same in all runs.
+    replications: how many times each combination is run, with different random numbers.
+    seed: the number from which the seeds of the runs and the sampled points are made.
+    details: the carriers and organizations that get their own columns in the table.
     vary: a range for each parameter to sample, as (low, high) or {"from": 1, "to": 9, "spacing": "log"}.
     samples: how many samples to draw from those ranges.
-    design: "latin-hypercube", or "sobol" for sensitivity indices, which takes len(vary) + 2 points a sample.
-    average_from: every run plays all its rounds, and each measure is averaged from this one to the last.
-    paths_every: every run plays all its rounds, and keeps the measures of every so-many.
-    measures: functions of the model that each give a number, or their names, as in "mine.py:gini".
-        A mapping gives each the name of its column.
-    folder: where to look for the file of a rule or a measure, as in "mine.py:Switcher". Such a file is run.
+    design: how to sample, "latin-hypercube" or "sobol". The Sobol design gives sensitivity indices, and
+        needs len(vary) + 2 points for each sample.
+    average_from: average each measure from this round to the last. Every run then plays all its rounds.
+    paths_every: keep the measures of one round in every so many. Every run then plays all its rounds.
+    measures: your own measures. Each is a function that takes the model and returns a number, or the name
+        of one in a file, as in "mine.py:gini". With a mapping, the keys name the columns.
+    folder: where to look for the file of a rule or a measure, as in "mine.py:Switcher". That file is run.
 
-    A rule may be a name, a class in a file, a class or an object.
+    A rule may be given as a name, a class in a file, a class or an object.
     """
 
     def __init__(

@@ -30,11 +30,14 @@ MOST_BYTES = 20_000
 """tomllib takes quadratic time over some keys, which is harmless in a file this small."""
 
 _SETTINGS = (*SETTINGS, "fixed", "grid", "vary")
-_RANGE = '{ from = 0.5, to = 2, count = 4 }, and may add spacing = "log"'
+_RANGE = '{ from = 0.5, to = 2, count = 4 }, to which you may add spacing = "log"'
 
 
 def load_sweep(path: Location) -> Sweep:
-    """The sweep in a TOML file. Paths count from the file's folder, and its Python files are run."""
+    """Read a `Sweep` from a TOML file.
+
+    Paths in the file are relative to its folder. Any Python files that it names are run.
+    """
     path = as_path(path)
     document = _parse(path)
     try:
@@ -58,8 +61,8 @@ def _parse(path: Path) -> dict[str, Any]:
         return tomllib.loads(data.decode(encodings[path]).replace("\r\n", "\n").replace("\r", "\n"))
     except (ValueError, RecursionError) as error:
         raise InputError(
-            f"{path} is not valid TOML: {error}. Names and keys with a colon go in straight quotes, "
-            'as in "capacity:Carrier 3", and paths take / rather than \\.'
+            f"{path} is not valid TOML: {error}. Names and keys with a colon go in straight quotes, as in "
+            '"capacity:Carrier 3", and paths use / instead of \\.'
         ) from None
 
 

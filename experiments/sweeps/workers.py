@@ -15,7 +15,7 @@ from experiments.sweeps.one_run import Measurements, measure, unmeasured
 Jobs = Iterator[tuple[int, Case]]
 Results = Generator[tuple[int, Measurements], None, None]
 
-KILLED = "The run killed its worker, perhaps by running out of memory."
+KILLED = "The worker process crashed during this run, perhaps because it had too little memory."
 
 
 def as_finished(

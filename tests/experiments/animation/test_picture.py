@@ -56,7 +56,7 @@ def test_the_phase_view_draws_load_against_price_and_admits_many_equilibria():
     lines = {line.get_marker(): line.get_xydata() for line in figure.axes[1].lines}
     assert lines["*"][0] == pytest.approx([10_000, 16.1136], rel=1e-5)
     assert lines["o"][0] == pytest.approx([animation.run.loads[0], animation.run.shadow_prices[0]])
-    assert "dashed: least of many equilibria" in words(figure)
+    assert "dashed: lowest of many equilibria" in words(figure)
 
 
 @pytest.mark.parametrize("view", ["network", "bars", "phase"])

@@ -53,7 +53,7 @@ def test_a_carriers_rule_from_a_file_can_choose_markups(relief):
     ("code", "fixed", "message"),
     [
         (RULES, MINE, 'write "rule.eagerness" = VALUE'),
-        (RULES, MINE | {"rule.eager": 1}, "These are taken: rule.eagerness"),
+        (RULES, MINE | {"rule.eager": 1}, "take these arguments: rule.eagerness"),
         (RULES, {"rule": "mine.py:Swicher"}, "Did you mean 'Switcher'"),
         (RULES, {"rule": "mine.py"}, "name the class"),
         (RULES, {"rule": "other.py:Switcher"}, "other.py"),
