@@ -16,7 +16,7 @@ from experiments.cli.experiment import experiment
 from experiments.cli.faults import explain
 from experiments.cli.lab import lab
 from experiments.cli.messages import plain_warnings
-from experiments.cli.options import TakesPlayers
+from experiments.cli.options import ExplainsExtraWords
 from experiments.cli.simulate import simulate
 from experiments.cli.solve import solve
 from experiments.cli.sweep import sweep
@@ -35,13 +35,13 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 app.command()(demo)
-app.command()(solve)
-app.command(cls=TakesPlayers)(simulate)
+app.command(cls=ExplainsExtraWords)(solve)
+app.command(cls=ExplainsExtraWords)(simulate)
 app.command()(compare)
-app.command(cls=TakesPlayers)(compete)
+app.command(cls=ExplainsExtraWords)(compete)
 app.command()(convert)
 app.command()(experiment)
-app.command(cls=TakesPlayers)(animate)
+app.command(cls=ExplainsExtraWords)(animate)
 app.command()(sweep)
 app.command()(benchmark)
 app.command()(lab)

@@ -63,16 +63,25 @@ PAYOFF_HELP = (
 )
 
 
-class TakesPlayers(TyperCommand):
-    """Says what to write in place of --player A B."""
+_HOW_TO_WRITE = {
+    "--player": "Give each player its own --player, and put a name with spaces in quotes: "
+    '--player "Carrier 1" --player "Carrier 2".',
+    "--set": "Give each change its own --set, and put a change with spaces in quotes: "
+    '--set "capacity:Carrier 3=5000".',
+    "--shock": "Give each shock its own --shock, and put a shock with spaces in quotes: "
+    '--shock "40:leave:Carrier 3".',
+}
+
+
+class ExplainsExtraWords(TyperCommand):
+    """Says what to write when an option is followed by several words, as in --player A B."""
 
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
-        ctx.allow_extra_args = any(each.partition("=")[0] == "--player" for each in args)
+        given = {each.partition("=")[0] for each in args}
+        advice = [sentence for option, sentence in _HOW_TO_WRITE.items() if option in given]
+        ctx.allow_extra_args = bool(advice)
         if extra := super().parse_args(ctx, args):
-            ctx.fail(
-                f"Did not expect {' '.join(extra)!r}. Give each player its own --player, and put a name "
-                'with spaces in quotes: --player "Carrier 1" --player "Carrier 2".'
-            )
+            ctx.fail(f"Did not expect {' '.join(extra)!r}. {' '.join(advice)}")
         return extra
 
 

@@ -59,6 +59,7 @@ def sweep(
       [grid]
       "capacity:Carrier 3" = [5000, 10000, 15000]
     """
+    from equilibrium.toolkit import joined
     from experiments.sweeps import load_sweep, run_sweep
     from experiments.sweeps.result import PATHS
     from experiments.sweeps.running import FIGURE, INDICES, PATHS_FIGURE, SUMMARY
@@ -84,7 +85,7 @@ def sweep(
                 "In the summary, the 'average:' columns cover every run that played to the end, and the "
                 f"other columns cover only the runs that {at_rest}."
             )
-        note(f"The same folder also has {', '.join(beside)}. {covered}")
+        note(f"The same folder also has {joined(beside)}. {covered}")
     if has_other_versions(result.versions):
         note(f"{made_by(result.versions)} The table and the summary give the versions of each row.")
     if set(result.counts) & {"settled", "unsettled"}:

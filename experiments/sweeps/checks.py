@@ -110,7 +110,7 @@ def _require_a_run_without_caps(market: Market, choices: Choices) -> None:
             for stage in stages:
                 refuse_caps_with_markups(stage)
         except InputError as error:
-            fault = str(error).partition(" Take it out")[0]
+            fault = str(error).partition(" Remove the cap")[0]
         else:
             return
     raise InputError(

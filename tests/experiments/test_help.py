@@ -32,3 +32,14 @@ def test_a_commands_help_fits_and_has_an_example_that_it_accepts(name, relief):
 
 def test_the_help_of_the_benchmark_names_every_case(relief):
     assert set(CASES) <= set(re.findall(r"[\w-]+", relief("benchmark", "--help")[1]))
+
+
+@pytest.mark.parametrize(
+    "line", ["solve ebola-2 --set capacity:Carrier 3=5000", "simulate ebola-2 --shock 40:leave:Carrier 3"]
+)
+def test_a_forgotten_pair_of_quotes_is_explained(line, relief):
+    *_, option, _, last_word = line.split()
+    status, _, err = relief(*line.split())
+    assert status == 2
+    assert f"Did not expect {last_word!r}" in err
+    assert f'in quotes: {option} "' in err

@@ -71,7 +71,7 @@ def test_a_cycle_is_shown_and_nothing_is_called_nash(relief):
     assert status == 1
     assert "Nash" not in out
     assert "The cycle" in out
-    assert "cycle from 5 of 5 starts" in words(out)
+    assert "5 of 5 starts, the players' best replies to each other repeated in a cycle" in words(out)
 
 
 def test_other_equilibria_are_shown(relief):

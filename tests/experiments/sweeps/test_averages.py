@@ -143,7 +143,7 @@ SEEKING = {"carrier_rule": "profit-seeking", "cap": 5}
         ({"paths_every": 1, "fixed": {"rounds": 10**6}}, "path of one run"),
         ({"paths_every": 1, "replications": 1000}, "paths of 1,000 runs"),
         ({"fixed": {"average_from": 1}}, "setting of the whole sweep"),
-        ({"fixed": SEEKING, "grid": {"price_cap": [1, 2]}}, "Every run would fail"),
+        ({"fixed": SEEKING, "grid": {"price_cap": [1, 2]}}, "^Every run would fail(?!.*--set).*fixed"),
         ({"fixed": SEEKING | {"shocks": ["5:price_cap=1"]}}, "Every run would fail"),
     ],
 )
