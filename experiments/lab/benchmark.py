@@ -136,9 +136,12 @@ def lost(database: Path, code: str, moves: list[Acknowledged]) -> int:
 def main(
     players: Annotated[int, typer.Option(min=1, max=limits.PLAYERS)] = 300,
     rounds: Annotated[int, typer.Option(min=1, max=limits.ROUNDS)] = 20,
-    think: Annotated[float, typer.Option(min=0, max=30, help="Each move comes within so many seconds.")] = 2,
+    think: Annotated[
+        float, typer.Option(min=0, max=30, help="The most seconds that a student takes to move.")
+    ] = 2,
     explorers: Annotated[
-        int, typer.Option(min=0, max=limits.WAITING_JOBS, help="Keep the explorer busy.")
+        int,
+        typer.Option(min=0, max=limits.WAITING_JOBS, help="How many visitors use the explorer meanwhile."),
     ] = 0,
 ) -> None:
     """Time each move, kill the lab, and look for every acknowledged move in its database.

@@ -88,7 +88,7 @@ class Classroom:
     def known(self, typed: str) -> str:
         """The code of a game, which is left asleep."""
         if (code := typed.strip().upper()) not in self._headers:
-            raise Refusal(404, "There is no game with that code. Check it against the screen.")
+            raise Refusal(404, "There is no game with that code. Compare it with the code on the screen.")
         return code
 
     def grading(self, code: str) -> Grading:
@@ -132,8 +132,8 @@ class Classroom:
         except sqlite3.Error as error:
             raise Refusal(
                 507,
-                f"It is deleted, but the database file could not be cleared of its traces ({error}). "
-                "Make room on the disk. The next deletion clears them.",
+                f"It is deleted, but some of its data could not be erased from the database file ({error}). "
+                "Free some space on the disk. The next deletion will erase that data too.",
             ) from None
 
     def game(self, code: str) -> Game:

@@ -79,7 +79,7 @@ def welcome(host: str, port: int, key: str, database: Path, public_url: str | No
     here = public_url or own_url(host, port)
     room = room_addresses(host, port)
     lines = [
-        "The lab is running. These two links hold your secret key, so keep them off the projector.",
+        "The lab is running. These two links hold your secret key, so do not show them on the projector.",
         "",
         f"  Teach a class:  {here}/teach#key={key}",
         f"  Explore alone:  {here}/explore#key={key}",

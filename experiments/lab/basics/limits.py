@@ -62,4 +62,4 @@ def check_fits(market: Market) -> None:
     ]:
         raise InputError(*problems)
     if not market.demand.any():
-        raise InputError("The scenario has no demand, so there is nothing to play for.")
+        raise InputError("The scenario has no demand, so the players would have nothing to send.")

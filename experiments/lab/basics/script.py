@@ -46,15 +46,15 @@ class Question(Form):
         if self.choices and not 2 <= len(set(self.choices)) == len(self.choices):
             raise ValueError("give two or more choices, all different")
         if self.answer is not None and self.answer not in self.choices:
-            raise ValueError("the answer must be one of the choices, letter for letter")
+            raise ValueError("the answer must be one of the choices, written in exactly the same way")
         if (self.measure is None) != (self.of is None) or (self.at_round and not self.measure):
-            raise ValueError('measure and of go together, as in measure = "surcharge" and of = "Road"')
+            raise ValueError('give both "measure" and "of", as in measure = "surcharge" and of = "Road"')
         if self.kind == "check" and (self.answer is None or self.measure or self.until):
-            raise ValueError("a check needs choices and an answer, and takes no measure or until")
+            raise ValueError('a check needs choices and an answer, and cannot have "measure" or "until"')
         if self.answer is None and self.measure is None:
             raise ValueError("a prediction needs a measure or an answer, so that the debrief can show it")
         if self.last_round < self.round:
-            raise ValueError("until cannot be before round")
+            raise ValueError('"until" cannot be earlier than "round"')
         return self
 
     @property

@@ -66,7 +66,7 @@ class NewValue(Form):
     @classmethod
     def _is_not_too_large(cls, value: Any) -> Any:
         if isinstance(value, int | float) and value > limits.AMOUNT:
-            raise ValueError(f"it is too large. The most is {number(limits.AMOUNT)}")
+            raise ValueError(f"it is too large. The maximum is {number(limits.AMOUNT)}")
         return value
 
     @model_validator(mode="after")
@@ -75,12 +75,17 @@ class NewValue(Form):
         if given in _SPELLINGS:
             return self
         if "name" in given or "value" in given:
-            raise ValueError('a shock has a name and a value alone, as in "linear_scale:Road" and 1.5')
+            raise ValueError(
+                'give this shock both a name and a value, as in "linear_scale:Road" and 1.5, '
+                "and nothing else but its round"
+            )
         if "amount" not in given:
             raise ValueError("a shock needs a name and a value, or else an amount")
         if self.penalty:
-            raise ValueError("a shock to a penalty names an organization and a destination")
-        raise ValueError("a shock names either a carrier, or an organization and a destination, or a limit")
+            raise ValueError("a shock to a penalty must name an organization and a destination")
+        raise ValueError(
+            "a shock must name either a carrier, or an organization and a destination, or a limit"
+        )
 
     @model_serializer(mode="wrap")
     def _without_unused_fields(self, dump: SerializerFunctionWrapHandler) -> dict[str, Any]:
@@ -144,11 +149,11 @@ class Settings(Form):
             raise ValueError("carriers who play for profit need a price_cap")
         if self.mode == "profit" and self.ration:
             raise ValueError(
-                "carriers who play for profit charter room for all that is booked, so the game takes no "
-                f'ration rule. Take out "{self.ration}", or reward carriers for clearing their capacity'
+                "carriers who play for profit hire extra room for all that is booked, so the game cannot "
+                f'have a ration rule. Remove "{self.ration}", or reward carriers for clearing their capacity'
             )
         if self.due and self.pace != "self":
-            raise ValueError('only self-paced play, with pace = "self", can be due')
+            raise ValueError('only self-paced play, with pace = "self", can have a due date')
         if late := [shock.round for shock in self.shocks if shock.round > self.rounds]:
             raise ValueError(f"a shock comes in round {late[0]}, after the last round, {self.rounds}")
         return self

@@ -14,7 +14,7 @@ from experiments.lab.basics.settings import Settings
 from experiments.lab.game.joint_pricing import Bookings, joint_prices
 from experiments.lab.game.profit_bot import ProfitBot
 
-# Quick bots answer prices in full, as attentive students do. They need curved costs to settle.
+# Quick bots answer prices in full, as attentive students do. They converge only with curved costs.
 ORGANIZATION_BOTS = {"quick": ProjectedGradient(step=1.0), "cautious": ProjectedGradient()}
 _CARRIER_BOTS: dict[str, Any] = {"quick": Tatonnement(step=1.4), "cautious": Anticipating()}
 _LIMIT_BOTS: dict[str, Any] = {"quick": Tatonnement(), "cautious": Anticipating()}

@@ -103,10 +103,10 @@ class Game:
             earlier = None
             self._require_turn(form.round, seat.role)
             if self.header.status == "paused":
-                raise Refusal(409, "The game is paused. Send your move when it goes on.")
+                raise Refusal(409, "The game is paused. Send your move when it continues.")
         value = checked(form, seat, market_in(self.stages, form.round), self.settings.cap)
         if earlier and earlier.value != value:
-            raise Refusal(409, f"You have already moved in round {form.round}, and that move stands.")
+            raise Refusal(409, f"You have already moved in round {form.round}. You cannot change that move.")
         if not earlier:
             move = Move(form.round, seat, value, "student", player.id, now())
             self._store.write(self.header.code, moves=[move])
@@ -184,7 +184,7 @@ class Game:
         if first > self.settings.rounds:
             raise InputError("This is the last round, so it is too late for a shock.")
         if not first <= change.round <= self.settings.rounds:
-            raise InputError(f"A shock can come in rounds {first} to {self.settings.rounds}.")
+            raise InputError(f"A shock can happen only in rounds {first} to {self.settings.rounds}.")
         if change in shocks[-1:]:
             return  # A double click, or a page that tries again.
         if len(shocks) >= limits.SHOCKS:
@@ -200,7 +200,10 @@ class Game:
         if change not in self.settings.shocks:
             raise Refusal(404, "The game has no such shock. It may be cancelled already.")
         if change.round < self.next_round:
-            raise Refusal(409, "That shock has already come. Apply another to set the amount back.")
+            raise Refusal(
+                409,
+                "That shock has already happened. To undo it, apply another shock with the earlier amount.",
+            )
         self._set_shocks([each for each in self.settings.shocks if each != change])
         self.markets = self._replayed()
 

@@ -10,7 +10,7 @@ class ProfitBot:
     """The best reply to the rivals' last surcharges, if its load is a straight line in its own.
 
     It guesses that line's slope from how readily its customers move, as if the market's `carriers`
-    were alike and all in use; where they are not, it settles near its best reply and not on it.
+    were the same and all in use. Where they are not, it ends near its best reply and not on it.
     It remembers nothing, so it plays the same after a restart, or in place of an absent student.
     """
 

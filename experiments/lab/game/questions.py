@@ -38,13 +38,13 @@ def is_open(game: Game, question: Question) -> bool:
 def answer(game: Game, player: Player, form: AnswerForm) -> None:
     """A prediction may be changed while it is open. A check shows its answer at once, so the first stands."""
     if (question := asked(game, player).get(form.question)) is None:
-        raise Refusal(404, "That question has not been put to you.")
+        raise Refusal(404, "You have not been asked that question.")
     value = _value(question, form)
     earlier = game.history.answers.get((player.id, form.question))
     if earlier and earlier.value == value:
         return
     if earlier and question.kind == "check":
-        raise Refusal(409, "You have already answered this question, and that answer stands.")
+        raise Refusal(409, "You have already answered this question. You cannot change your answer.")
     if not is_open(game, question):
         raise Refusal(409, "Too late: this question is closed.")
     game.note(Answer(player.id, form.question, value, game.round, now()))

@@ -60,8 +60,8 @@ class Roster:
         if player and player.token_hash:
             raise Refusal(
                 409,
-                "Someone here has that name. Add an initial or, if it is you on another device, "
-                "ask the instructor to let you rejoin.",
+                "Someone here has that name. Add a letter to make yours different. "
+                "If you joined earlier on another device, ask the instructor to let you rejoin.",
             )
         return player
 

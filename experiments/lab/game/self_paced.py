@@ -62,7 +62,9 @@ class SelfPacedGame(Game):
         raise Refusal(409, "In self-paced play each student ends their own turns.")
 
     def shock(self, change: Change) -> None:
-        raise Refusal(409, "In self-paced play all get the same shocks, so they are set before it begins.")
+        raise Refusal(
+            409, "In self-paced play, every student gets the same shocks. Set them before the game begins."
+        )
 
     def cancel_shock(self, change: Change) -> None:
         self.shock(change)

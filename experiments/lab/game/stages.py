@@ -66,15 +66,17 @@ def playable_stages(market: Market, settings: Settings) -> Stages:
 def check_rationing(market: Market, settings: Settings) -> None:
     """A price cap needs a ration rule to share out the room, and a ration rule needs penalties."""
     if settings.mode == "profit":
-        remedy = "Its own cap is among its settings. Take this one out of the scenario or the shock."
+        remedy = (
+            "Such a game has its own cap in its settings. Remove this cap from the scenario or the shock."
+        )
         refuse_price_caps(market, "A game for profit", remedy)
     elif not settings.ration:
         remedy = "Create the game with a ration rule, such as pro-rata, to say who is carried."
         refuse_price_caps(market, "A game with no ration rule", remedy)
     elif without := _demands_without_penalty(market):
         raise InputError(
-            f'With the ration rule "{settings.ration}", any demand can be bumped, so each needs a penalty '
-            f"for the score to count. These have none: {listing(without)}. Give them an unmet_penalty."
+            f'With the ration rule "{settings.ration}", any demand can be bumped, so the score needs a '
+            f"penalty for each demand. These have none: {listing(without)}. Give them an unmet_penalty."
         )
 
 

@@ -35,8 +35,12 @@ def _share(outcomes: list[bool]) -> str:
 def main(
     lesson: Annotated[str, typer.Argument(help="A lesson file, or lesson-1 to lesson-4.")],
     classes: Annotated[int, typer.Option(min=1, max=10_000)] = 100,
-    seed: Annotated[int, typer.Option(min=0, help="That of the first class. The next gets one more.")] = 0,
-    humans: Annotated[str | None, typer.Option(help="organization, carrier or both.")] = None,
+    seed: Annotated[
+        int, typer.Option(min=0, help="The seed of the first class. Each later class adds 1.")
+    ] = 0,
+    humans: Annotated[
+        str | None, typer.Option(help="What students play: organization, carrier or both.")
+    ] = None,
 ) -> None:
     """Play a lesson with classes of scripted students, of whom a third are careless."""
     try:
@@ -52,7 +56,7 @@ def main(
     outcomes = Counter(found.outcomes)
     print(f"Markets that showed the point by their students' own moves: {outcomes['shown']}")
     print(f"Markets whose students made choices and missed it: {outcomes['missed']}")
-    print(f"Markets whose students kept the default: {outcomes['idle']}")
+    print(f"Markets whose students kept the move that was filled in: {outcomes['idle']}")
     print(f"Markets in which bots played as many seats as students, or more: {outcomes['bots']}")
     print(f"Of all markets, the point was shown in {_share([each == 'shown' for each in found.outcomes])}")
     print(f"Classes in which most markets showed it: {_share(found.classes)}")

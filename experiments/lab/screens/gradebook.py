@@ -102,7 +102,7 @@ def gradebook(records: Iterable[Row], class_lists: Mapping[int, ClassList]) -> R
             others = [students[at] for at in doubles]
             names = [f"{each['name']} ({each['student_number'] or 'no number'})" for each in others]
             student["doubles"] = doubles
-            student["note"] = f"{student['note'] or ''} Check against {listing(names)}.".strip()
+            student["note"] = f"{student['note'] or ''} Compare with {listing(names)}.".strip()
     return {
         "games": [
             {name: value for name, value in game.items() if name not in ("entries", "removed")}

@@ -36,7 +36,7 @@ export function walkInAccount(code, secret) {
       h("summary", "Change device, or sign out"),
       h(
         "div.stack",
-        h("p", "You are playing as ", h("bdi", name), ". Copy this link before you sign out. It opens your seat on any device, so keep it to yourself."),
+        h("p", "You are playing as ", h("bdi", name), ". Copy this link before you sign out. It opens your seat on any device, so do not share it."),
         field("Your link", link),
         button("Sign out", () => signOut(code)),
       ),

@@ -55,7 +55,7 @@ function bars({ kind, choices, counts, answered, answer }) {
 }
 
 const spread = (sorted) =>
-  `The median guess is ${number(quantile(sorted, 0.5))}; all lie from ${number(sorted[0])} to ${number(sorted[sorted.length - 1])}.`;
+  `The median guess is ${number(quantile(sorted, 0.5))}. The lowest is ${number(sorted[0])}, and the highest is ${number(sorted[sorted.length - 1])}.`;
 
 // A dot for each guess. One far beyond the rest stands at the edge, so that it does not squash them.
 function strip(sorted, happened) {

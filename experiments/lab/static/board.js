@@ -36,7 +36,7 @@ const excess = ({ load, bound, isFloor }) => (bound === null || isFloor ? 0 : Ma
 
 function state(game, row) {
   if (row.bound === null) return "no limit";
-  if (row.isFloor) return `at least ${number(row.bound)} wanted`;
+  if (row.isFloor) return `at least ${number(row.bound)} required`;
   const room = `room for ${number(row.bound)}`;
   const queue = excess(row) > 0.005 * row.bound && `${number(excess(row))} ${game.ration ? "do not fit" : "too many"}`;
   return [room, queue && [", ", h("b.over", queue)]];

@@ -9,11 +9,11 @@ const USUAL_RULE = "pro-rata";
 // Each choice's name in the list, and what it does.
 const RULES = {
   "pro-rata": ["Everyone in part (pro-rata)", "Every booking on a full carrier or limit is cut by the same share."],
-  priority: ["Most urgent first (priority)", "The demands with the highest penalty go first. Equals share alike."],
+  priority: ["Most urgent first (priority)", "The demands with the highest penalty go first. Those with equal penalties lose the same share."],
   "first-come": ["In random order (first-come)", "The organizations are served in a new order each round."],
   [COORDINATOR]: [
     "Ideal coordinator",
-    "No ration rule: room goes to those who value it most. A cap changes only what is paid.",
+    "There is no ration rule: room goes to those who value it most. A cap changes only what is paid.",
   ],
 };
 const PENALTY =
@@ -78,7 +78,7 @@ export function capControls(scenario) {
   const sliders = rowNames(scenario).map((name, row) =>
     capSlider(name, scenario.price_caps?.[row] ?? null, followCaps),
   );
-  const noneCanFill = h("p.hint", "Nothing here can fill up. Lower a capacity, and you can cap its price.");
+  const noneCanFill = h("p.hint", "Nothing here has a limited capacity. Set a capacity first, and then you can cap its price.");
   const penalty = numberInput({ required: false, min: 1e-9 });
   const penaltyLabel = withUnit("Penalty for each unit not delivered", scenario.price_unit);
   const penaltyArea = h("div", { hidden: true }, field(penaltyLabel, penalty), h("p.hint", PENALTY));
@@ -136,7 +136,7 @@ export function capControls(scenario) {
       h("summary", withUnit("Price caps", scenario.price_unit)),
       h(
         "div.stack",
-        h("p.hint", "A cap is the highest surcharge allowed when room is short. Drag one down."),
+        h("p.hint", "A cap is the highest surcharge allowed when there is not enough room. Drag a slider to the left to set one."),
         sliders.map((each) => each.element),
         noneCanFill,
         h("div", field("Who is carried", rule), meaning),

@@ -19,7 +19,7 @@ export function classView() {
     if (shown !== wanted) return;
     fill(element, charts(game, path), limitCharts(game, path));
     if (game.status !== "finished") return;
-    element.prepend(h("p.status", "Working out the debrief…"));
+    element.prepend(h("p.status", "Preparing the debrief…"));
     const debrief = await get(`/api/games/${gameCode}/debrief`);
     fill(element, debriefView(game, debrief));
   }
@@ -70,10 +70,10 @@ function comparison(game, view, { stages, bots }) {
     if (rest_point?.verdict === "rationed") notes.add("While a price cap makes a queue, there is no equilibrium to show.");
     else if (!equilibrium) notes.add("The solver could not confirm an equilibrium for some rounds.");
     if (range)
-      notes.add("Where a range is given, the equilibrium does not fix the surcharge. The chart shows the least.");
+      notes.add("A range means that more than one surcharge fits the equilibrium. The chart shows the lowest.");
     if (game.price_cap && least > game.price_cap)
-      notes.add("The price cap is below the equilibrium, so the market could not clear.");
-    else if (game.price_cap && !nash) notes.add("A Nash or cartel line is left out where none was computed.");
+      notes.add("The price cap is below the equilibrium surcharge, so prices could not rise enough to stop the overbooking.");
+    else if (game.price_cap && !nash) notes.add("The chart has no Nash or cartel line for rounds in which the lab did not compute one.");
     const byBots = bots.slice(reading.first - 1, reading.last).map((each) => each.surcharges[j]);
     const played = [reading.surcharge, quantile(byBots.sort((a, b) => a - b), 0.5)].map(number);
     const name = carrierName(game.scenario.carriers[j], j);

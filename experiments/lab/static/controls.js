@@ -40,7 +40,7 @@ export function surchargeControls(screen) {
     "details",
     h("summary", "Your own costs"),
     table(["Lane", "Booked", "Next unit costs you"], lanes),
-    h("p.quiet", "Customers pay these costs as your base price. Your surcharge comes on top."),
+    h("p.quiet", "Customers pay these costs as your base price. Your surcharge is added to it."),
   );
   return {
     element: h(
@@ -79,8 +79,8 @@ export function splitControls(screen) {
     summary: h("p", h("span.quiet", mayBeBumped ? "If all arrives" : "Your bill"), total),
     footnote: h(
       "p.terms",
-      "“Next unit” is what one more unit would cost you. A surcharge is the extra that a carrier asks for scarce room.",
-      mayBeBumped && " A bumped unit is left behind, and you pay a penalty in place of its price.",
+      "“Next unit” is what one more unit would cost you. A surcharge is the extra that a carrier asks when its room is limited.",
+      mayBeBumped && " A bumped unit is left behind, and you pay a penalty instead of its price.",
     ),
     label: "Book",
     move: () => ({ shipments: rows.map((_, j) => demands.map((demand) => demand.amounts[j])) }),
@@ -150,7 +150,7 @@ function demandControls(screen, { name, demand, lanes, penalty = 0, penalty_slop
       (screen.price_caps[j] ?? null) !== null && ` (cap ${number(screen.price_caps[j])})`,
       tollTerm(lane.toll),
       surcharge !== undefined && lane.own_cost !== 0 && ` + handling ${number(lane.own_cost)}`,
-      lane.slope > 0 && `, rising ${number(lane.slope)} a unit`,
+      lane.slope > 0 && `, rising ${number(lane.slope)} per unit`,
     ];
     const heading = h("p.between", carrierName(carrier, j), h("span", h("span.quiet", "next unit "), cost));
     function draw() {

@@ -7,14 +7,14 @@ import { beside, carrierName, colour, limit, number, withUnit } from "./format.j
 
 const MOST_LINES = 8;
 const RATIONED =
-  "The queue is what is booked beyond a capacity. It is bumped: not delivered, not paid for, and not booked " +
-  "elsewhere in that round. Each round brings the same need again.";
+  "The queue is the freight that is booked but does not fit. It is bumped: it is not delivered, not paid for, " +
+  "and not booked elsewhere in that round. In the next round, the same amount is needed again.";
 const COORDINATED =
   "With the ideal coordinator, nothing moves until the bookings fit, so nobody is bumped. " +
-  "Shadow prices share out the room, and only the part up to the cap is paid.";
+  "Shadow prices decide who gets the room, but nobody pays a surcharge above the cap.";
 const ACCOUNTS =
-  "The bill is what goes to carriers and in tolls. The total cost adds handling, and the penalty for what is " +
-  "not delivered. “No cap” is the competitive equilibrium.";
+  "The bill is what an organization pays to carriers and in tolls. The total cost also includes handling, and " +
+  "the penalty for what is not delivered. “No cap” shows the competitive equilibrium.";
 
 const sum = (values) => values.reduce((total, value) => total + value, 0);
 const percent = (share) => `${number(100 * share)}%`;
@@ -115,7 +115,7 @@ function accountsCard(scenario, now, competitive, isRationed, assumedPenalty) {
     h(
       "p.hint",
       ACCOUNTS,
-      assumedPenalty && ` Where the scenario gives no penalty, it is taken as ${number(assumedPenalty)}.`,
+      assumedPenalty && ` Where the scenario gives no penalty, the lab uses ${number(assumedPenalty)}.`,
     ),
   );
 }

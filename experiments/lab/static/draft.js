@@ -8,7 +8,7 @@ const [GAP_MS, RETRY_MS] = [200, 1000];
 const NOTES = {
   untouched: "",
   held: "If time runs out, this is your move.",
-  untimed: "Kept as a draft.",
+  untimed: "This draft is not sent yet.",
   unsent: "Your last change has not reached the lab. Trying again…",
   refused: "Correct the number in red, or this will not count.",
 };

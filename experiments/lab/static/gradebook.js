@@ -128,11 +128,11 @@ withKey(async () => {
     fill(
       sheet,
       h("div.between", h("h2", count(rows.length, "student")), h("div", h("label.check", showNumbers, "Show student numbers and notes"))),
-      doubtful > 0 && h("p.news", `Check ${count(doubtful, "row")}: one student may have two rows, or a number may be mistyped. The notes say which.`),
+      doubtful > 0 && h("p.news", `Check ${count(doubtful, "row")}: one student may have two rows, or a number may be mistyped. The notes say which rows to compare.`),
       rows.length
         ? table(["Name", "Student number", ...book.games.map((game) => `${game.title} (${game.game})`)], rows, 2)
         : h("p", "Students appear here once they have joined a game."),
-      removed.length > 0 && h("p.quiet", `Removed by you, and not counted: ${removed.join("; ")}.`),
+      removed.length > 0 && h("p.quiet", `You removed these players, so they are not counted: ${removed.join("; ")}.`),
     );
   }
 
@@ -148,8 +148,8 @@ withKey(async () => {
     h("section.card.stack", h("h2", "Games to include"), lists.length > 0 && field("Class", picker), gameList),
     h(
       "section.card.columns",
-      h("div.stack", h("p", "Percentages, in the layout of the class list if there is one:"), h("div.row", button("Export grades", () => reporting(error, saveGrades), ".primary"), save("Grades as a workbook", "grades.xlsx"))),
-      h("div.stack", h("p", "Points and rounds. The workbook has every attempt:"), h("div.row", save("Export CSV", "gradebook.csv"), save("Export workbook", "gradebook.xlsx"))),
+      h("div.stack", h("p", "These files hold percentages, in the layout of the class list if there is one:"), h("div.row", button("Export grades", () => reporting(error, saveGrades), ".primary"), save("Grades as a workbook", "grades.xlsx"))),
+      h("div.stack", h("p", "These files hold points and rounds. The workbook has every attempt:"), h("div.row", save("Export CSV", "gradebook.csv"), save("Export workbook", "gradebook.xlsx"))),
     ),
     error,
     sheet,

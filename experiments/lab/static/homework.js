@@ -34,7 +34,7 @@ export function homeworkFields({ settings, questions }) {
   const pace = select(PACES, settings.pace);
   const due = h("input", { type: "datetime-local", max: "9999-01-01T00:00", value: settings.due && local(settings.due) });
   const ask = h("input", { type: "checkbox", checked: true });
-  const note = h("p.quiet", "Each student gets a market of their own, with no timer. It opens at once.");
+  const note = h("p.quiet", "Each student gets a market of their own, with no timer. They can start as soon as you create the game.");
   const list = select([["", "None: anyone with the code can join"]], "");
   const grading = gradingFields();
   const attempts = h("div.pair", grading.attempts, grading.counts);

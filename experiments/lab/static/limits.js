@@ -6,7 +6,7 @@ import { beside, carrierName, colour, headings, number, withUnit } from "./forma
 
 const MOST_LINES = 8;
 const LOOSE =
-  "This equilibrium does not fix every price. The solver gives the least; the agents may settle elsewhere.";
+  "More than one set of prices fits this equilibrium. The solver shows the lowest, and the agents may reach another.";
 
 function standing({ bound, is_floor }, load) {
   if (bound === null) return ["no limit", null];

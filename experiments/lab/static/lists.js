@@ -37,7 +37,7 @@ function card(list) {
     const { students, open_to_room, address } = await get(path + query());
     news.textContent = open_to_room
       ? `The links begin with ${address}. If the lab's address changes, the codes still work.`
-      : "These links work only on this computer. Start the lab with --host 0.0.0.0 or --public-url before you hand them out. The codes stay the same.";
+      : "These links work only on this computer. Start the lab with --host 0.0.0.0 or --public-url before you give them to students. The codes stay the same.";
     return students;
   }
 
@@ -103,7 +103,7 @@ withKey(async () => {
     h("header.between", h("h1", "Class lists"), h("div.row", h("a.button", { href: "/gradebook" }, "Gradebook"), h("a", { href: "/teach" }, "All games"))),
     h(
       "section.card.stack",
-      h("p", "Each student gets one personal link for all the games of their class. Choose the list when you create a game. Keep this page off the projector."),
+      h("p", "Each student gets one personal link for all the games of their class. Choose the list when you create a game. Do not show this page on the projector."),
       filePicker('Upload the gradebook that Canvas, Moodle or Blackboard exports, or a table with the columns "Name" and "Student number"', "/api/class-lists"),
     ),
     error,

@@ -66,6 +66,6 @@ export function network(title, scenario, capacity, state, volume) {
     h("h2", title),
     picture,
     unmet > 1e-6 * volume &&
-      h("figcaption", `${number(unmet)} ${scenario.quantity_unit ?? "units"} go undelivered.`),
+      h("figcaption", `${number(unmet)} ${scenario.quantity_unit ?? "units"} are not delivered.`),
   );
 }

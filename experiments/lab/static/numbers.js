@@ -27,8 +27,8 @@ export function readNumber(typed, { min = 0, max = 1e12, whole = false } = {}) {
     return { fault: `Type ${example}${/\d[ ,.']\d{3}/.test(text) ? ", with no mark between thousands" : ""}.` };
   }
   const value = Number(text.replace(",", "."));
-  if (value < min) return { fault: `The least is ${grouped.format(min)}.` };
-  if (value > max) return { fault: `The most is ${grouped.format(max)}.` };
+  if (value < min) return { fault: `The minimum is ${grouped.format(min)}.` };
+  if (value > max) return { fault: `The maximum is ${grouped.format(max)}.` };
   return whole && !Number.isInteger(value) ? { fault: "Type a whole number." } : { value };
 }
 

@@ -8,35 +8,35 @@ export const playsForProfit = (screen) => screen.role === "carrier" && screen.mo
 const WHO_IS_BUMPED = {
   "pro-rata": "Everyone loses the same share of their booking.",
   priority: "Cargo with the highest penalty is carried first.",
-  "first-come": "Lots are drawn for the order in the queue, so booking quickly does not help.",
+  "first-come": "The order in the queue is random, so booking quickly does not help.",
 };
 
 export function instructions(screen) {
   const { role, pace, ration, price_cap: cap, halving_overspend: halving, count_losses: countLosses } = screen;
   const organization = [
     "You run a relief organization. In every round you have cargo to send, and you choose who carries it.",
-    "Carriers post their surcharges first. Then you split your cargo among them. You pay their price and your own handling cost, and a carrier's units can cost more as you book more.",
+    "Carriers post their surcharges first. Then you split your cargo among them. You pay their price and your own handling cost. The more you book with one carrier, the more each extra unit can cost.",
   ];
   const leastBill = [
     "Make your bill as small as you can: move cargo from the carrier whose next unit is expensive to the one whose next unit is cheap.",
-    `The smallest possible bill earns 100 points, and one that is ${number(100 * halving)}% higher earns 50. Overbooking is the carrier's problem: your cargo always goes.`,
+    `The smallest possible bill earns 100 points, and one that is ${number(100 * halving)}% higher earns 50. Your cargo always arrives, even if a carrier is overbooked.`,
   ];
   const leastCost = [
-    `An overbooked carrier bumps what does not fit. At a price cap it cannot ask more, so its queue can last. ${WHO_IS_BUMPED[ration]} You pay a penalty for a bumped unit, in place of its price.`,
-    "Make your bill and penalties together as small as you can. You would earn 100 points for the best split with no surcharge and nothing bumped, and 0 if nothing arrived.",
+    `If a carrier is overbooked, the cargo that does not fit is bumped (left behind). ${WHO_IS_BUMPED[ration]} You pay a penalty for a bumped unit, instead of its price. A carrier cannot ask more than a price cap allows, so it can stay overbooked.`,
+    "Make your bill and penalties together as small as you can. The best split would earn 100 points if there were no surcharge and nothing were bumped. You earn 0 if nothing arrives.",
   ];
   const carrier = [
-    "You run a carrier with limited room. Your base price covers your costs, and you choose a surcharge on top.",
-    "You post your surcharge first. Then organizations book, and the more you ask, the more they go elsewhere.",
+    "You run a carrier with limited room. Your base price covers your costs, and you choose a surcharge to add to it.",
+    "You post your surcharge first. Then the organizations book. The more you ask, the more cargo they give to other carriers.",
   ];
   const clearing = [
     "Aim to be exactly full. If you are overbooked, ask more. If you have room, ask less.",
-    "Being exactly full earns 100 points, and missing by 10% earns 50. Spare room costs nothing if your surcharge is 0.",
-    ...(ration ? ["What does not fit is bumped. You lose no points for that while you ask as much as a price cap allows."] : []),
+    "You earn 100 points if you are exactly full, and 50 if your bookings are 10% too high or too low. If your surcharge is 0, you lose no points for empty room.",
+    ...(ration ? ["Cargo that does not fit is bumped (left behind). You lose no points for that if you already ask the most that a price cap allows."] : []),
   ];
   const profit = [
-    `Aim for profit: your surcharge times the units booked. You may ask up to ${number(cap)}, and you need not be full.`,
-    `You must carry all that is booked. Each unit over your capacity costs you ${number(cap)}, to hire extra room.${countLosses ? "" : " A round with a loss counts as 0."}`,
+    `Aim for profit: your surcharge times the units booked. You may ask up to ${number(cap)}, and you do not have to be full.`,
+    `You must carry all that is booked. If you are overbooked, you hire extra room, which costs you ${number(cap)} for each unit.${countLosses ? "" : " A round with a loss counts as 0."}`,
   ];
   const lines =
     role === "organization"
@@ -121,7 +121,7 @@ export function ending(screen, { score, stages, point }) {
       h(
         "p.quiet",
         "In an equilibrium nobody wants to book differently, no carrier is overbooked, and only a full carrier has a surcharge.",
-        screen.mode === "profit" && " It is called competitive because no carrier holds back room to raise its price.",
+        screen.mode === "profit" && " It is called competitive because no carrier keeps room empty to raise its price.",
       ),
       table(["Carrier", ...headers, "Your last round"], rows),
     ],

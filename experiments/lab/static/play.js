@@ -136,7 +136,7 @@ function showGames({ name, games }) {
   fill(
     main,
     h("header.between", h("h1", h("bdi", name)), button("Sign out", () => signOut(""))),
-    h("section.card.stack", h("h2", "Your games"), items.length ? items : h("p", "There are none yet. Come back with the same link.")),
+    h("section.card.stack", h("h2", "Your games"), items.length ? items : h("p", "There are no games yet. Open the same link again later.")),
     button("Join another game by its code", () => showJoin("")),
   );
 }

@@ -91,6 +91,6 @@ export function lastRoundsPicture(game, view, others) {
     rows.map(draw),
   );
   const key = legend();
-  key.append(others.length ? "Each dot is one market. Bars follow the class median." : "A bar is the median of those rounds.");
+  key.append(others.length ? "Each dot is one market. Bars show the class median." : "A bar is the median of those rounds.");
   return h("figure.card", h("h2", title), picture, key);
 }

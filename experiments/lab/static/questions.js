@@ -100,14 +100,14 @@ function questionCard(question, send) {
 function verdict({ given, answer, explanation }) {
   if (given === null) return null;
   const isRight = given === answer;
-  const words = isRight ? "Right. " : `Not quite. The answer is: ${answer}. `;
+  const words = isRight ? "Right. " : `That is not right. The answer is: ${answer}. `;
   return h(isRight ? "p.status.right" : "p.news", { role: "status" }, h("b", words), explanation);
 }
 
 function predictionState({ given, open, until }) {
   if (given === null) return open ? `Answer before round ${until} ends.` : "This question is closed.";
   const saved = `Saved: ${typeof given === "number" ? number(given) : given}.`;
-  return `${saved} ${open ? `You can change it until round ${until} ends.` : "You will see at the end."}`;
+  return `${saved} ${open ? `You can change it until round ${until} ends.` : "You will see the result at the end of the game."}`;
 }
 
 // The number is never sent back, so the form shows only whether there is one.

@@ -14,7 +14,7 @@ export function queueNote({ ration, result, capacities }, j) {
   const bar = h("div.queue", { "aria-hidden": "true" }, h("span.carried"), h("span.bumped"));
   bar.firstChild.style.width = percent(share);
   bar.lastChild.style.width = percent(1 - share);
-  return [bar, h("p.terms.risk", `${room} Last round ${percent(share)} of ${number(result.loads[j])} booked was carried.`)];
+  return [bar, h("p.terms.risk", `${room} Last round, ${number(result.loads[j])} were booked and ${percent(share)} were carried.`)];
 }
 
 // The share of a booking that is carried if the others book as last round. `total` is all that the student books
@@ -32,15 +32,15 @@ export function expectedShare({ result, capacities, carriers, ration, limits }, 
 export function firstRiskNote({ destinations }) {
   const highest = Math.max(...destinations.map(({ penalty }) => penalty));
   const penalty = destinations.every(({ penalty }) => penalty === highest) ? "" : "up to ";
-  return `What does not fit is bumped (left behind), and costs you ${penalty}${number(highest)} a unit. Nobody knows yet how much the others will book.`;
+  return `What does not fit is bumped (left behind), and costs you ${penalty}${number(highest)} per unit. Nobody knows yet how much the others will book.`;
 }
 
 export function riskNote({ ration }, { bumped, cost }) {
   const units = number(Number(bumped.toPrecision(2)));
   const outcome =
     bumped > 0
-      ? [`about ${units} of yours are bumped. With penalties, you then pay about `, h("b", number(Number(cost.toPrecision(4)))), "."]
-      : "none of yours is bumped.";
-  const doubt = ration === "first-come" ? " Lots are drawn, so you can lose far more." : " If they book more, you can lose more.";
-  return ["If the others book as last round, ", outcome, doubt];
+      ? [`about ${units} of your units are bumped. With penalties, you then pay about `, h("b", number(Number(cost.toPrecision(4)))), "."]
+      : "none of your units is bumped.";
+  const doubt = ration === "first-come" ? " The order is random, so you can lose far more." : " If they book more, you can lose more.";
+  return ["If the others book as before, ", outcome, doubt];
 }

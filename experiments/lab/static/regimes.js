@@ -34,6 +34,6 @@ export function regimesTable(views, allStages) {
   return h(
     "section.card.regimes",
     element,
-    h("p.quiet", "Figures are medians over those rounds.", isMarked && " * Its students' own moves did not show the point."),
+    h("p.quiet", "Figures are medians over those rounds.", isMarked && " * In this market, the students' own moves did not give the expected result."),
   );
 }

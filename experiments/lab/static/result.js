@@ -39,21 +39,21 @@ function organizationResult(screen, result, own) {
   const isOverbooked = result.carried.some((load, j) => load > (result.capacities[j] ?? Infinity) * (1 + DUST));
   const arrival = [
     isShort ? [bold(result.delivered), ` of your ${number(result.demand)} units arrived.`] : ["All your ", bold(result.demand), " units arrived."],
-    isBumped && [" ", h("b.bad", `${number(own.bumped)} were bumped`), ": booked, but left behind for lack of room."],
+    isBumped && [" ", h("b.bad", `${number(own.bumped)} were bumped`), ": they were left behind because there was no room."],
     result.left_behind > 0 && ` You left ${number(result.left_behind)} undelivered.`,
     isOverbooked && !isShort && " Overbooked carriers found extra room.",
   ];
   const cost =
     screen.ration && isShort
       ? ["It cost you ", bold(own.bill + own.penalty), `: a bill of ${number(own.bill)}, and a penalty of ${number(own.penalty)} for what did not arrive.`]
-      : ["Your bill was ", bold(own.bill), screen.ration ? "." : `, and the least possible was ${number(own.least_bill)}.`];
+      : ["Your bill was ", bold(own.bill), screen.ration ? "." : `, and the lowest possible was ${number(own.least_bill)}.`];
   return [table(headers, rows), h("p", arrival), h("p", cost)];
 }
 
 function fullness({ load, capacity }) {
   const excess = load - capacity;
   if (Math.abs(excess) <= DUST * capacity) return "exactly full";
-  return excess > 0 ? `overbooked by ${number(excess)}` : `${number(-excess)} to spare`;
+  return excess > 0 ? `overbooked by ${number(excess)}` : `room left for ${number(-excess)}`;
 }
 
 function carrierResult(screen, result, own) {
@@ -68,11 +68,11 @@ function carrierResult(screen, result, own) {
   const charter = own.surcharge * own.load - own.profit;
   return [
     table(["Carrier", "Asked", "Booked", "Room"], rows),
-    h("p", `Your surcharge of ${number(own.surcharge)} drew ${number(own.load)} units: `, h("b", fullness(own)), "."),
+    h("p", `At your surcharge of ${number(own.surcharge)}, ${number(own.load)} units were booked: `, h("b", fullness(own)), "."),
     h(
       "p",
       bumped > DUST * own.load ? `You carried ${number(carried)}, and ${number(bumped)} were bumped (left behind).` : "All of it arrived.",
-      ` Your surcharge brought in ${number(own.surcharge * carried)}.`,
+      ` Your surcharge earned ${number(own.surcharge * carried)}.`,
       playsForProfit(screen) && own.load > own.capacity * (1 + DUST) && ` Hiring extra room cost ${number(charter)}.`,
     ),
   ];
@@ -84,6 +84,6 @@ function advice(screen, own) {
   if (screen.status === "finished") return null;
   if (screen.role === "organization" && screen.ration) return "The less your aid costs, with penalties, the more points you earn.";
   if (own.points >= 80) return null;
-  if (screen.role === "organization") return "To pay less, bring the “next unit” figures closer together.";
+  if (screen.role === "organization") return "To pay less, move cargo to the carrier whose “next unit” is cheapest.";
   return own.load > own.capacity ? "Try asking more." : "Try asking less.";
 }

@@ -9,13 +9,13 @@ import { network } from "./network.js";
 
 const ENDINGS = {
   converged: "The agents have reached an equilibrium.",
-  rationed: "This is a rationed rest point: the queue stays.",
+  rationed: "The market has come to rest, but a queue remains. This is a rationed rest point.",
   limit: "This is the last round, and the market has not come to rest. Try other steps or rules.",
 };
 
 const TOLLS =
-  "A toll is paid on top of the price, and a negative one is a subsidy. " +
-  "A capacity on one carrier alone adds to its price instead.";
+  "A toll is paid in addition to the price. A negative toll is a subsidy. " +
+  "A capacity limit that covers only one carrier has no toll: it raises that carrier's price instead.";
 
 export function verdict({ frames, at, ended }) {
   return `Residual ${number(frames[at].residual)}. ${(at === frames.length - 1 && ENDINGS[ended]) || ""}`;
@@ -86,7 +86,7 @@ function carrierTable(scenario, now, equilibrium) {
     isLoose &&
       h(
         "p.quiet",
-        "This equilibrium does not fix every surcharge. The solver gives the least; the agents may settle higher.",
+        "More than one set of surcharges fits this equilibrium. The solver shows the lowest, and the agents may reach higher ones.",
       ),
   );
 }

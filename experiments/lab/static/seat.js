@@ -146,7 +146,7 @@ export function seatPage(path, secret, refresh) {
     form?.draft.heard(screen);
     if (form) form.submit.disabled = screen.status === "paused";
     if (screen.status === "finished") {
-      fill(turn, h("p.quiet", "Working out your debrief…"));
+      fill(turn, h("p.quiet", "Preparing your debrief…"));
       const part = (name) => insist(`${path}/${name}`, { secret, seconds: 60 });
       reporting(error, async () =>
         fill(turn, ending(screen, await part("debrief")), review(screen, await part("review"))),
@@ -168,7 +168,7 @@ function viewOf(screen, isInterlude) {
 function statusOf(screen, view) {
   const hasQuestion = hasPredictionWaiting(screen);
   if (view === "lobby")
-    return `You are in. Read how to play while the others join.${hasQuestion ? " Then make your prediction below ↓" : ""}`;
+    return `You have joined. Read how to play while the others join.${hasQuestion ? " Then make your prediction below ↓" : ""}`;
   if (view === "finished") return "Thank you for playing.";
   if (view === "paused") return "The instructor has paused the game.";
   if (view === "rules" || view === "result") return hasQuestion ? "A question is waiting below ↓" : "";

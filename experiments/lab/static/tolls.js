@@ -20,7 +20,7 @@ export function postedLimits({ limits }) {
     "section.card",
     h("h2", "Limits"),
     table(["Limit", "Price", "Last load"], rows),
-    h("p.terms", "Bots raise a toll while its limit is overbooked, and a subsidy while its floor is missed."),
+    h("p.terms", "Bots raise a toll while more is booked than its limit allows. They raise a subsidy while less is booked than its minimum."),
   );
 }
 

@@ -198,7 +198,7 @@ def _key(file: str, rows: dict[int, Cells], titles: Cells) -> str:
             seen[cell] = number
         else:
             return word
-    raise InputError(*faults, "One of these columns must tell all the students apart.")
+    raise InputError(*faults, "One of these columns must have a different value for every student.")
 
 
 def is_identifier(title: str) -> bool:

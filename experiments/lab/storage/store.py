@@ -70,12 +70,13 @@ class Store:
         """What the instructor must know about the disk, if anything."""
         if self._fault:
             return (
-                f"The lab could not save ({self._fault}), so students' moves are not being accepted. Make "
-                "room on the disk that holds its database. Play then goes on, with all that was saved before."
+                f"The lab could not save ({self._fault}), so students' moves are not being accepted. Free "
+                "some space on the disk that holds its database. Play will then continue, and everything "
+                "that was saved before is kept."
             )
         with suppress(OSError):
             if (free := shutil.disk_usage(self._folder).free) < _LOW_DISK_BYTES:
-                return f"The disk that holds the lab's database has only {free // 10**6} MB left. Make room."
+                return f"The disk with the lab's database has only {free // 10**6} MB left. Free some space."
         return None
 
     @contextmanager

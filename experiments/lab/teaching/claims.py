@@ -47,11 +47,14 @@ class Claim:
         raise NotImplementedError
 
 
-class Settling(Claim):
+class NearEquilibrium(Claim):
     shown = "prices ended near the equilibrium"
-    missed = "prices did not settle at the equilibrium"
-    meaning = "Nobody was in charge: the surcharges alone told everyone how scarce the room was."
-    question = "Prices settle only if people answer them, and do not overreact. What got in the way?"
+    missed = "prices did not reach the equilibrium"
+    meaning = "Nobody planned this. The surcharges alone told everyone how scarce the room was."
+    question = (
+        "Prices reach the equilibrium only if people react to them, but not too strongly. "
+        "What went wrong here?"
+    )
 
     def test(self, endings: list[Ending], carriers: Collection[int]) -> Finding:
         (ending,) = endings
@@ -64,7 +67,9 @@ class Settling(Claim):
         if (gap(ending.readings) or 0.0) > NEAR:
             return Finding(False, facts)
         if median(each or 0.0 for each in gaps(ending.rounds, [ending.stage])) > NEAR:
-            return Finding(False, f"{facts} Those are middle values: single rounds were far off.")
+            return Finding(
+                False, f"{facts} These are medians. In single rounds, prices were far from the equilibrium."
+            )
         for each in ending.readings:
             if not _is_loaded_as_in_equilibrium(ending, each.carrier):
                 name = self.names[each.carrier]
@@ -83,9 +88,11 @@ class Spillover(Claim):
     other: int
 
     meaning = (
-        "Carriers compete for the same cargo, so a change in one's room changes what the other's is worth."
+        "Carriers compete for the same cargo. So a change in one carrier's room changes the other's price."
     )
-    question = "A shock spreads only when cargo moves in answer to prices. Who moved theirs, and who did not?"
+    question = (
+        "A shock spreads only if people move cargo when prices change. Who moved cargo, and who did not?"
+    )
 
     @property
     def shown(self) -> str:
@@ -93,7 +100,7 @@ class Spillover(Claim):
 
     @property
     def missed(self) -> str:
-        return f"the shock did not reach {self.names[self.other]} as theory says"
+        return f"the shock did not reach {self.names[self.other]} in the way that theory predicts"
 
     def judged(self, endings: list[Ending]) -> list[Ending]:
         return endings[-2:]
@@ -124,8 +131,14 @@ class Spillover(Claim):
 class MarketPower(Claim):
     shown = "carriers gained by asking high prices and leaving room empty"
     missed = "carriers as a group made little use of market power"
-    meaning = "A high price with empty room is market power. A high price with full carriers is scarcity."
-    question = "Market power is earning more by asking more and not being full. What kept carriers from it?"
+    meaning = (
+        "A high price with empty room shows market power. A high price with full carriers shows a real "
+        "shortage."
+    )
+    question = (
+        "A carrier with market power can earn more by raising its price and leaving room empty. "
+        "Why did that not happen here?"
+    )
 
     def judged(self, endings: list[Ending]) -> list[Ending]:
         return endings if len(endings) < 3 else [endings[0], endings[-1]]
@@ -145,8 +158,10 @@ class MarketPower(Claim):
 class Queue(Claim):
     shown = "the price cap made a queue, and aid was bumped"
     missed = "the price cap made no queue"
-    meaning = "A capped carrier looks cheap, so more is booked than fits, and the rest never arrives."
-    question = "In the model, each gains by booking more than will fit. Why did that not happen here?"
+    meaning = "A price cap makes a carrier look cheap. More is booked than fits, and the rest never arrives."
+    question = (
+        "In the model, each organization gains by booking more than will fit. Why did that not happen here?"
+    )
 
     def test(self, endings: list[Ending], carriers: Collection[int]) -> Finding:
         (ending,) = endings
@@ -163,8 +178,11 @@ class Queue(Claim):
 class CapAndNoCap(Claim):
     shown = "more aid arrived without the price cap"
     missed = "little or no more aid arrived without the price cap"
-    meaning = "A higher price adds no room. It sends cargo to other carriers before it can be bumped."
-    question = "A free price helps only if the cap made a queue, and bookings answer it. Which was missing?"
+    meaning = "A higher price adds no room. But it moves bookings to other carriers, so less is bumped."
+    question = (
+        "Removing a cap helps only if the cap made a queue, and if people then react to the higher price. "
+        "Which of the two did not happen?"
+    )
 
     def judged(self, endings: list[Ending]) -> list[Ending]:
         return endings[-2:]
@@ -201,7 +219,7 @@ def claim_of(endings: list[Ending], names: Sequence[str], for_profit: bool) -> C
         return None
     if for_profit:
         return MarketPower(names)
-    return (len(stages) > 1 and _spillover(endings[-2], endings[-1], names)) or Settling(names)
+    return (len(stages) > 1 and _spillover(endings[-2], endings[-1], names)) or NearEquilibrium(names)
 
 
 def _is_cap_costly(pair: list[dict[str, Any]]) -> bool:

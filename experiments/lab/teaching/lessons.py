@@ -162,7 +162,7 @@ def _document(text: str) -> dict[str, Any]:
         return tomllib.loads(text)
     except (ValueError, RecursionError) as error:
         raise InputError(
-            f"this is not valid TOML: {error}. Text goes in straight quotes, and decimals take a point."
+            f"this is not valid TOML: {error}. Put text in straight quotes, and write decimals with a point."
         ) from None
 
 

@@ -14,14 +14,17 @@ Outcome = Literal["shown", "helped", "missed", "idle", "bots", "unfinished", "un
 
 _NOT_THE_STUDENTS: dict[Outcome, tuple[str, str]] = {
     "idle": (
-        "students only repeated the default",
-        "A price does nothing until someone answers it. What would have made you change your move?",
+        "students kept the move that was already filled in",
+        "A price has no effect until someone reacts to it. What would have made you change your move?",
     ),
     "bots": (
         "bots did much of the playing, so the result is not the students' own",
         "Bots follow a fixed rule. Where would you have chosen differently?",
     ),
-    "unfinished": ("play stopped too early to tell", "What do you expect would have happened next?"),
+    "unfinished": (
+        "the game stopped too early to show a result",
+        "What do you expect would have happened next?",
+    ),
 }
 """What happened, and a question to discuss."""
 
@@ -63,7 +66,7 @@ def verdict_on(claim: Claim, endings: list[Ending], seats: Sequence[SeatRecord],
     if count["bot"]:
         facts += f" Bots played {count['bot']} of {counted(len(plays), 'seat')}."
     if count["idle"]:
-        facts += f" {counted(count['idle'], 'student')} kept the default"
+        facts += f" {counted(count['idle'], 'student')} kept the move that was filled in"
         facts += f" from round {since} on." if since > 1 else "."
     # Market power is read from the students' own carriers, so a bot as a rival takes nothing from it.
     if count["active"] > (0 if is_for_profit else count["bot"]):
@@ -85,7 +88,7 @@ def class_point(claim: Claim, verdicts: Sequence[Verdict], absences: int) -> Tak
     if len(verdicts) == 1:
         return market_point(claim, verdicts[0], absences)
     if not verdicts:
-        return Takeaway("No student played", "Bots made every move, so the figures are theirs.")
+        return Takeaway("No student played", "Bots made every move, so the figures show only how bots play.")
     count = Counter(each.outcome for each in verdicts)
     success: Outcome = "helped" if count["helped"] else "shown"
     others = [outcome for outcome, _ in count.most_common() if outcome != success]
@@ -99,7 +102,7 @@ def class_point(claim: Claim, verdicts: Sequence[Verdict], absences: int) -> Tak
     sentences += [f"{told(outcome)}." for outcome in others if outcome != leading]
     if by_bots := sum(each.holds and each.outcome == "bots" for each in verdicts):
         sentences.append(
-            f"Bots reached the expected result in {counted(by_bots, 'market')}, not counted here."
+            f"Bots reached the expected result in {counted(by_bots, 'market')}, but that does not count."
         )
     sentences.append(_absences(absences))
     if 2 * count[success] <= len(verdicts):
@@ -118,7 +121,7 @@ def _clause(claim: Claim, outcome: Outcome) -> str:
 def _lesson(claim: Claim, outcome: Outcome) -> str:
     if outcome in ("shown", "helped"):
         return claim.meaning
-    return f"Worth discussing: {claim.question if outcome == 'missed' else _NOT_THE_STUDENTS[outcome][1]}"
+    return f"To discuss: {claim.question if outcome == 'missed' else _NOT_THE_STUDENTS[outcome][1]}"
 
 
 def _absences(moves: int) -> str:

@@ -1,4 +1,4 @@
-"""A quick rehearsal of an uploaded lesson, to tell its author before the class if it will not settle."""
+"""A quick rehearsal of an uploaded lesson, to tell its author if the class may miss the equilibrium."""
 
 import warnings
 from collections.abc import Iterator
@@ -18,7 +18,7 @@ _SOLVER_ITERATIONS = 3_000
 """With the lab's limits on rounds and on a scenario's size, these bound the work."""
 
 _NEAR = 0.3
-"""A price has settled within this share of its equilibrium."""
+"""A price is near its equilibrium if it is within this share of it."""
 _SLIGHT = 0.05
 """Where that is near 0, it is enough to be within this share of the highest price."""
 _SWING = 0.2
@@ -37,7 +37,8 @@ def doubts(market: Market, settings: Settings) -> list[str]:
         if fault := _swinging(stage, rounds) or _off_equilibrium(stage, rounds):
             found.append(f"By round {rounds[-1].round}, {fault}")
     if found:
-        found.insert(0, "This lesson may not settle in class. The lab rehearsed it with careful players.")
+        warning = "In class, this lesson may not reach the equilibrium. The lab tried it with careful bots."
+        found.insert(0, warning)
         found.append(_advice(market, settings))
     return found + _unequal_seats(market, settings, results)
 
@@ -75,7 +76,7 @@ def _swinging(market: Market, rounds: list[Result]) -> str | None:
     if swing[worst] <= _SWING * market.demand.sum():
         return None
     amounts = joined(number(load, digits=3) for load in loads[:, worst])
-    return f"the bookings with {market.carriers[worst]} still swung: they were {amounts}."
+    return f"the bookings with {market.carriers[worst]} still went up and down: they were {amounts}."
 
 
 def _off_equilibrium(market: Market, rounds: list[Result]) -> str | None:
@@ -101,7 +102,9 @@ def _off_equilibrium(market: Market, rounds: list[Result]) -> str | None:
 
 def _advice(market: Market, settings: Settings) -> str:
     if (market.quadratic[market.open_lanes] == 0).any():
-        return "Give every lane a quadratic cost. Without one, the cheapest split is all or nothing."
+        return (
+            "Give every lane a quadratic cost. Without one, it is cheapest to book all or nothing on a lane."
+        )
     if market.limits and settings.pricing == "separate":
         return 'Try pricing = "joint" under [settings], or allow more rounds.'
     return "Allow more rounds before each shock and after the last, or give the lanes larger quadratic costs."
@@ -121,5 +124,5 @@ def _unequal_seats(market: Market, settings: Settings, results: list[Result]) ->
     worst = market.organizations[seats[points.argmin()]]
     return [
         f"The seats are not equal. With careful play, {best} earned {points.max():.0f} points a round, and "
-        f"{worst} {points.min():.0f}. If the points count for a grade, make the organizations more alike."
+        f"{worst} {points.min():.0f}. If the points count for a grade, make the organizations more similar."
     ]

@@ -29,7 +29,7 @@ def describe(change: Change, market: Market) -> str:
     key, value = as_shock(change, change.round).change_in(market)
     value = key.number(value)
     if key.name == "price_cap" and value == "none":
-        return f"{_whose(key, market)}: price cap is lifted"
+        return f"{_whose(key, market)}: price cap is removed"
     verb = "is multiplied by" if key.is_factor else "becomes"
     amount = value if isinstance(value, str) else as_typed(value)
     return f"{_whose(key, market)}: {_what(key, market)} {verb} {amount}"
@@ -63,7 +63,7 @@ def _announce(change: Change, before: Market) -> str:
     what = _what(key, before)
     if key.name == "price_cap":
         if isinstance(value, str):
-            return f"The price cap on {whose} is lifted."
+            return f"The price cap on {whose} is removed."
         return f"There is now a price cap on {whose}: a surcharge can be at most {as_typed(value)}."
     subject = "Every limit" if what == "every limit" else f"The {what} for {whose}"
     if isinstance(value, str) or value == inf:
@@ -80,7 +80,7 @@ def _announce(change: Change, before: Market) -> str:
 
 
 def _from_to(old: float, new: float) -> str:
-    amount = f"{as_typed(new)} a round"
+    amount = f"{as_typed(new)} per round"
     if old in (new, inf):
         return amount
     return f"{amount}, {'up' if new > old else 'down'} from {as_typed(old)}"

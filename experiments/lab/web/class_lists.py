@@ -99,7 +99,7 @@ async def delete(request: Request) -> Any:
     codes = _summary(request, number)["games"]
     if unconfirmed := [code for code in codes if code not in form.games]:
         raise Refusal(
-            409, f"The list's games are deleted with it. Confirm these too: {listing(unconfirmed)}."
+            409, f"Deleting the list also deletes its games. Confirm these games too: {listing(unconfirmed)}."
         )
     classroom_of(request).delete(codes, number)
     return {}
@@ -108,7 +108,7 @@ async def delete(request: Request) -> Any:
 async def _read(request: Request) -> tuple[ClassList, list[str]]:
     files = await uploaded(request)
     if len(files) > 1:
-        raise InputError("A class list is one file.")
+        raise InputError("Upload the class list as a single file.")
     return await classroom_of(request).instructor_worker.run(read_class_list, *files[0])
 
 

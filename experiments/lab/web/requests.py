@@ -20,8 +20,8 @@ from experiments.lab.game.game import Game
 AnyForm = TypeVar("AnyForm", bound=Form)
 XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 _OUT_OF_RANGE = {
-    "le": "too large. The most is",
-    "ge": "too small. The least is",
+    "le": "too large. The maximum is",
+    "ge": "too small. The minimum is",
     "gt": "too small. It must be more than",
 }
 

@@ -27,7 +27,9 @@ async def scenarios(request: Request) -> Response:
 async def run(request: Request) -> Response:
     form = await read(request, RunForm)
     if (entry := _offered(request).get(form.scenario)) is None:
-        raise Refusal(404, "That scenario is not on offer. The instructor chooses what is open.")
+        raise Refusal(
+            404, "That scenario is not available. The instructor chooses what students may explore."
+        )
     return JSONResponse(await classroom_of(request).explorer_worker.run(explore, entry.market, form))
 
 

@@ -111,7 +111,7 @@ def test_an_instructor_and_two_students_play_through_to_the_export(device, instr
     food = device(f"/{code}", **PHONE)
     expect(food.get_by_label("Your name")).to_be_focused()
     type_in(food, MARKUP)
-    shows(food, "You are in")
+    shows(food, "You have joined")
     road = device("/", **PHONE)
     expect(road.get_by_label("Game code")).to_be_focused()
     type_in(road, code.lower(), 1, "=Student 2")
@@ -144,7 +144,7 @@ def test_an_instructor_and_two_students_play_through_to_the_export(device, instr
     press(road, "Post surcharge")
     shows(food, "Your move:")
     teacher.get_by_label("New amount").fill("6000000000000000")
-    shows(teacher, "The most is 1,000,000,000,000.")
+    shows(teacher, "The maximum is 1,000,000,000,000.")
     teacher.get_by_label("New amount").fill("6")
     press(teacher, "Apply shock")
     press(teacher, "Cancel: Round 3. <b>Road</b>: capacity becomes 6.")
@@ -161,7 +161,7 @@ def test_an_instructor_and_two_students_play_through_to_the_export(device, instr
     press(food, "Book")
     shows(food, "No connection")
     food.context.set_offline(False)
-    shows(second_tab, "can now carry 60 a round")
+    shows(second_tab, "can now carry 60 per round")
 
     # In round 3 nobody moves.
     press(teacher, "End carriers' turn")
@@ -202,7 +202,7 @@ def test_typed_numbers_and_drafts_on_a_small_phone(device, instructor, tmp_path)
         page = device(f"/{code}", **PHONE, locale="en-GB")
         expect(page.get_by_label("Your name")).to_be_focused()
         type_in(page, name)
-        shows(page, "You are in")
+        shows(page, "You have joined")
         return page
 
     def end_turn():
@@ -316,7 +316,7 @@ def test_dragging_a_cap_down_makes_a_queue(device, instructor):
     assert page.evaluate("document.documentElement.scrollWidth") <= PHONE["viewport"]["width"]
     page.get_by_label("Penalty for each unit").fill("200")
     page.keyboard.press("Enter")
-    shows(page, "it is taken as 200")
+    shows(page, "the lab uses 200")
     rule.select_option(label="Ideal coordinator")
     shows(page, "reached an equilibrium")
     expect(page.get_by_role("row", name="Carrier 3 10,000 10,000 2 (cap)")).to_be_visible()
@@ -418,7 +418,7 @@ def test_a_rate_a_limit_and_a_penalty_are_shocked_in_class_and_in_the_explorer(d
     food = device(f"/{code}", **PHONE)
     food.get_by_label("Your name").fill("Ada")
     press(food, "Join")
-    shows(food, "You are in.")
+    shows(food, "You have joined.")
     press(teacher, "Start")
     shows(food, "Your move:")
     apply_shock(teacher, "Rate", "Multiply", "1,5", Carrier="Road")

@@ -50,17 +50,15 @@ def played(name, habits):
 def test_students_who_repeat_the_default_show_nothing(name):
     found = debrief_of(played(name, ["idle"] * 6))
     assert found["evidence"] == {"markets": 1, "shown_in": 0, "moves_by_bots": 0}
-    assert found["class"]["point"]["headline"] == "Students only repeated the default"
-    assert "Worth discussing" in found["class"]["point"]["sentence"]
+    assert found["class"]["point"]["headline"] == "Students kept the move that was already filled in"
+    assert "To discuss" in found["class"]["point"]["sentence"]
 
 
 def test_two_markets_that_miss_on_either_side_are_not_averaged(asked):
     found = asked(LESSONS["lesson-1"].market, [(5, 24)] * 3, [(55, 24)] * 3)
     assert found["class"]["readings"][0]["surcharge"] == 30
     assert found["evidence"] == {"markets": 2, "shown_in": 0, "moves_by_bots": 0}
-    assert (
-        found["class"]["point"]["headline"] == "In 2 of 2 markets, prices did not settle at the equilibrium"
-    )
+    assert found["class"]["point"]["headline"] == "In 2 of 2 markets, prices did not reach the equilibrium"
 
 
 def test_bots_who_move_for_absent_students_show_nothing(asked):
@@ -93,7 +91,7 @@ def test_a_surcharge_that_drifts_up_under_random_bookings_is_no_spillover():
             "shown",
             "rounds 2 to 4, Road asked 12 (equilibrium 12)",
         ),
-        (1, {}, [(2, 6), (22, 6), (12, 6)], "missed", "single rounds were far off"),
+        (1, {}, [(2, 6), (22, 6), (12, 6)], "missed", "In single rounds, prices were far"),
         (2, BRIDGE, [(5, 0), (16, 3)], "shown", "Boats went from 0 to 3 (in equilibrium, from 0 to 4)"),
         (2, BRIDGE, [(5, 0), (16, 0)], "missed", "Boats went from 0 to 0"),
         (3, PROFIT, [(12, 12)], "shown", "asked 12 (competitive 6; 80 booked, room for 100)"),
@@ -190,4 +188,7 @@ def test_homework_is_judged_by_each_students_own_market(instructor):
     found = instructor.get(f"/api/games/{code}/debrief")
     assert [each["outcome"] for each in found["markets"]] == ["helped", "idle"]
     assert found["evidence"] == {"markets": 3, "shown_in": 0, "moves_by_bots": 0}
-    assert "In 1 of 3 markets, play stopped too early to tell." in found["class"]["point"]["sentence"]
+    assert (
+        "In 1 of 3 markets, the game stopped too early to show a result."
+        in found["class"]["point"]["sentence"]
+    )

@@ -81,7 +81,7 @@ def test_an_unconfirmed_equilibrium_is_not_shown(monkeypatch):
         ({"demand": [[1], [1, 2]]}, "rectangular"),
         ({"bounds": [1]}, "a value for each limit"),
         ({"rule": "adaptive", "step": 0.5}, "take no step"),
-        ({"shocks": [{"round": 1, "amount": 1, "carrier": "Road", "penalty": True}]}, "a penalty names"),
+        ({"shocks": [{"round": 1, "amount": 1, "carrier": "Road", "penalty": True}]}, "a penalty must name"),
         ({"price_caps": [1]}, "a value for each carrier and each limit"),
         ({"price_caps": [-1, None, None]}, "price_caps"),
         ({"ration": "pro-rata", "penalty": 0}, "penalty"),

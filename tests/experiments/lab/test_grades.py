@@ -49,7 +49,7 @@ def test_a_mistyped_number_hides_nobody_and_one_seat_can_be_mended(instructor, c
     play(enrol(instructor, code, "Bo Li", "123"), code, 1)
     play(enrol(instructor, code, "Ana Li", "123"), code, 14)
     assert counted(instructor, code) == [("Ana Li", "123", [2]), ("Bo Li", "123", [1])]
-    assert rows(instructor, code)[0]["note"] == "Check against Bo Li (123)."
+    assert rows(instructor, code)[0]["note"] == "Compare with Bo Li (123)."
     instructor.post(f"/api/games/{code}/student-number", player=1, student_number="124")
     assert [row["note"] for row in rows(instructor, code)] == [None, None]
 

@@ -156,8 +156,8 @@ def test_the_preview_under_a_cap_is_what_happens_if_the_others_book_as_before(jo
         page.get_by_role("spinbutton", name="Trucks").fill(trucks)
         if round == 3:
             # 240 of 500 fit. 48 by truck cost 48 × 16 + 0.15 × 48², and 52 are bumped at 100 each.
-            shows(page, "Last round 50% of 480 booked was carried")
-            shows(page, "about 52 of yours are bumped. With penalties, you then pay about 6,314.")
+            shows(page, "Last round, 480 were booked and 50% were carried")
+            shows(page, "about 52 of your units are bumped. With penalties, you then pay about 6,314.")
             assert_in_sight(page, page.locator(".preview"), page.locator(".send button"))
         press(page, "Book")
         for other in others:

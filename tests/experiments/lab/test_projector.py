@@ -26,7 +26,7 @@ def test_lesson_4_on_a_small_projector(device, instructor):  # noqa: F811
 
     instructor.control(code, "start")
     play(6)
-    for text in ("After round 6", "do not fit", "Aid is piling up"):
+    for text in ("After round 6", "do not fit", "Aid is waiting"):
         shows(page, text)
     assert page.evaluate("document.documentElement.scrollHeight") <= 768
     assert instructor.get(f"/api/games/{code}")["discussion"] == []

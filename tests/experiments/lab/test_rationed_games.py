@@ -117,7 +117,7 @@ def test_a_student_carrier_cannot_pass_a_cap_that_came_as_a_shock(make_game):
     [
         ('ration = "pro-rata"', 'ration = "mine.py:Rule"', "ration: should be 'pro-rata', 'priority' or"),
         ("unmet_penalty = 100", "", "needs a penalty.*Food Aid to Camp"),
-        ('bots = "quick"', 'mode = "profit"\nprice_cap = 9', "takes no ration rule"),
+        ('bots = "quick"', 'mode = "profit"\nprice_cap = 9', "cannot have a ration rule"),
         ('ration = "pro-rata"', 'mode = "profit"\nprice_cap = 9', "A game for profit.*'Trucks'"),
         ("story =", "storey =", "storey.*story"),
     ],

@@ -134,10 +134,10 @@ def test_a_whole_class_behind_one_address_gets_in_and_hears_the_timer(instructor
 @pytest.mark.parametrize(
     ("settings", "message"),
     [
-        ({"rounds": limits.ROUNDS + 1}, "rounds is too large. The most is 60."),
+        ({"rounds": limits.ROUNDS + 1}, "rounds is too large. The maximum is 60."),
         ({"mode": "profit"}, "need a price_cap"),
         ({"rounds": 3, "shocks": [{"round": 6, "carrier": "Road", "amount": 1}]}, "after the last round"),
-        ({"shocks": [{"round": 2, "amount": 1}]}, "names either a carrier"),
+        ({"shocks": [{"round": 2, "amount": 1}]}, "must name either a carrier"),
         ({"shocks": [{"round": 2, "carrier": "Raod", "amount": 1}]}, "Did you mean 'Road'?"),
     ],
 )

@@ -1,4 +1,4 @@
-"""Bots on limits that overlap, and the warning about a lesson that will not settle."""
+"""Bots on limits that overlap, and the warning about a lesson that may not reach the equilibrium."""
 
 from random import Random
 
@@ -27,7 +27,7 @@ def distance(lesson, results):
 
 @pytest.mark.parametrize("bots", ["quick", pytest.param("cautious", marks=pytest.mark.slow)])
 @pytest.mark.parametrize("name", LIMITS)
-def test_bots_settle_within_the_lesson(name, bots):
+def test_bots_near_the_equilibrium_within_the_lesson(name, bots):
     lesson = lesson_with_limits(name)
     settings = lesson.settings.model_copy(update={"bots": bots})
     assert distance(lesson, bots_alone(lesson.market, settings, settings.rounds)) < 0.02
@@ -35,7 +35,7 @@ def test_bots_settle_within_the_lesson(name, bots):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("name", LIMITS)
-def test_careful_students_settle_too(name):
+def test_careful_students_near_it_too(name):
     lesson = lesson_with_limits(name)
     game = play(lesson.market, lesson.settings, ["careful"] * 6, Random(0))
     assert distance(lesson, game.history.results[0]) < 0.1
@@ -64,7 +64,7 @@ def test_a_restart_in_mid_round_posts_the_same_tolls(make_game, store, clock):
 @pytest.mark.parametrize(
     "text", [*(lesson.text for lesson in LESSONS.values()), text_with_limits(BRIDGE)], ids=[*LESSONS, BRIDGE]
 )
-def test_a_lesson_that_settles_gets_no_warning(text):
+def test_a_lesson_that_reaches_the_equilibrium_gets_no_warning(text):
     assert lesson_warnings(text, "mine.toml") == []
 
 

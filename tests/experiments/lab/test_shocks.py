@@ -43,7 +43,7 @@ def test_a_cancelled_shock_leaves_the_game_as_if_it_was_never_typed(make_game, s
         for turn in range(1, 5):
             game.end_turn(turn)
     assert mended.history.results == plain.history.results
-    with pytest.raises(Refusal, match="already come"):
+    with pytest.raises(Refusal, match="already happened"):
         mended.cancel_shock(kept)
 
 
@@ -51,7 +51,7 @@ def test_a_huge_shock_is_refused_in_plain_words(instructor):
     path = f"/api/games/{instructor.create()}/shocks"
     response = instructor.request("POST", path, json={"carrier": "Road", "amount": 1e15})
     assert response.status_code == 422
-    assert response.json()["error"] == "The value of amount is too large. The most is 1,000,000,000,000."
+    assert response.json()["error"] == "The value of amount is too large. The maximum is 1,000,000,000,000."
 
 
 @pytest.mark.slow

@@ -30,12 +30,12 @@ def test_a_story_finds_its_shock_as_a_game_stores_it():
 @pytest.mark.parametrize(
     ("name", "value", "sentence"),
     [
-        ("capacity:Trucks", 150, "Trucks can now carry 150 a round, up from 100."),
+        ("capacity:Trucks", 150, "Trucks can now carry 150 per round, up from 100."),
         ("capacity:Trucks", "unlimited", "The capacity for Trucks is now unlimited."),
-        ("demand:Food Aid:Camp", 80, "At Camp, Food Aid now needs 80 a round, down from 100."),
+        ("demand:Food Aid:Camp", 80, "At Camp, Food Aid now needs 80 per round, down from 100."),
         ("linear_scale:Airlift", 1.5, "The rate for Airlift is now 1.5 times what it was."),
         ("unmet_penalty", 200, "The penalty for the whole market is now 200."),
-        ("price_cap:Trucks", "none", "The price cap on Trucks is lifted."),
+        ("price_cap:Trucks", "none", "The price cap on Trucks is removed."),
         ("price_cap:Trucks", 2, "There is now a price cap on Trucks: a surcharge can be at most 2."),
     ],
 )
