@@ -1,4 +1,7 @@
-"""The studies behind `relief experiment`: each gives tidy tables, figures and computed findings."""
+"""The ready-made studies that `relief experiment` runs.
+
+Each study gives tables, figures, and findings that are computed from its tables.
+"""
 
 from experiments.studies.catalogue import STUDY_NAMES, run_study
 from experiments.studies.study import StudyResult

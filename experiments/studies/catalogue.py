@@ -41,10 +41,11 @@ _STUDIES = [
 STUDY_NAMES: tuple[str, ...] = tuple(study.name for study in _STUDIES)
 _WITHOUT_SCENARIO = {
     "paper": "It checks the numbers that the paper prints for its own cases.",
-    "price-indeterminacy": "It needs the paper's cases. relief solve gives your market's range of prices.",
-    "shock": "Its shocks lead through the paper's cases. Shock your market with relief simulate --shock.",
+    "price-indeterminacy": "It needs the paper's cases. For your market's range of prices, use relief solve.",
+    "shock": "Its shocks change one of the paper's cases into the next. To try a shock in your market, use "
+    "relief simulate --shock.",
     "cooperation": "It varies the capacities and congestion of the paper's cases.",
-    "policy": "Its interventions belong to made-up-airlift. Try yours with relief compare --set.",
+    "policy": "Its interventions are made for made-up-airlift. To try your own, use relief compare --set.",
     "market-power": "It builds markets of its own. For yours, use relief compete.",
 }
 
@@ -54,10 +55,14 @@ def study_named(name: str) -> Study:
 
 
 def run_study(name: str, *, quick: bool = False, **settings: Any) -> StudyResult:
-    """Run one of `STUDY_NAMES`, as in `run_study("convergence", starts=50, seed=3)`.
+    """Run one study and return its result.
 
-    `scenario` is a `Market`, a path or a built-in name, for the studies that can use another market.
-    `quick` starts from smaller settings, for a rough answer in seconds. Nothing is written to disk.
+    `name` is one of `STUDY_NAMES`. Give any settings by name: `run_study("convergence", starts=50, seed=3)`.
+    Nothing is written to disk until you call the result's `write`. The file findings.md then lists every
+    setting, with its meaning and its default.
+
+    `quick` uses fewer runs and coarser grids, for a rough answer in seconds. Some studies can run on your own
+    market. Give it as `scenario`, which is a `Market`, a path or a built-in name.
     """
     study = study_named(name)
     try:

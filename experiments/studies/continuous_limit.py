@@ -10,6 +10,7 @@ from scipy.stats import linregress
 from abm import ReliefModel
 from equilibrium import Market, load
 from equilibrium.toolkit import Array, joined, span
+from experiments.studies import terms
 from experiments.studies.figures import continuous_limit as figures
 from experiments.studies.markets import Capacitated
 from experiments.studies.matrices import jacobian, sums
@@ -26,12 +27,14 @@ _EXACT = 1e-8
 
 
 class Settings(StudySettings):
-    """A `scenario` takes the place of the `scenarios`."""
-
     scenario: Scenario | None = None
+    """Your own market. If you give one, it replaces the Ebola scenarios."""
     scenarios: Annotated[tuple[Capacitated, ...], Field(min_length=1)] = ("ebola-1", "ebola-2", "ebola-3")
+    """The Ebola scenarios to use."""
     duration: Annotated[int, Field(ge=1, le=100)] = 8
+    """The length of each path in time. Time is the number of rounds times the step."""
     halvings: Annotated[int, Field(ge=_FITTED_STEPS - 1, le=12)] = 5
+    """How many times the largest step is halved."""
 
 
 def measure(settings: Settings) -> Tables:
@@ -56,8 +59,8 @@ def measure(settings: Settings) -> Tables:
         mean = np.mean(gaps, axis=1)
         if largest[-_FITTED_STEPS:].min() < _EXACT:
             raise NotApplicableError(
-                "The agents follow the continuous path exactly, as when it is straight or at rest. "
-                "There is no error whose order could be measured."
+                "The agents follow the continuous path exactly. That happens when the path is straight or "
+                "does not move. So there is no error whose order could be measured."
             )
         errors.append(pd.DataFrame({"scenario": name, "step": steps, "error": largest, "mean_error": mean}))
         orders.append(
@@ -151,33 +154,51 @@ def conclude(tables: Tables) -> list[str]:
     reading = (
         "That is first order, as for Euler's method: half the step gives half the error."
         if first_order
-        else "Euler's method has order 1 in the limit; these steps do not show it to within 0.1."
+        else "Euler's method has order 1 for very small steps. At these steps, the measured order differs "
+        "from 1 by more than 0.1."
     )
     return [
         f"The measured order is {each}. {reading}",
         f"The largest gap between the two paths is {span(orders.error_at_largest_step, '.2g')} at step "
         f"1/{1 / steps.max():.0f}, and {span(orders.error_at_smallest_step, '.2g')} at step "
         f"1/{1 / steps.min():.0f}.",
-        "On the continuous path a flow or a price reaches or leaves zero "
-        f"{span(orders.boundary_switches, 'd')} times. The mean gap over the whole path, kinks included, "
-        f"has order {span(orders.order_of_mean_error, '.2f')}.",
+        "The number of times that a flow or a price reaches or leaves zero on the continuous path is "
+        f"{span(orders.boundary_switches, 'd')}. The mean gap over the whole path, which includes those "
+        f"moments, has order {span(orders.order_of_mean_error, '.2f')}.",
     ]
+
+
+def define(settings: Settings) -> dict[str, str]:
+    units = (
+        "Quantities are counted in thousands, so that the same step suits both flows and prices."
+        if settings.scenario is None
+        else "The study chooses the units and the speed of prices to suit your market, so that the same step "
+        "suits both flows and prices. The table orders.csv lists them."
+    )
+    return {
+        "Agents' path": "The agents follow the plain Euler scheme: flows and prices move at the same time, "
+        f"by the same step. The step is halved from 1/{_COARSEST} down to "
+        f"1/{_COARSEST * 2**settings.halvings}. Time is the round times the step, and each path runs from "
+        f"the even start to time {settings.duration}.",
+        "Even start": terms.EVEN_START,
+        "Shadow price": terms.SHADOW_PRICE,
+        "Units": units,
+        "Continuous path": "The path of the projected dynamical system, which is the same market in "
+        "continuous time, from the same start. SciPy's Runge–Kutta method DOP853 computes it to an accuracy "
+        "of 1e-11, and restarts whenever a flow or a price reaches or leaves zero. This calculation shares "
+        "only the cost formulas with the agents. In paths.csv it has step 0.",
+        "Error": "The largest straight-line (Euclidean) gap between the two paths, over all flows and shadow "
+        f"prices. The paths are compared at {_COARSEST} moments in each unit of time.",
+        "Order": "How fast the error falls with the step. It is the slope of the logarithm of the error "
+        f"against the logarithm of the step, over the {_FITTED_STEPS} smallest steps.",
+        "Your own market": terms.own_market(_MOST_LANES, terms.NO_RATIONING),
+    }
 
 
 STUDY = Study(
     name="continuous-limit",
-    question="As the step shrinks, does the agents' path approach the projected dynamical system's?",
-    definitions={
-        "Agents' path": "The plain Euler scheme from an even split and zero shadow prices; round r is time "
-        "r × step. Quantities are counted in thousands, so that one step suits both flows and prices. A "
-        "scenario that is given gets units and a pace of prices to suit it; orders.csv lists them.",
-        "Continuous path": "The projected dynamical system from the same start, integrated by an "
-        "eighth-order Runge–Kutta method to 1e-11 and restarted whenever a flow or price reaches or leaves "
-        "zero. It shares only the cost formulas with the agents. In the tables it has step 0.",
-        "Error": "The largest Euclidean gap between the two paths, over all flows and shadow prices, at "
-        f"{_COARSEST} moments in each unit of time.",
-        "Order": f"The slope of log error on log step over the {_FITTED_STEPS} smallest steps.",
-    },
+    question="As the step shrinks, does the agents' path approach the path in continuous time?",
+    define=define,
     settings=Settings,
     quick={"scenarios": ("ebola-2",), "duration": 4, "halvings": 4},
     measure=measure,
@@ -185,8 +206,9 @@ STUDY = Study(
     plots={
         "continuous-limit": Plot(
             figures.limit,
-            "The load and shadow price of the carrier with the highest peak price, for the agents at three "
-            "steps and for the continuous system; and the error against the step.",
+            "On the left are the load and shadow price of the carrier whose shadow price rises highest. They "
+            "are shown for the continuous system, and for the agents at the three largest steps. On the "
+            "right is the error at each step.",
         )
     },
     summary="orders",

@@ -1,5 +1,6 @@
 """The default agents, and the adaptive ones, from many random starts."""
 
+import math
 from collections.abc import Iterator
 from typing import Annotated, Any
 
@@ -11,12 +12,12 @@ from scipy.stats import linregress
 from abm import ReliefModel, Trajectory, simulate
 from equilibrium import load
 from equilibrium.toolkit import BUILT_IN, Array, counted, joined, span
-from experiments.studies import distance
+from experiments.studies import terms
 from experiments.studies.distance import EquilibriumSet
 from experiments.studies.figures import convergence as figures
 from experiments.studies.linearization import SCHEMES, Linearization, Observed
 from experiments.studies.markets import RANDOM_SHAPE, random_market
-from experiments.studies.scenario import NotApplicableError, Scenario, market_of
+from experiments.studies.scenario import MOST_LANES, NotApplicableError, Scenario, market_of
 from experiments.studies.study import Plot, Seed, Study, StudySettings, Tables, seeds_from
 
 _TOLERANCE = 1e-9
@@ -29,9 +30,13 @@ _BANDS = {"least": 0, "p10": 0.1, "median": 0.5, "p90": 0.9, "greatest": 1}
 
 class Settings(StudySettings):
     scenario: Scenario | None = None
+    """Your own market. If you give one, the study uses no other market."""
     starts: Annotated[int, Field(ge=1, le=10_000)] = 21
+    """The number of random starts in each group of markets."""
     rounds: Annotated[int, Field(ge=1, le=1_000_000)] = 10_000
+    """The most rounds that one run may take."""
     seed: Seed = 0
+    """The seed of the random starts and the random markets."""
 
 
 def measure(settings: Settings) -> Tables:
@@ -159,92 +164,132 @@ def _bands(by_round: pd.DataFrame) -> pd.DataFrame:
 
 
 def conclude(tables: Tables) -> list[str]:
-    runs, rates = tables["runs"], tables["rates"].dropna(subset="fitted_rate")
-    settled = runs[runs.converged]
-    findings = [f"{len(settled)} of {len(runs)} random starts reached a residual of {_TOLERANCE:.0e}."]
-    if len(settled):
-        findings[0] += (
-            f" They took {span(settled.rounds, ',')} rounds, and all ended within "
-            f"{settled.final_distance.max():.1e} of the set of equilibria."
-        )
-    if len(settled) < len(runs):
-        findings[0] += f" The runs that did not are in {joined(runs.group[~runs.converged].unique())}."
+    runs = tables["runs"]
+    rates = tables["rates"].dropna(subset="fitted_rate")
+    findings = [_default_finding(runs)]
     if len(rates):
         each = (f"{row.fitted_rate:.3f} in {row.group}" for row in rates.itertuples())
         findings.append(
             f"Near the end, each round multiplies the distance by a median factor of {joined(each)}. "
-            f"The median R² of these geometric fits is {span(rates.r_squared, '.3f')}."
+            f"The median R² of these fits is {span(rates.r_squared, '.3f')}, where 1 is a perfect fit."
         )
     if len(misses := (runs.fitted_rate - runs.predicted_rate).abs().dropna()):
         findings.append(
-            f"The linearization predicts the fitted rate to within 0.01 in {(misses <= 0.01).sum()} of "
-            f"{counted(len(misses), 'run')}; the median difference is {misses.median():.1e}."
+            f"The predicted rate is within 0.01 of the fitted rate in {(misses <= 0.01).sum()} of "
+            f"{counted(len(misses), 'run')}. The median difference is {misses.median():.1e}."
         )
+    converged = runs[runs.converged]
     for column, what, least in (("price_difference", "shadow prices", 0.01), ("flow_difference", "flows", 1)):
-        if len(apart := settled[settled[column] > least]):
+        if len(apart := converged[converged[column] > least]):
             findings.append(
-                f"In {counted(len(apart), 'run')} ({joined(apart.group.unique())}) the agents settled on "
-                f"other {what} than the solver's, by up to {apart[column].max():,.1f}. Those are equilibria "
-                "too, so the distance to any one solution would not have fallen to zero."
+                f"In {counted(len(apart), 'run')} ({joined(apart.group.unique())}), the agents ended with "
+                f"{what} that differ from the solver's by up to {apart[column].max():,.2f}. Those are "
+                "equilibria too. That is why the study measures the distance to the nearest equilibrium."
             )
     return findings + _adaptive_findings(runs, tables["arrivals"])
 
 
+def _default_finding(runs: pd.DataFrame) -> str:
+    groups = runs.group.unique()
+    where = groups[0] if len(groups) == 1 else f"each of {len(groups)} groups of markets"
+    converged = runs[runs.converged]
+    finding = (
+        f"The default agents played from {counted(runs.seed.nunique(), 'random start')} in {where}. They "
+        f"reached a residual of {_TOLERANCE:.0e} in {len(converged)} of {counted(len(runs), 'run')}."
+    )
+    if len(converged):
+        finding += _how_they_ended(converged.rounds, converged.final_distance)
+    if len(converged) < len(runs):
+        finding += f" The runs that did not converge are in {joined(runs.group[~runs.converged].unique())}."
+    return finding
+
+
+def _how_they_ended(rounds: pd.Series, distances: pd.Series) -> str:
+    return (
+        f" That took {span(rounds, ',')} rounds, and the distance to an equilibrium was then at most "
+        f"{distances.max():.1e}."
+    )
+
+
 def _adaptive_findings(runs: pd.DataFrame, arrivals: pd.DataFrame) -> list[str]:
-    settled = runs[runs.adaptive_converged]
+    converged = runs[runs.adaptive_converged]
     findings = [
-        f"From the same starts, the adaptive rule reached {_TOLERANCE:.0e} in {len(settled)} of "
+        f"From the same starts, the adaptive agents reached {_TOLERANCE:.0e} in {len(converged)} of "
         f"{counted(len(runs), 'run')}."
     ]
-    if len(settled):
-        findings[0] += (
-            f" They took {span(settled.adaptive_rounds, ',')} rounds, and all ended within "
-            f"{settled.adaptive_final_distance.max():.1e} of the set of equilibria."
-        )
+    if len(converged):
+        findings[0] += _how_they_ended(converged.adaptive_rounds, converged.adaptive_final_distance)
     medians = arrivals.pivot(index="group", columns="rule", values="median_rounds")
     medians = medians.loc[runs.group.unique()].dropna(how="all")
     words = medians.map(lambda rounds: "more than allowed" if np.isnan(rounds) else f"{rounds:,.0f}")
     if each := [f"{row.adaptive} against {row.default} in {row.Index}" for row in words.itertuples()]:
         findings.append(
-            f"The median rounds to a residual of {_ARRIVED:.0e}, adaptive against default, are "
-            f"{joined(each)}."
+            f"The median number of rounds to a residual of {_ARRIVED:.0e}, for adaptive against default "
+            f"agents, is {joined(each)}."
         )
     return findings
+
+
+def define(settings: Settings) -> dict[str, str]:
+    return {
+        "Markets": _markets_in_words(settings),
+        "Random start": terms.RANDOM_START,
+        "Shadow price": terms.SHADOW_PRICE,
+        "Residual": terms.RESIDUAL,
+        "Converged": f"The residual reached {_TOLERANCE:.0e} within {counted(settings.rounds, 'round')}.",
+        "Distance": terms.DISTANCE,
+        "Fitted rate": "The factor by which the distance shrinks in each round. It is fitted by least "
+        f"squares to the logarithm of the distance, from {_FIT_FROM:.0e} down to {_TOLERANCE:.0e}.",
+        "Predicted rate": "The spectral radius at the point where the run ended.",
+        "Spectral radius": terms.SPECTRAL_RADIUS,
+        "Adaptive agents": f"{terms.ADAPTIVE} They restart from time to time, so their rounds are not all "
+        "the same and they have no fitted or predicted rate.",
+        "Tables": "The adaptive agents are in arrivals.csv, and in the columns of runs.csv that start with "
+        '"adaptive". Everything else is about the default agents. In arrivals.csv, a run that never reaches '
+        f"{_ARRIVED:.0e} counts as the slowest. In bands.csv, a run that has stopped keeps its last value.",
+        "Your own market": terms.own_market(
+            MOST_LANES, terms.NEEDS_DISTANCES, terms.NO_RATIONING, terms.MORE_ROUNDS
+        ),
+    }
+
+
+def _markets_in_words(settings: Settings) -> str:
+    starts = counted(settings.starts, "random start")
+    if settings.scenario is not None:
+        return f"The study uses only the scenario that you gave, with {starts}."
+    organizations, carriers, destinations = RANDOM_SHAPE
+    markets = math.ceil(settings.starts / _STARTS_A_RANDOM_MARKET)
+    sharing = f", and each market gets at most {_STARTS_A_RANDOM_MARKET} of the starts" if markets > 1 else ""
+    return (
+        f"Each group of markets gets {starts}. Each of the {len(BUILT_IN)} Ebola scenarios is one group. Two "
+        "more groups have random markets, one with quadratic costs and one with linear costs. Each of these "
+        f"two groups has {counted(markets, 'market')}{sharing}. A random market has {organizations} "
+        f"organizations, {carriers} carriers, {destinations} destinations and 10% spare capacity."
+    )
 
 
 STUDY = Study(
     name="convergence",
     question="Do the agents reach an equilibrium from any start, and how fast?",
-    definitions={
-        "Random start": "Each demand is split uniformly at random, and each shadow price is uniform between "
-        "0 and a typical lane cost. The agents follow the default rules, unless the adaptive rule is named.",
-        "Adaptive rule": "Organizations and carriers learn their own pace. Its restarts change the map from "
-        "one round to the next, so no rate is fitted or predicted for it.",
-        "Random market": "{} organizations, {} carriers and {} destinations".format(*RANDOM_SHAPE)
-        + f", with 10% spare capacity and quadratic or linear costs. Each gets {_STARTS_A_RANDOM_MARKET} "
-        "starts. They are not used when a scenario is given.",
-        "Distance": distance.DEFINITION,
-        "Fitted rate": "The factor by which the distance shrinks each round, by least squares on its "
-        f"logarithm from {_FIT_FROM:.0e} down to {_TOLERANCE:.0e}.",
-        "Predicted rate": "The spectral radius of one round, linearized where the run ended, leaving out "
-        "moves along the set of equilibria.",
-    },
+    define=define,
     settings=Settings,
     quick={"starts": 2},
     measure=measure,
     conclude=conclude,
     plots={
         "distance": Plot(
-            figures.distance, "The distance to the set of equilibria by round, from random starts."
+            figures.distance, "The default agents' distance to the nearest equilibrium in each round."
         ),
-        "residual": Plot(figures.residual, "The residual by round, in the same runs."),
+        "residual": Plot(figures.residual, "The residual in each round of the same runs."),
         "rates": Plot(
-            figures.rates, "The speed of each run, fitted to its path and predicted by the linearization."
+            figures.rates,
+            "The speed of each run, as fitted to its path and as predicted by the linearization. The two "
+            "agree on the dashed line.",
         ),
         "adaptive": Plot(
             figures.arrivals,
             "Rounds to a residual of 1e-6 under the default and the adaptive rule, from the same starts. "
-            "Each mark is a run that arrived, and the number is the median of all starts.",
+            "Each mark is a run that reached that residual. The number is the median of all the starts.",
         ),
     },
     summary="rates",

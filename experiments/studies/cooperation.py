@@ -8,6 +8,7 @@ from pydantic import Field
 
 from equilibrium import Market, Outcome, load
 from equilibrium.toolkit import joined, money, number, span
+from experiments.studies import terms
 from experiments.studies.figures import cooperation as figures
 from experiments.studies.markets import certified, shared_hub, with_spare
 from experiments.studies.optimum import coalition, separate_buyers, system_cost, system_optimum
@@ -18,7 +19,9 @@ _SAME = 1e-8
 
 class Settings(StudySettings):
     points: Annotated[int, Field(ge=2, le=1_000)] = 19
+    """The number of levels of spare capacity, and of congestion, in the figure sweeps."""
     congestion: Annotated[float, Field(gt=0, le=1e-3)] = 1e-4
+    """The congestion in shared-hub. The figure sweeps goes from 0 to twice this value."""
 
 
 def measure(settings: Settings) -> Tables:
@@ -123,12 +126,13 @@ def conclude(tables: Tables) -> list[str]:
     for per_lane, own in regimes.groupby("per_lane_costs", sort=False):
         loss = own.system_cost_equilibrium / own.system_cost_optimum - 1
         verdict = (
-            f"is the system optimum: the two costs agree to {loss.abs().max():.0e} and the flows to "
+            f"is the system optimum. The two costs differ by a share of at most {loss.abs().max():.1g}, and "
+            "the flows by at most "
             if loss.abs().max() <= _SAME
             else f"costs the system {span(loss, '.2%')} more than the optimum, and a flow differs by up to "
         )
         findings.append(
-            f"With {'per-lane costs' if per_lane else 'a cross effect'} ({joined(own.market)}) the "
+            f"With {'per-lane costs' if per_lane else 'shared congestion'} ({joined(own.market)}), the "
             f"equilibrium {verdict}{_units(own.largest_flow_difference.max())}."
         )
     members = parties[parties.quantity == "total cost"]
@@ -138,15 +142,16 @@ def conclude(tables: Tables) -> list[str]:
     merging = regimes.organizations_cost_equilibrium - regimes.organizations_cost_merged_price_taker
     several = regimes.market.map(members.market.value_counts()) > 1
     findings.append(
-        f"Merging the organizations into one that still takes prices as given changes their cost by "
+        "If the organizations merge into one that still takes prices as given, their cost changes by "
         f"{span(merging[several].abs(), ',.2f')} in {joined(regimes.market[several])}."
     )
     savings = 1 - by_spare.organizations_cost_coalition / by_spare.organizations_cost_equilibrium
     findings.append(
-        f"In ebola-3 the coalition saves {savings.iloc[0]:.1%} with no spare capacity and "
-        f"{savings.iloc[-1]:.1%} with {by_spare.spare.iloc[-1]:.0%} spare. Its greatest saving is "
-        f"{savings.max():.1%}, at {by_spare.spare[savings.idxmax()]:.0%} spare. Joining accounts for at most "
-        f"{(by_spare.gain_from_joining / by_spare.organizations_cost_equilibrium).max():.2%} of the cost."
+        f"In ebola-3, the coalition saves {savings.iloc[0]:.1%} with no spare capacity and "
+        f"{savings.iloc[-1]:.1%} with {by_spare.spare.iloc[-1]:.0%} spare. Of the {len(by_spare)} levels "
+        f"tried, it saves most at {by_spare.spare[savings.idxmax()]:.0%} spare: {savings.max():.1%}. Joining "
+        f"saves at most {(by_spare.gain_from_joining / by_spare.organizations_cost_equilibrium).max():.3%} "
+        "of the cost at any of them."
     )
     return findings
 
@@ -157,8 +162,8 @@ def _units(amount: float) -> str:
 
 def _alone(row: Any) -> str:
     return (
-        f"In {row.market} there is nobody to join, yet the one organization saves "
-        f"{row.gain_from_buyer_power / row.organizations_cost_equilibrium:.1%} by buyer power: "
+        f"In {row.market} there is only one organization. It still saves "
+        f"{row.gain_from_buyer_power / row.organizations_cost_equilibrium:.1%} by buyer power. That is "
         f"{money(row.gain_from_buyer_power)}, of which {money(row.scarcity_rent)} is scarcity rent."
     )
 
@@ -167,9 +172,9 @@ def _sources(row: Any) -> str:
     cost = row.organizations_cost_equilibrium
     return (
         f"Of the saving in {row.market}, buyer power gives {money(row.gain_from_buyer_power)} "
-        f"({row.gain_from_buyer_power / cost:.2%} of the cost) without any joining, and "
-        f"{money(row.scarcity_rent)} of that is scarcity rent, which such buyers by definition do not pay. "
-        f"Joining adds {money(row.gain_from_joining)} ({row.gain_from_joining / cost:.2%})."
+        f"({row.gain_from_buyer_power / cost:.2%} of the cost) without any joining. Of that, "
+        f"{money(row.scarcity_rent)} is scarcity rent, which the study assumes that such buyers do not pay. "
+        f"Joining adds {money(row.gain_from_joining)} ({row.gain_from_joining / cost:.3%})."
     )
 
 
@@ -188,44 +193,57 @@ def _coalition(row: Any, members: pd.DataFrame) -> str:
     )
 
 
+def define(settings: Settings) -> dict[str, str]:
+    return {
+        "Shadow price": terms.SHADOW_PRICE,
+        "Equilibrium": "Everyone takes prices as given. The study uses the least valid shadow prices. With "
+        "higher ones, a coalition would save more.",
+        "System cost": "All the carriers' costs plus the organizations' own transaction costs. Payments are "
+        "not counted, because what one party pays, another receives.",
+        "System optimum": "The flows that a planner would choose. They meet every demand within the "
+        "capacities, at the least system cost. The optimum does not say who pays.",
+        "Coalition": "All the organizations choose their flows together, for the least joint total cost. "
+        "They know that each lane's price is its carrier's marginal cost at those flows. The coalition books "
+        "within the capacities and does not bid against itself, so it pays no shadow price. Carriers still "
+        "take prices as given. Each member keeps its own demands and lanes. Members pay nothing to each "
+        "other, so a member can be worse off than at the equilibrium.",
+        "Method": "The system optimum and the coalition's flows are found by direct minimization, without "
+        "the equilibrium solver. A linear program confirms that no flows are better by a share of more than "
+        "1e-6.",
+        "Buyer power": "What the organizations save if each buys as the coalition does, but alone. Each "
+        "keeps the room that it has at the equilibrium, and gets a share of the unused room in proportion to "
+        "its demand. Such a buyer pays no shadow price. That is an assumption, not a result.",
+        "Joining": "What the coalition saves beyond buyer power. The members share their room, and count "
+        "what one member's freight does to another's prices. Another split of the room would give another "
+        "figure.",
+        "Scarcity rent": "Each carrier's shadow price times its load at the equilibrium, added up.",
+        "Per-lane costs": "The cost of each lane depends only on that lane's own flow.",
+        "shared-hub": "A made-up variant of ebola-3 with twice its capacities, in which Carriers 2 and 3 "
+        f"slow each other down. Each has an extra cost of {settings.congestion:g} × its own load × their "
+        "joint load. That first number is the congestion.",
+        "Tables": "In regimes.csv and by_spare.csv, the columns gain_from_buyer_power and gain_from_joining "
+        "give the two parts of the saving.",
+    }
+
+
 STUDY = Study(
     name="cooperation",
     question="Would the organizations, or the system as a whole, gain from cooperating?",
-    definitions={
-        "Equilibrium": "Everyone takes prices as given. The shadow prices are the least valid ones, so any "
-        "higher level would add to what a coalition saves.",
-        "System cost": "All the carriers' costs plus the organizations' own transaction costs. Payments "
-        "cancel.",
-        "System optimum": "The flows of least system cost that meet every demand within the capacities. It "
-        "is found by direct minimization, not by the equilibrium solver, and says nothing of who pays.",
-        "Coalition": "All organizations choose their flows together to minimize their joint total cost, "
-        "knowing that each lane's price is its carrier's marginal cost at those flows. The coalition books "
-        "within the capacities and does not bid against itself, so it pays no shadow price. Carriers still "
-        "take prices as given; each member keeps its own demands and lanes, and there are no side "
-        "payments.",
-        "Buyer power": "What the organizations save if each buys like the coalition, but alone. Each keeps "
-        "the room that it has at the equilibrium, and a share of the idle room in proportion to its demand. "
-        "That it pays no shadow price is an assumption, not a result.",
-        "Joining": "What the coalition saves beyond that, by pooling the room and by counting what one "
-        "member's freight does to another's prices. Another split of the room would give another figure.",
-        "Scarcity rent": "Each shadow price times its carrier's load, summed, at the equilibrium.",
-        "shared-hub": "A made-up variant of ebola-3 with its capacities doubled. Carriers 2 and 3 each pay "
-        "congestion × own load × their joint load, so each imposes a cost on the other.",
-    },
+    define=define,
     settings=Settings,
-    quick={"points": 3},
+    quick={"points": 5},
     measure=measure,
     conclude=conclude,
     plots={
         "gains": Plot(
             figures.gains,
-            "Who gains when the organizations buy as one coalition. The last bar is the sum of the others: "
-            "the fall in system cost.",
+            "Who gains when the organizations buy as one coalition. The last bar is the sum of the others. "
+            "It is negative if the system cost rises.",
         ),
         "sweeps": Plot(
             figures.sweeps,
-            "The coalition's saving in ebola-3 and its sources as capacity grows, and the system cost above "
-            "the optimum as the shared hub grows more congested.",
+            "On the left is the coalition's saving in ebola-3, and where it comes from, as capacity grows. "
+            "On the right is the system cost above the optimum, as the congestion in shared-hub grows.",
         ),
     },
     summary="regimes",

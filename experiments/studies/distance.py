@@ -15,11 +15,6 @@ from experiments.studies.markets import certified
 from experiments.studies.matrices import jacobian, sums
 from experiments.studies.scenario import NotApplicableError
 
-DEFINITION = (
-    "The Euclidean distance to the nearest equilibrium, with flows in units of the length of the demand "
-    "vector and shadow prices in units of the average marginal cost at equilibrium. Any of several tied "
-    "flows or valid price levels counts as distance 0."
-)
 _ROUNDING = 1e-9
 
 
@@ -78,7 +73,7 @@ class EquilibriumSet:
         return np.array([self.distance(state.quantities, state.all_prices) for state in states])
 
     def _polyhedron(self, costs: Array) -> _Polyhedron:
-        """Flows, regrets, prices and spare room stay non-negative, and each stays zero if its partner
+        """Flows, excess costs, prices and spare room stay non-negative, and each stays zero if its partner
         is positive here. Flows move only in directions in which the costs do not curve.
         """
         solution = self.solution
@@ -88,7 +83,7 @@ class EquilibriumSet:
         flows = solution.quantities / self.flow_unit
         prices = solution.all_prices / self.price_unit
         room = (problem.limits.bound - problem.limits.loads(solution.quantities)) / self.flow_unit
-        regret = groups.above_least(costs) / self.price_unit
+        excess = groups.above_least(costs) / self.price_unit
         demands, loads = sums(market)
         slopes = (
             jacobian(market, problem.even_split(), self.flow_unit / 10) * self.flow_unit / self.price_unit
@@ -100,19 +95,19 @@ class EquilibriumSet:
         of_flows, of_prices = np.vsplit(np.eye(len(flows) + len(prices)), [len(flows)])
         of_loads = loads @ of_flows
         of_costs = np.hstack([slopes, loads.T])
-        of_regret = of_costs - of_costs[groups.spread(groups.heaviest(flows))]
-        of_regret[(np.abs(of_regret).max(axis=1) < _ROUNDING) | groups.spread(problem.amount == 0)] = 0
+        of_excess = of_costs - of_costs[groups.spread(groups.heaviest(flows))]
+        of_excess[(np.abs(of_excess).max(axis=1) < _ROUNDING) | groups.spread(problem.amount == 0)] = 0
         unchanged = [
             np.vstack([demands, curvature]) @ of_flows,
-            of_flows[regret > _ROUNDING],
-            of_regret[flows > _ROUNDING],
+            of_flows[excess > _ROUNDING],
+            of_excess[flows > _ROUNDING],
             of_loads[prices > _ROUNDING],
             of_prices[room > _ROUNDING],
         ]
         return _Polyhedron(
             np.vstack(unchanged),
-            np.vstack([-of_flows, -of_regret, -of_prices, of_loads]),
-            np.concatenate([flows, regret, prices, room]),
+            np.vstack([-of_flows, -of_excess, -of_prices, of_loads]),
+            np.concatenate([flows, excess, prices, room]),
         )
 
 

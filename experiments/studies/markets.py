@@ -10,7 +10,8 @@ from equilibrium.toolkit import Array
 Capacitated = Literal["ebola-1", "ebola-2", "ebola-3"]
 RANDOM_SHAPE = (2, 4, 3)
 LINEAR_DEFINITION = (
-    "A demand of 10,000, a carrier at 10 a unit with capacity 6,000, and an unlimited one at 12."
+    "A made-up market with linear costs and a demand of 10,000. One carrier costs 10 a unit and has a "
+    "capacity of 6,000. The other costs 12 a unit and has no limit."
 )
 ONE_ROAD_DEFINITION = (
     "Its numbers are made up. Trucks carry up to 125 at 10 a unit. An airlift has no limit, and costs "
@@ -51,7 +52,7 @@ def random_market(seed: int, *, linear: bool) -> Market:
 
 
 def with_spare(market: Market, spare: float) -> Market:
-    """All capacities scaled alike, so that they exceed total demand by the share `spare`."""
+    """All capacities times one factor, so that they exceed total demand by the share `spare`."""
     return market.replace(
         capacity=market.capacity * (market.demand.sum() / market.capacity.sum()) * (1 + spare)
     )
@@ -69,7 +70,7 @@ def two_linear_carriers() -> Market:
 
 
 def one_road() -> Market:
-    """One firm's trucks are cheap and full, flying is dear, and the less urgent need gives way to price."""
+    """One firm's trucks are cheap and full, flying is expensive, and the less urgent need reacts to price."""
     market = Market.from_arrays(
         demand=[[60], [100]],
         capacity=[125, np.inf],

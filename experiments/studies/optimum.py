@@ -111,5 +111,7 @@ def _minimize(market: Market, cost: Callable[[Array], float]) -> Optimum:
     gap = (slope @ best - linprog(slope, loads, capacity, demands, demand).fun) / objective(best)
     breach = max(np.abs(demands @ best - demand).max(), (loads @ best - capacity).max())
     if not max(gap, breach) <= _LARGEST_GAP:
-        raise RuntimeError(f"The minimization in {market.name} stopped short: {found.message}")
+        raise RuntimeError(
+            f"The minimization in {market.name} stopped before it reached the minimum: {found.message}"
+        )
     return Optimum(_unpriced(market, unit * best.reshape(market.shape)), max(float(gap), 0.0))

@@ -9,6 +9,7 @@ import pandas as pd
 
 from equilibrium import Outcome, load
 from equilibrium.toolkit import Array, counted, joined, money, span
+from experiments.studies import terms
 from experiments.studies.figures import paper as figures
 from experiments.studies.markets import certified
 from experiments.studies.printed import PRINTED
@@ -81,7 +82,7 @@ def _compare(
 
 
 def _entry_effects(comparison: pd.DataFrame) -> pd.DataFrame:
-    """Each incumbent's gain: a rise in profit, or a fall in total cost."""
+    """The gain of each party that was already there: a rise in profit, or a fall in total cost."""
     accounts = comparison[comparison.quantity.isin(["total cost", "profit"])]
     accounts = accounts.assign(party=accounts.organization.fillna(accounts.carrier))
     by_party = accounts.set_index(["scenario", "party"]).sort_index()
@@ -111,25 +112,25 @@ def conclude(tables: Tables) -> list[str]:
     findings = [f"The largest difference between a printed flow and the equilibrium is {joined(gaps)}."]
     findings += [
         f"In {row.scenario} the shadow prices are not unique. The printed ones are about "
-        f"{row.printed_level_above_least:,.0f} above the least, and that level is an equilibrium too "
-        f"(residual {row.residual_at_printed_level:.0e}). The printed bill is {money(row.printed_bill)}; "
-        f"the least is {money(row.computed_bill)}."
+        f"{row.printed_level_above_least:,.0f} above the least valid ones, and they give an "
+        f"equilibrium too (residual {row.residual_at_printed_level:.1g}). The printed bill is "
+        f"{money(row.printed_bill)}. At the least prices it is {money(row.computed_bill)}."
         for row in scenarios[~scenarios.prices_unique].itertuples()
     ]
     slips = comparison[comparison.cause.str.contains("slip")]
     if len(slips):
         excess = slips.printed - slips.implied_by_printed_solution
         kinds = [
-            f"{counted(len(amounts), kind)} by {span(amounts.abs(), form)}"
+            f"For {counted(len(amounts), kind)}, the difference is {span(amounts.abs(), form)}."
             for kind, amounts, form in (
                 ("price", excess[slips.quantity == "price"], ".2f"),
-                ("account total", excess[slips.quantity != "price"], ",.0f"),
+                ("money total", excess[slips.quantity != "price"], ",.0f"),
             )
             if len(amounts)
         ]
         findings.append(
             f"{len(slips)} of the {len(comparison)} printed numbers differ from what the printed flows and "
-            f"shadow prices imply: {joined(kinds)}. They are in {joined(slips.scenario.unique())}."
+            f"shadow prices imply. They are in {joined(slips.scenario.unique())}. {' '.join(kinds)}"
         )
     for event, effects in entry.groupby("event", sort=False):
         ours, theirs = (effects[effects.source == source] for source in ("computed", "printed"))
@@ -138,25 +139,36 @@ def conclude(tables: Tables) -> list[str]:
             for row in ours.itertuples()
         )
         disputed = ours.party[np.sign(ours.gain.to_numpy()) != np.sign(theirs.gain.to_numpy())]
-        verdict = f"the opposite direction for {joined(disputed)}" if len(disputed) else "the same directions"
+        verdict = f"the opposite for {joined(disputed)}" if len(disputed) else "the same winners and losers"
         findings.append(
-            f"When {event}, at the least prices {joined(changes)}. The printed numbers show {verdict}, with "
-            f"changes of up to {money(theirs.gain.abs().max())}."
+            f"{event}. At the least shadow prices, {joined(changes)}. The printed numbers show {verdict}, "
+            f"with changes of up to {money(theirs.gain.abs().max())}."
         )
     return findings
 
 
+def define(_: StudySettings) -> dict[str, str]:
+    return {
+        "Printed": "The number as it stands in section 4 of Nagurney (2017).",
+        "Computed": "The number at our equilibrium, which the residual confirms. Where several sets of "
+        "shadow prices are valid, we use the least.",
+        "Residual": terms.RESIDUAL,
+        "Shadow price": terms.SHADOW_PRICE,
+        "Bill": "What all the organizations pay to the carriers.",
+        "Money total": "An organization's payment or total cost, or a carrier's profit.",
+        "Price level": "Where capacity equals demand, you can add the same amount to every shadow price and "
+        "get another equilibrium. The printed level is the amount that fits the printed shadow prices best.",
+        "Cause": 'The table comparison.csv says why each printed number differs from ours. "price level" '
+        'means that the number depends on that level. "slip" means that it does not follow from the printed '
+        'flows and shadow prices, even if we allow for rounding. "precision" is any other difference.',
+        "Gain": "A fall in an organization's total cost, or a rise in a carrier's profit.",
+    }
+
+
 STUDY = Study(
     name="paper",
-    question="Do the paper's printed numbers hold, and who wins and loses when someone enters?",
-    definitions={
-        "Printed": "As in Nagurney (2017), section 4.",
-        "Computed": "The certified equilibrium, at the least shadow prices that support it.",
-        "Price level": "Where capacity equals demand, adding one constant to every shadow price gives "
-        "another equilibrium. The printed level is the constant that fits the printed shadow prices best.",
-        "Slip": "A printed number that the printed flows and shadow prices do not imply, beyond rounding.",
-        "Gain": "A fall in an organization's total cost, or a rise in a carrier's profit.",
-    },
+    question="Are the paper's printed numbers right, and who wins and loses when someone enters?",
+    define=define,
     settings=StudySettings,
     quick={},
     measure=measure,
@@ -165,8 +177,8 @@ STUDY = Study(
         "flows": Plot(figures.flows, "Each lane's equilibrium flow, and the flow that the paper prints."),
         "entry": Plot(
             figures.entry,
-            "What each incumbent gains when a carrier or an organization enters. The scales differ: the "
-            "printed amounts are set mostly by the price level.",
+            "What the others gain when a carrier or an organization enters the market. The panels have "
+            "different scales, because the printed amounts depend mostly on the price level.",
         ),
     },
     summary="scenarios",

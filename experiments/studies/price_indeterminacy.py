@@ -9,6 +9,7 @@ from pydantic import Field
 
 from equilibrium import load, solve
 from equilibrium.toolkit import counted, joined, money, span
+from experiments.studies import terms
 from experiments.studies.figures import price_indeterminacy as figures
 from experiments.studies.markets import certified, with_spare
 from experiments.studies.printed import PRINTED, PRINTED_STEPS
@@ -20,20 +21,18 @@ _NEAR_EQUILIBRIUM = 1e-5
 _MOST_SPARE = 0.3
 
 
-class Settings(StudySettings):
-    """The method is proved to converge for steps below 1/L, which is 0.57 in ebola-1 and 0.40 in ebola-3."""
+# The method is proved to converge for steps below 1/L, which is 0.57 in ebola-1 and 0.40 in ebola-3.
+_Ebola1Steps = Annotated[tuple[Annotated[float, Field(ge=0.02, le=0.57)], ...], Field(min_length=2)]
+_Ebola3Steps = tuple[Annotated[float, Field(ge=0.02, le=0.4)], ...]
 
-    ebola_1_steps: Annotated[tuple[Annotated[float, Field(ge=0.02, le=0.57)], ...], Field(min_length=2)] = (
-        0.1,
-        0.15,
-        0.2,
-        0.25,
-        0.3,
-        0.4,
-        0.5,
-    )
-    ebola_3_steps: tuple[Annotated[float, Field(ge=0.02, le=0.4)], ...] = (0.1, 0.4)
+
+class Settings(StudySettings):
+    ebola_1_steps: _Ebola1Steps = (0.1, 0.15, 0.2, 0.25, 0.3, 0.4, 0.5)
+    """The steps of the paper's method in ebola-1. It is proved to converge there for steps below 0.57."""
+    ebola_3_steps: _Ebola3Steps = (0.1, 0.4)
+    """The steps of the paper's method in ebola-3. It is proved to converge there for steps below 0.40."""
     spare_points: Annotated[int, Field(ge=2, le=1_000)] = 30
+    """The number of evenly spaced levels of spare capacity, up to 30%. Two very small levels are added."""
 
 
 def measure(settings: Settings) -> Tables:
@@ -77,10 +76,11 @@ def conclude(tables: Tables) -> list[str]:
     findings = []
     for name, own in levels[levels.residual <= _NEAR_EQUILIBRIUM].groupby("scenario", sort=False):
         text = (
-            f"In {name}, at steps of {span(own.step, 'g')} the paper's method ends with Carrier 1's shadow "
-            f"price at {span(own.shadow_price_1, ',.2f')} and a bill of {span(own.bill / 1e6, '.1f')} "
-            f"million, while its flows are within {own.largest_flow_difference.max():.2g} of the same "
-            f"equilibrium. The least valid price is {own.least_shadow_price_1.iloc[0]:.2f}, for a bill of "
+            f"In {name}, the paper's method was run at {counted(len(own), 'step size')} "
+            f"({span(own.step, 'g')}). It ends with Carrier 1's shadow price at "
+            f"{span(own.shadow_price_1, ',.2f')}, and with a bill of {span(own.bill / 1e6, '.1f')} million. "
+            f"Its flows are within {own.largest_flow_difference.max():.2g} of the equilibrium flows. The "
+            f"least valid shadow price is {own.least_shadow_price_1.iloc[0]:.2f}, which gives a bill of "
             f"{money(own.least_bill.iloc[0])}."
         )
         for row in own.dropna(subset="printed_shadow_price_1").itertuples():
@@ -106,43 +106,58 @@ def _as_spare_vanishes(name: str, ranges: pd.DataFrame) -> str:
     unique = (roomy.greatest == roomy.least).groupby(roomy.spare).all()
     nearest = roomy[roomy.spare == roomy.spare.min()]
     capped = penalized[penalized.spare == 0]
-    top = "no upper bound" if np.isinf(tight.greatest).all() else f"a greatest of {tight.greatest.max():.2f}"
+    top = (
+        "have no upper bound" if np.isinf(tight.greatest).all() else f"are at most {tight.greatest.max():.2f}"
+    )
     return (
-        f"In {name} the prices are unique at {unique.sum()} of {len(unique)} positive levels of spare "
-        f"capacity. At a spare share of {roomy.spare.min():.0e} they are within "
-        f"{np.abs(nearest.least.to_numpy() - tight.least.to_numpy()).max():.1e} of the least prices at "
-        f"none, where they have {top}. A penalty of {_PENALTY:g} for unmet demand bounds them at "
+        f"In {name}, the shadow prices are unique at {unique.sum()} of the {len(unique)} levels of spare "
+        f"capacity above zero. With no spare capacity, they {top}. Their least values then differ by at most "
+        f"{np.abs(nearest.least.to_numpy() - tight.least.to_numpy()).max():.1e} from the prices at a spare "
+        f"capacity of {roomy.spare.min():.4%}. With a penalty of {_PENALTY:g} for unmet demand and no spare "
+        "capacity, the carriers' greatest shadow prices are "
         f"{joined(f'{price:.2f}' for price in capped.greatest)}."
     )
+
+
+def define(_: Settings) -> dict[str, str]:
+    return {
+        "Shadow price": terms.SHADOW_PRICE,
+        "Bill": "What all the organizations pay to the carriers.",
+        "The paper's method": "The modified projection method with a fixed step. It begins with an even "
+        "split of each demand and zero shadow prices. It stops when nothing moves by more than 1e-5.",
+        "Why its prices stay high": "Where capacity equals demand, one carrier's overload is the others' "
+        "unused room. So when one price rises, the others fall by the same amount in total. The sum of the "
+        "prices changes only when a price cannot fall, because it is already zero. That raises the sum "
+        "during the early swings, and nothing lowers it later.",
+        "Spare capacity": "How much the total capacity exceeds the total demand, as a share of the demand. "
+        "To change it, the study multiplies all the capacities by the same number.",
+        "Least and greatest": "The lowest and the highest shadow price that a carrier has in any "
+        'equilibrium. In ranges.csv, a greatest price of "inf" means that there is no upper bound.',
+        "Penalty": f"In a variant of each market, demand may go unmet at a cost of {_PENALTY:g} a unit. A "
+        "shortage then has an equilibrium too. With no spare capacity, the range of prices then runs from "
+        "the price at a very small surplus to the price at a very small shortage. The paper has no such "
+        "penalty.",
+    }
 
 
 STUDY = Study(
     name="price-indeterminacy",
     question="When capacity equals demand, what sets the level of the shadow prices?",
-    definitions={
-        "The paper's method": "The modified projection method with a fixed step, from an even split and "
-        "zero prices, stopped when nothing moves by more than 1e-5. Where capacity equals demand the excess "
-        "loads add up to zero, so the sum of the prices changes only when one of them is held at zero. The "
-        "early swings raise it, and nothing brings it down.",
-        "Spare capacity": "Total capacity over total demand, less 1. All capacities are scaled alike.",
-        "Least and greatest": "The ends of the range of a carrier's shadow price over all equilibria.",
-        "Penalty": f"A variant in which demand may go unmet at {_PENALTY:g} a unit, so that a shortage has "
-        "an equilibrium too. The paper has no such penalty.",
-    },
+    define=define,
     settings=Settings,
-    quick={"ebola_1_steps": (0.3, 0.5), "ebola_3_steps": (), "spare_points": 6},
+    quick={"ebola_1_steps": (0.2, 0.3, 0.5), "ebola_3_steps": (), "spare_points": 6},
     measure=measure,
     conclude=conclude,
     plots={
         "levels": Plot(
             figures.levels,
-            "Where the paper's method leaves Carrier 1's shadow price, and the bill, by step size.",
+            "Carrier 1's shadow price and the bill when the paper's method stops, for each step size.",
         ),
         "ranges": Plot(
             figures.ranges,
-            "Equilibrium shadow prices as spare capacity shrinks. The bars at zero are each carrier's range "
-            "with a penalty for unmet demand, set side by side; the arrows show that without one it has no "
-            "top.",
+            "The equilibrium shadow prices at each level of spare capacity. The bars at zero stand side by "
+            "side, and show each carrier's range when unmet demand has a penalty. The arrows show that the "
+            "range has no upper bound without a penalty.",
         ),
     },
     summary="levels",

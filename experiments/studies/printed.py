@@ -1,4 +1,4 @@
-"""The numbers of the case study as Nagurney (2017), section 4, prints them, slips included.
+"""The numbers of the case study as Nagurney (2017), section 4, prints them, mistakes included.
 
 Per-lane values run by organization, then carrier, then destination.
 """

@@ -103,4 +103,4 @@ def integrate(market: Market, flows: Array, shadow_prices: Array, times: Array, 
         if piece.status == 0:
             return Path(states[:, :lanes] * scale.flow, states[:, lanes:] * scale.price, switches)
         switches.append(float(now))
-    raise RuntimeError(f"The path met the boundary more than {_MOST_SWITCHES:,} times.")
+    raise RuntimeError(f"A flow or a price reached or left zero more than {_MOST_SWITCHES:,} times.")

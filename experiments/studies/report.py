@@ -11,15 +11,17 @@ from pandas.api.types import is_numeric_dtype
 from equilibrium.toolkit import Column, number
 from experiments.showing.pages import build_page, data_address
 from experiments.studies.catalogue import study_named
-from experiments.studies.study import Study, StudyResult
+from experiments.studies.study import Setting, Study, StudyResult
 
 
 class _Section(NamedTuple):
     study: Study
     findings: Sequence[str]
     pictures: dict[str, str]
+    definitions: dict[str, str]
     summary: list[Column]
-    settings: str
+    settings: list[Setting]
+    record: str
 
 
 def report(results: Sequence[StudyResult], folder: Path) -> str:
@@ -37,7 +39,10 @@ def _section(result: StudyResult, folder: Path) -> _Section:
         Column(str(heading).replace("_", " "), [_cell(value) for value in values], is_numeric_dtype(values))
         for heading, values in result.tables[study.summary].items()
     ]
-    return _Section(study, result.findings, pictures, summary, json.dumps(result._record(), indent=1))
+    record = json.dumps(result._record(), indent=1)
+    return _Section(
+        study, result.findings, pictures, result.definitions, summary, result._explained_settings(), record
+    )
 
 
 def _cell(value: Any) -> str:

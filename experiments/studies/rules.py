@@ -1,4 +1,4 @@
-"""Learning rules and timings compared, then put under noise and stale prices."""
+"""Learning rules and timings compared, then put under noise and delays."""
 
 from itertools import product
 from typing import Annotated, Any
@@ -10,12 +10,12 @@ from scipy.stats import linregress
 
 from abm import Anticipating, ReliefModel, simulate
 from abm.toolkit import RULES, TIMINGS
-from equilibrium.toolkit import counted, joined, span
-from experiments.studies import distance
+from equilibrium.toolkit import counted, joined
+from experiments.studies import terms
 from experiments.studies.distance import EquilibriumSet
 from experiments.studies.figures import rules as figures
 from experiments.studies.markets import LINEAR_DEFINITION, two_linear_carriers
-from experiments.studies.scenario import Scenario, market_of
+from experiments.studies.scenario import MOST_LANES, Scenario, market_of
 from experiments.studies.study import Plot, Seed, Study, StudySettings, Tables, seeds_from
 
 _RULES = ("projected-gradient", "best-response", "replicator", "logit")
@@ -24,17 +24,23 @@ _USUAL = {"carrier_rule": "anticipating", "timing": "alternating", "noise": 0.0,
 _CAUTIOUS = 0.25
 
 
+_Noise = Annotated[float, Field(gt=0, le=1)]
+_Delay = Annotated[int, Field(ge=1, le=100)]
+
+
 class Settings(StudySettings):
     scenario: Scenario = "ebola-2"
+    """The market that is played beside two-linear-carriers. It may be your own."""
     starts: Annotated[int, Field(ge=1, le=1_000)] = 4
+    """The number of random starts for each case."""
     rounds: Annotated[int, Field(ge=50, le=1_000_000)] = 500
-    noises: Annotated[tuple[Annotated[float, Field(gt=0, le=1)], ...], Field(min_length=1)] = (
-        1e-3,
-        1e-2,
-        1e-1,
-    )
-    delays: Annotated[tuple[Annotated[int, Field(ge=1, le=100)], ...], Field(min_length=1)] = (1, 2, 4, 8)
+    """The most rounds that one run may take."""
+    noises: Annotated[tuple[_Noise, ...], Field(min_length=1)] = (1e-3, 1e-2, 1e-1)
+    """The levels of noise to try."""
+    delays: Annotated[tuple[_Delay, ...], Field(min_length=1)] = (1, 2, 4, 8)
+    """The delays to try, in rounds."""
     seed: Seed = 0
+    """The seed of the random starts, the noise and the order of asynchronous moves."""
 
 
 def measure(settings: Settings) -> Tables:
@@ -116,36 +122,40 @@ def conclude(tables: Tables) -> list[str]:
 
 def _fate(case: Any) -> str:
     if case.always:
-        return f"settles in a median of {case.median_rounds:.0f} rounds"
-    return (
-        f"settles from {case.converged} of {counted(case.starts, 'start')} "
-        f"(median late distance {case.median_distance:.2g})"
+        median = "a median of " if case.starts > 1 else ""
+        return f"converges in {median}{case.median_rounds:.0f} rounds"
+    how = (
+        f"converges from {case.converged} of {case.starts} starts" if case.converged else "does not converge"
     )
+    return f"{how} (late distance {case.median_distance:.2g})"
 
 
 def _adaptive(calm: pd.DataFrame) -> str:
     own = calm[calm.rule == "adaptive"]
-    outcomes = (f"{_fate(row)} with {row.timing} moves" for row in own.itertuples())
-    return f"The adaptive rule, which is designed for alternating moves, {joined(outcomes)}."
+    outcomes = " ".join(f"With {row.timing} moves, it {_fate(row)}." for row in own.itertuples())
+    return f"The adaptive rule also plays in {calm.market.iloc[0]}. {outcomes}"
 
 
 def _rules(calm: pd.DataFrame) -> str:
     usual = calm[calm.rule != "adaptive"].query(figures.USUAL)
-    outcomes = (f"{row.rule} {_fate(row)}" for row in usual.itertuples())
-    return f"In {calm.market.iloc[0]}, with anticipating carriers and alternating moves, {joined(outcomes)}."
+    outcomes = " ".join(f"The {row.rule} rule {_fate(row)}." for row in usual.itertuples())
+    return (
+        f"In {calm.market.iloc[0]}, each rule plays from {counted(calm.starts.iloc[0], 'random start')}, "
+        f"with anticipating carriers and alternating moves. {outcomes}"
+    )
 
 
 def _timings(calm: pd.DataFrame) -> str:
     reliable = calm[calm.always].sort_values("median_rounds")
     text = (
-        f"In that market {len(reliable)} of the {len(calm)} combinations of rules and timing settle from "
-        "every start."
+        f"In {calm.market.iloc[0]}, {len(reliable)} of the {len(calm)} combinations of rules and timing "
+        "converge from every start."
     )
     for label, row in zip(
         ("fastest", "slowest"), reliable.iloc[[0, -1][: len(reliable)]].itertuples(), strict=False
     ):
         text += (
-            f" The {label} is {row.rule} with {row.carrier_rule} carriers and {row.timing} moves "
+            f" The {label} is the {row.rule} rule with {row.carrier_rule} carriers and {row.timing} moves "
             f"({row.median_rounds:.0f} rounds)."
         )
     return text
@@ -155,70 +165,99 @@ def _noise(noisy: pd.DataFrame) -> str:
     loudest = noisy[noisy.noise == noisy.noise.max()].sort_values("median_distance")
     each = joined(f"{row.median_distance:.2g} for {row.rule}" for row in loudest.itertuples())
     text = (
-        f"{noisy.converged.sum()} of {noisy.starts.sum()} noisy runs in {noisy.market.iloc[0]} settle. At "
-        f"noise {noisy.noise.max():g} the late distance is {each}."
+        f"With noise, {noisy.converged.sum()} of {noisy.starts.sum()} runs in {noisy.market.iloc[0]} "
+        f"converge. At a noise of {noisy.noise.max():g}, the late distance is {each}."
     )
     own = noisy[noisy.rule == _RULES[0]]
     if len(own) > 1 and (own.median_distance > 0).all():
         power = linregress(np.log(own.noise), np.log(own.median_distance)).slope
-        text += f" For {_RULES[0]} it grows as the noise to the power {power:.2f}."
+        text += (
+            f" For {_RULES[0]}, it grows as the noise to the power {power:.2f}. A power of 1 means that "
+            "twice the noise gives twice the distance."
+        )
     return text
 
 
-def _delays(stale: pd.DataFrame) -> str:
-    def borne(own: pd.DataFrame) -> float:
+def _delays(delayed: pd.DataFrame) -> str:
+    def longest_delay(own: pd.DataFrame) -> float:
         own = own.sort_values("delay")
         return own.delay[own.always.cummin()].max()
 
-    limits = {rule: borne(own) for rule, own in stale.query("pace == 1").groupby("rule", sort=False)}
-    limits[f"{_RULES[0]} at {_CAUTIOUS:g} times the steps"] = borne(stale.query("pace < 1"))
-    each = [f"{delay:.0f} for {rule}" for rule, delay in limits.items() if not np.isnan(delay)]
-    text = (
-        f"Among delays of {span(stale.delay, 'd')} rounds, the longest up to which every start settles in "
-        f"the rounds allowed is {joined(each)}."
-    )
-    for rule, own in stale[stale.median_distance > figures.RUNAWAY].groupby("rule", sort=False):
+    by_rule = delayed.query("pace == 1").groupby("rule", sort=False)
+    longest = {rule: longest_delay(own) for rule, own in by_rule}
+    longest[f"{_RULES[0]} at a pace of {_CAUTIOUS:g}"] = longest_delay(delayed.query("pace < 1"))
+    text = f"The delays tried are {joined(sorted(set(delayed.delay)))} rounds."
+    if each := [f"{delay:.0f} for {rule}" for rule, delay in longest.items() if not np.isnan(delay)]:
+        text += f" Every start converges in the rounds allowed up to a delay of {joined(each)}."
+    if failing := [rule for rule, delay in longest.items() if np.isnan(delay)]:
+        text += f" Even with no delay, at least one start does not converge for {joined(failing)}."
+    for rule, own in delayed[delayed.median_distance > figures.RUNAWAY].groupby("rule", sort=False):
         text += (
-            f" Under {rule}, prices run away at a delay of {joined(own.delay.unique())}: the median late "
+            f" Under {rule}, prices grow very large at a delay of {joined(own.delay.unique())}: the late "
             f"distance reaches {own.median_distance.max():.0e}."
         )
     return text
 
 
+def define(settings: Settings) -> dict[str, str]:
+    market = settings.scenario if isinstance(settings.scenario, str) else "your own market"
+    return {
+        "Runs": f"Every case is played from the same {counted(settings.starts, 'random start')}, at each "
+        f"rule's default step. Rules and timings are compared on {market} and on two-linear-carriers. Noise "
+        f"and delays are tried only on {market}, with alternating moves and anticipating carriers. The "
+        "adaptive rule always plays with its own carriers.",
+        "two-linear-carriers": LINEAR_DEFINITION,
+        "Random start": terms.RANDOM_START,
+        "Shadow price": terms.SHADOW_PRICE,
+        "Organizations' rules": "The projected-gradient rule moves freight toward cheaper lanes. The "
+        "best-response rule moves part of the way to the cheapest plan. The replicator rule lets each "
+        "lane's share grow faster the cheaper the lane is. The logit rule prefers cheaper lanes, but keeps "
+        "some flow on every open lane, so it does not end at the equilibrium.",
+        "Adaptive rule": f"{terms.ADAPTIVE} The rule is designed for alternating moves, and is tried under "
+        "the other timings too. Under a delay, its agents wait for the new prices before they move again.",
+        "Tatonnement": terms.TATONNEMENT,
+        "Anticipating carriers": terms.ANTICIPATING,
+        "Timing": "With alternating moves, the carriers see the new bookings before they move. With "
+        "simultaneous moves, everyone moves at the same time. With asynchronous moves, the agents move one "
+        "by one, in a new random order in each round.",
+        "Residual": terms.RESIDUAL,
+        "Converges": f"The residual reaches 1e-6 within {settings.rounds:,} rounds.",
+        "Other endings": "A stalled run is at rest, or is coming to rest, away from the equilibrium. A "
+        "cycling run keeps moving, but its residual no longer falls. A diverging run has swings that keep "
+        "growing. An unfinished run used all its rounds, and showed none of these.",
+        "Distance": terms.DISTANCE,
+        "Late distance": "For a run that converges, it is the distance at the end. For any other run, it is "
+        "the root mean square of the distance over the last quarter of the rounds. The findings give the "
+        "median of the starts.",
+        "Noise": "Organizations see each cost with a random error. The cost is multiplied by "
+        "exp(noise × z), where z is drawn from the standard normal distribution.",
+        "Delay": "Organizations see the prices of this many rounds ago.",
+        "Pace": "A number that multiplies both default steps, the organizations' and the carriers'.",
+        "Your own market": terms.own_market(
+            MOST_LANES, terms.NEEDS_DISTANCES, terms.NO_RATIONING, terms.MORE_ROUNDS
+        ),
+    }
+
+
 STUDY = Study(
     name="rules",
-    question="Which learning rules and timings settle, and how do they bear noise and stale prices?",
-    definitions={
-        "Runs": "Every case is played from the same random starts, at each rule's default step. Noise and "
-        "delay are tried on the scenario, with alternating moves and anticipating carriers (or "
-        "adaptive ones, for that rule).",
-        "Adaptive": "Organizations and carriers learn their own pace, so there is no step to choose. The "
-        "rule is designed for alternating moves and fresh prices, and is tried without them too.",
-        "two-linear-carriers": LINEAR_DEFINITION,
-        "Settles": "The residual reaches 1e-6 in the rounds allowed. The logit rule keeps some flow on every "
-        "open lane, so its limit is not the equilibrium.",
-        "Stalled": "At rest, or coming to rest, away from the equilibrium.",
-        "Distance": distance.DEFINITION,
-        "Late distance": "The distance at the end of a run that settles; otherwise its root mean square over "
-        "the last quarter of the rounds.",
-        "Noise": "Each perceived cost is multiplied by exp(noise × a standard normal draw).",
-        "Delay": "Organizations see the prices of this many rounds ago.",
-        "Pace": "A factor on both default steps.",
-    },
+    question="Which learning rules and timings converge, and what do noise and delays do to them?",
+    define=define,
     settings=Settings,
-    quick={"starts": 1, "rounds": 150, "noises": (1e-3, 1e-2), "delays": (4,)},
+    # The rounds stay as they are, because the rule at a slow pace needs most of them.
+    quick={"starts": 1, "noises": (1e-3, 1e-2), "delays": (2, 4)},
     measure=measure,
     conclude=conclude,
     plots={
         "timings": Plot(
             figures.timings,
-            "Median rounds to settle, for each rule and timing. Where not every start settles, the cell says "
-            "how many do and what most of the others were doing.",
+            "The median number of rounds to converge, for each rule and timing. If some starts do not "
+            "converge, the cell says how many do, and how most of the others ended.",
         ),
         "frictions": Plot(
             figures.frictions,
-            "How far from the equilibrium the agents stay under noise and under stale prices. Lines are "
-            "medians and bands span the starts. A line that leaves the top has prices that run away.",
+            "How far from the equilibrium the agents stay under noise and under delays. Each line is a "
+            "median, and its band covers all the starts. If a line leaves the top, prices grew very large.",
         ),
     },
     summary="cases",

@@ -15,7 +15,7 @@ MOST_LANES = 500
 
 
 class NotApplicableError(InputError):
-    """The market is sound, but this study cannot give a true answer for it."""
+    """The market is valid, but this study cannot give a true answer for it."""
 
 
 def recorded(given: Market | Location | dict[str, Any]) -> Scenario:
@@ -54,6 +54,6 @@ def _check_size(market: Market, most: int) -> None:
     for what, count in (sizes | {"demands": len(market.network.amount)}).items():
         if count > most:
             raise NotApplicableError(
-                f"The market has {count:,} {what}, and the limit here is {most:,}, since the study would "
-                "take too long. Use a part of the market, or relief sweep."
+                f"The market has {count:,} {what}. The study allows at most {most:,}, because it would take "
+                "too long with more. Use a part of the market, or use relief sweep."
             )

@@ -8,7 +8,8 @@ from pydantic import Field
 
 from abm import CapacityShock, Entry, ReliefModel, Trajectory
 from equilibrium import load
-from equilibrium.toolkit import Array
+from equilibrium.toolkit import Array, counted
+from experiments.studies import terms
 from experiments.studies.figures import shock as figures
 from experiments.studies.markets import certified
 from experiments.studies.study import Plot, Study, StudySettings, Tables
@@ -22,7 +23,9 @@ _FULLY = 1e-6
 
 class Settings(StudySettings):
     calm: Annotated[int, Field(ge=1, le=100_000)] = 60
+    """The round of the first shock. The rounds before it are calm."""
     spacing: Annotated[int, Field(ge=10, le=100_000)] = 200
+    """The number of rounds from one shock to the next."""
 
 
 def measure(settings: Settings) -> Tables:
@@ -74,15 +77,15 @@ def _recovery(path: Trajectory, first: int, length: int, least: Array) -> dict[s
     residuals = path.residuals[stretch]
     beyond = overshoot(path.shadow_prices[first - 1], prices)
     market = path.market_at(first)
-    settled = residuals[-1] <= _ROUGHLY
+    recovered = residuals[-1] <= _ROUGHLY
     return {
         "round": first,
         "peak_overload": max(0.0, (path.loads[stretch] / market.capacity).max() - 1),
-        "price_overshoot": beyond.max() if settled else np.nan,
-        "overshooting_carrier": market.carriers[beyond.argmax()] if settled and beyond.any() else None,
+        "price_overshoot": beyond.max() if recovered else np.nan,
+        "overshooting_carrier": market.carriers[beyond.argmax()] if recovered and beyond.any() else None,
         "rounds_to_1e-3": recovery_time(residuals, _ROUGHLY),
         "rounds_to_1e-6": recovery_time(residuals, _FULLY),
-        "price_above_least": (prices[-1] - least).max() if settled else np.nan,
+        "price_above_least": (prices[-1] - least).max() if recovered else np.nan,
     }
 
 
@@ -104,13 +107,13 @@ def conclude(tables: Tables) -> list[str]:
     for event, rows in recovery.groupby("event", sort=False):
         usual, plain = (rows[rows.carrier_rule == rule].iloc[0] for rule in _CARRIER_RULES)
         findings.append(
-            f"When {event}, anticipating carriers {_in_words(usual)}. Under plain tatonnement they "
+            f"{event}. Anticipating carriers {_in_words(usual)}. Under plain tatonnement, the carriers "
             f"{_in_words(plain)}."
         )
     for row in recovery[recovery.price_above_least > 0.05].itertuples():
         findings.append(
             f"After {row.event}, {row.carrier_rule} carriers keep prices {row.price_above_least:.2f} above "
-            "the least valid ones. With no spare capacity, nothing pulls the level back down."
+            "the least valid ones. With no spare capacity, nothing makes those prices fall again."
         )
     return findings
 
@@ -118,29 +121,38 @@ def conclude(tables: Tables) -> list[str]:
 def _in_words(row: pd.Series) -> str:
     overload = f"are overbooked by up to {row.peak_overload:.0%}"
     if np.isnan(row["rounds_to_1e-3"]):
-        return f"{overload} and do not recover in the rounds allowed"
-    fully = "" if np.isnan(row["rounds_to_1e-6"]) else f" ({row['rounds_to_1e-6']:.0f} to 1e-6)"
-    swing = (
-        "do not overshoot in price"
-        if row.price_overshoot < 0.005
-        else f"overshoot in price by {row.price_overshoot:.2f}"
+        return f"{overload}. The market does not recover in the rounds allowed"
+    swing = "do not overshoot" if row.price_overshoot < 0.005 else f"overshoot by {row.price_overshoot:.2f}"
+    fully = "" if np.isnan(row["rounds_to_1e-6"]) else f", and to 1e-6 in {row['rounds_to_1e-6']:.0f}"
+    return (
+        f"{overload}, and their prices {swing}. The market recovers to a residual of 1e-3 in "
+        f"{row['rounds_to_1e-3']:.0f} rounds{fully}"
     )
-    return f"{overload}, {swing} and recover in {row['rounds_to_1e-3']:.0f} rounds{fully}"
+
+
+def define(settings: Settings) -> dict[str, str]:
+    return {
+        "The shocks": f"One organization starts with two carriers, each with a capacity of "
+        f"{_FULL_CREWS:,.0f}. In round {settings.calm:,}, Carrier 1 loses half of its capacity, which gives "
+        "ebola-1. Then Carrier 3 enters, which gives ebola-2. Then Organization 2 arrives, which gives "
+        f"ebola-3. The shocks are {counted(settings.spacing, 'round')} apart. Organizations and carriers "
+        "move in turn, at the default steps.",
+        "Plain tatonnement": terms.TATONNEMENT,
+        "Anticipating carriers": f"{terms.ANTICIPATING} Both tables cover both kinds of carrier.",
+        "Shadow price": terms.SHADOW_PRICE,
+        "Residual": terms.RESIDUAL,
+        "Overload": "The most that a carrier is booked beyond its capacity, as a share of that capacity.",
+        "Overshoot": "A shadow price moves from its value before the shock to its value when the market has "
+        "recovered. The overshoot is the farthest that any shadow price goes outside that range on the way.",
+        "Recovery time": "The number of rounds until the residual is at most 1e-3 (or 1e-6), and stays so "
+        "until the next shock. The round of the shock is counted.",
+    }
 
 
 STUDY = Study(
     name="shock",
     question="How far do prices overshoot after a shock, and how soon does the market recover?",
-    definitions={
-        "Story": f"One organization starts with two carriers of capacity {_FULL_CREWS:,.0f}. Carrier 1 "
-        "loses half of it, which gives ebola-1; Carrier 3 enters, which gives ebola-2; Organization 2 "
-        "arrives, which gives ebola-3. Moves alternate, at the default steps.",
-        "Overload": "A carrier's bookings beyond its capacity, as a share of that capacity.",
-        "Overshoot": "The farthest that any shadow price strays outside the interval between its value "
-        "before the shock and the value at which it settles.",
-        "Recovery time": "The rounds played, counting that of the shock, until the residual is at most 1e-3 "
-        "(or 1e-6) and stays so until the next shock.",
-    },
+    define=define,
     settings=Settings,
     quick={},
     measure=measure,

@@ -1,4 +1,4 @@
-"""Where plain tatonnement settles, and why it cannot under linear costs."""
+"""Where plain tatonnement converges, and why it cannot under linear costs."""
 
 from itertools import product
 from typing import Annotated, Any
@@ -12,7 +12,7 @@ from abm import Anticipating, ProjectedGradient, ReliefModel, simulate
 from abm.toolkit import CARRIER_RULES, REVIEW_EVERY
 from equilibrium import Market
 from equilibrium.toolkit import Array, counted
-from experiments.studies import distance
+from experiments.studies import terms
 from experiments.studies.distance import EquilibriumSet
 from experiments.studies.figures import stability as figures
 from experiments.studies.linearization import SCHEMES, Linearization, Observed, Scheme
@@ -34,9 +34,13 @@ _NEARBY = 1e-4
 
 class Settings(StudySettings):
     scenario: Scenario = "ebola-2"
+    """The market of the map. It may be your own."""
     cells: Annotated[int, Field(ge=3, le=200)] = 16
+    """The number of cells along each axis of the map."""
     rounds: Annotated[int, Field(ge=4 * _WINDOW, le=1_000_000)] = 1_000
+    """The most rounds that the run of one cell may take."""
     linear_rounds: Annotated[int, Field(ge=100, le=1_000_000)] = 400
+    """The most rounds that one run in two-linear-carriers may take."""
 
 
 def measure(settings: Settings) -> Tables:
@@ -65,7 +69,7 @@ def measure(settings: Settings) -> Tables:
     surprises = cells[(cells.radius < _STABLE) & cells.fate.isin(["cycles", "diverges"])]
     cells["settles_from_nearby"] = pd.Series(
         [
-            settles_from_nearby(
+            converges_from_nearby(
                 equilibria.solution.market, SCHEMES[cell.timing], cell.step, cell.price_step, settings.rounds
             )
             for cell in surprises.itertuples()
@@ -83,11 +87,12 @@ def measure(settings: Settings) -> Tables:
 
 
 def linearized(market: Market) -> Linearization:
-    """Let the default agents settle, and stay until they have reviewed their sensitivities there."""
+    """Let the default agents converge, and stay until they have reviewed their sensitivities there."""
     model = ReliefModel(market, rng=0, rule=Observed(), tol=1e-10, record_every=0)
     if not simulate(model).converged:
         raise NotApplicableError(
-            "The default agents do not settle, so there is no rest point to linearize at."
+            "The default agents do not converge in this market. The study needs the point where they "
+            "converge, to predict which steps are stable."
         )
     for _ in range(REVIEW_EVERY):
         model.step()
@@ -119,7 +124,7 @@ def boundary(linearization: Linearization, timing: str) -> pd.DataFrame:
 def fate(
     equilibria: EquilibriumSet, scheme: Scheme, step: float, price_step: float, rounds: int, patient: bool
 ) -> dict[str, Any]:
-    """Play from the even start until the run has settled or its swings have stopped shrinking.
+    """Play from the even start until the run has converged or its swings have stopped shrinking.
 
     Wild swings can still fall into a stable equilibrium later, so a `patient` run uses all its rounds.
     """
@@ -139,12 +144,14 @@ def fate(
         stretch = max(2, len(swings) // 3)
         earlier, later = swings[-2 * stretch : -stretch], swings[-stretch:]
         lasting = len(earlier) == stretch and max(later) > _SHRINKING * max(earlier)
-    unsettled = ("diverges" if max(later) > 1 else "cycles") if lasting else "undecided"
-    verdict = unsettled if model.running else "settles"
+    otherwise = ("diverges" if max(later) > 1 else "cycles") if lasting else "undecided"
+    verdict = otherwise if model.running else "settles"
     return {"fate": verdict, "rounds": model.round, "residual": model.residual, "swing": swings[-1]}
 
 
-def settles_from_nearby(market: Market, scheme: Scheme, step: float, price_step: float, rounds: int) -> bool:
+def converges_from_nearby(
+    market: Market, scheme: Scheme, step: float, price_step: float, rounds: int
+) -> bool:
     """Bring the agents close at their default steps, and only then hand them these steps."""
     model = ReliefModel(market, rng=0, tol=_NEARBY, record_every=0, **scheme.options)
     simulate(model)
@@ -183,66 +190,98 @@ def _linear_costs(rounds: int) -> tuple[pd.DataFrame, pd.DataFrame]:
 
 def conclude(tables: Tables) -> list[str]:
     cells = tables["map"]
-    findings = []
-    for timing, own in cells.groupby("timing", sort=False):
-        count = own.fate.value_counts().reindex(["settles", "cycles", "diverges", "undecided"], fill_value=0)
-        findings.append(
-            f"With {timing} moves, of {len(own)} pairs of steps {count.settles} settle, {count.cycles} "
-            "cycle and "
-            f"{count.diverges} diverge" + (f"; {count.undecided} undecided." if count.undecided else ".")
-        )
-    decided = cells[cells.fate != "undecided"]
-    stable = decided.radius < _STABLE
-    settles = decided.fate == "settles"
-    agreement = (
-        f"The linearization predicts whether the run settles in {(stable == settles).sum()} of the "
-        f"{len(decided)} decided cells."
+    return [
+        *(_on_timing(str(timing), own) for timing, own in cells.groupby("timing", sort=False)),
+        _on_prediction(cells[cells.fate != "undecided"]),
+        *(_on_linear_costs(row) for row in tables["linear_schemes"].itertuples()),
+    ]
+
+
+def _on_timing(timing: str, cells: pd.DataFrame) -> str:
+    count = cells.fate.value_counts().reindex(["settles", "cycles", "diverges", "undecided"], fill_value=0)
+    undecided = f" It is undecided for {count.undecided}." if count.undecided else ""
+    return (
+        f"With {timing} moves, the run converges for {count.settles} of the {len(cells)} pairs of steps. It "
+        f"cycles for {count.cycles} and diverges for {count.diverges}.{undecided}"
     )
-    if trapped := (stable & ~settles).sum():
-        agreement += (
-            f" In {counted(trapped, 'cell')} the equilibrium is stable but the run does not reach it from "
-            f"the even start; begun close to it, {decided.settles_from_nearby.sum()} of those settle in "
-            "time. The linearization speaks only of small disturbances."
+
+
+def _on_prediction(decided: pd.DataFrame) -> str:
+    stable = decided.radius < _STABLE
+    converges = decided.fate == "settles"
+    finding = (
+        f"The linearization correctly predicts whether the run converges in {(stable == converges).sum()} of "
+        f"the {len(decided)} decided cells."
+    )
+    if trapped := (stable & ~converges).sum():
+        finding += (
+            f" In {counted(trapped, 'cell')} the equilibrium is stable, but the run does not reach it from "
+            f"the even start. In {decided.settles_from_nearby.sum()} of them, a run that starts close to the "
+            "equilibrium does converge in the rounds allowed. The linearization describes only runs that are "
+            "close to the equilibrium."
         )
-    if lucky := (settles & ~stable).sum():
-        agreement += f" In {counted(lucky, 'cell')} the run settles although the linearization is unstable."
-    findings.append(agreement)
-    for row in tables["linear_schemes"].itertuples():
-        ending = (
-            f"settles in {row.rounds} rounds"
-            if row.verdict == "converged"
-            else f"is {row.verdict} after {row.rounds:,} rounds, "
-            f"with a residual of up to {row.late_residual:.2g}"
-        )
-        findings.append(
-            f"Under linear costs (two-linear-carriers), with {figures.LABELS[row.scheme].lower()} "
-            f"the spectral radius is {row.radius:.3f}, and the run {ending}."
-        )
-    return findings
+    if lucky := (converges & ~stable).sum():
+        finding += f" In {counted(lucky, 'cell')} the run converges although the equilibrium is not stable."
+    return finding
+
+
+def _on_linear_costs(row: Any) -> str:
+    ending = (
+        f"converges in {row.rounds} rounds"
+        if row.verdict == "converged"
+        else f"is {row.verdict} after {row.rounds:,} rounds, with a residual of up to {row.late_residual:.2g}"
+    )
+    return (
+        f"Under linear costs (two-linear-carriers) with {figures.LABELS[row.scheme].lower()}, the spectral "
+        f"radius is {row.radius:.3f}. The run {ending}."
+    )
+
+
+def define(settings: Settings) -> dict[str, str]:
+    market = settings.scenario if isinstance(settings.scenario, str) else "your own market"
+    return {
+        "Tatonnement": terms.TATONNEMENT,
+        "Anticipating carriers": terms.ANTICIPATING,
+        "Timing": "With simultaneous moves, organizations and carriers move at the same time. With "
+        "alternating moves, the carriers see the new bookings before they move.",
+        "Map": f"It has {settings.cells} × {settings.cells} cells for each timing. A cell is a pair of "
+        "steps: how far organizations move their freight in a round, and how far carriers move their prices. "
+        f"Each cell is one run on {market}, from the even start, of at most {settings.rounds:,} rounds.",
+        "Even start": terms.EVEN_START,
+        "Shadow price": terms.SHADOW_PRICE,
+        "Residual": terms.RESIDUAL,
+        "Distance": terms.DISTANCE,
+        "Converges": 'The residual reaches 1e-6. In map.csv, this fate is written as "settles".',
+        "Cycles": "The swings have stopped shrinking, but the run stays nearer to the equilibrium than it "
+        "began. The swings need not repeat exactly. They have stopped shrinking if the largest distance in "
+        f"the last third of the run (at least {2 * _WINDOW} rounds) is more than {_SHRINKING:.0%} of the "
+        "largest in the same number of rounds before. In a stable cell, the run first plays all its rounds.",
+        "Diverges": "The swings have stopped shrinking, and they take the run farther from the equilibrium "
+        "than it began. They do not grow forever, because flows are limited and a carrier whose price is too "
+        "high loses its load.",
+        "Undecided": "The swings are still shrinking when the rounds run out.",
+        "Spectral radius": terms.SPECTRAL_RADIUS,
+        "Boundary": "The steps at which the spectral radius is 1. It is worked out at the equilibrium, with "
+        "the sensitivities that the agents have there. A cell is stable if its radius is below 1. This says "
+        "only what happens close to the equilibrium.",
+        "From nearby": "If the run of a stable cell cycles or diverges, it is tried again from a residual of "
+        "1e-4. It must then reach 1e-8.",
+        "two-linear-carriers": f"{LINEAR_DEFINITION} It is played at the default steps, whichever scenario "
+        "the map uses.",
+        "Your own market": terms.own_market(
+            _MOST_LANES,
+            "The default agents must converge in it, and the even start must not be an equilibrium.",
+            terms.NEEDS_DISTANCES,
+            terms.NO_RATIONING,
+            terms.MORE_ROUNDS,
+        ),
+    }
 
 
 STUDY = Study(
     name="stability",
-    question="For which steps does plain tatonnement settle, and what cures its cycle under linear costs?",
-    definitions={
-        "Steps": "The organizations' step and the carriers' price step, as in relief simulate. Each cell is "
-        "one run on the scenario (by default ebola-2) from an even split and zero shadow prices.",
-        "Distance": distance.DEFINITION,
-        "Settles": "The residual reaches 1e-6.",
-        "Cycles": "The swings have stopped shrinking: the largest distance in the last third of the run (at "
-        f"least {2 * _WINDOW} rounds) is over {_SHRINKING:.0%} of that in the stretch before. The run stays "
-        "nearer to the equilibrium than it began, and need not be periodic. Where the equilibrium is "
-        "stable, it is given all its rounds first.",
-        "Diverges": "The same, but its swings take it farther away than it began. They stay finite, because "
-        "flows are bounded and a carrier that prices itself out loses its load.",
-        "Undecided": "The swings are still shrinking when the rounds run out.",
-        "From nearby": "Where a stable cell does not settle, it is tried again from a residual of 1e-4, and "
-        "must reach 1e-8.",
-        "Boundary": "Where the spectral radius of one round, linearized at the equilibrium with the "
-        "sensitivities that hold there, equals 1.",
-        "Linear market": LINEAR_DEFINITION
-        + " The steps are the defaults. It is the same for every scenario.",
-    },
+    question="For which steps does plain tatonnement converge, and what stops its cycle under linear costs?",
+    define=define,
     settings=Settings,
     quick={"cells": 4, "rounds": 400, "linear_rounds": 200},
     measure=measure,
@@ -250,8 +289,8 @@ STUDY = Study(
     plots={
         "map": Plot(
             figures.fates,
-            "The fate of plain tatonnement on the scenario. Each cell is a simulation; the line comes from "
-            "the linearization alone.",
+            "How plain tatonnement ends for each pair of steps. Each cell is one run. The line is the "
+            "boundary that the linearization predicts, without using those runs.",
         ),
         "linear-cycle": Plot(
             figures.linear_cycle,

@@ -39,9 +39,31 @@ def seeds_from(seed: int, count: int) -> list[int]:
 
 
 class StudySettings(BaseModel):
-    """The numbers that a study can be run with. A misspelt name is refused."""
+    """The numbers that a study can be run with. A misspelt name is refused.
 
-    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+    The docstring under each field is shown to users, in findings.md and in the report.
+    """
+
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, use_attribute_docstrings=True)
+
+
+class Setting(NamedTuple):
+    """One setting as a reader sees it: its value in a run, its default and its meaning."""
+
+    name: str
+    value: str
+    default: str
+    meaning: str
+
+
+def _in_words(value: Any) -> str:
+    if value is None:
+        return "not set"
+    if isinstance(value, dict):
+        return "your own market"
+    if isinstance(value, tuple):
+        return f"[{', '.join(map(_in_words, value))}]"
+    return f"{value:.12g}" if isinstance(value, float) else str(value)
 
 
 class Plot(NamedTuple):
@@ -53,12 +75,13 @@ class Plot(NamedTuple):
 class Study:
     """`measure` turns settings into tables. Findings and figures are made from those tables.
 
+    `define` turns the same settings into definitions, so that their numbers are those of the run.
     `quick` holds the settings for a rough run, and `summary` names the table that the report shows.
     """
 
     name: str
     question: str
-    definitions: Mapping[str, str]
+    define: Callable[[Any], dict[str, str]]
     settings: type[StudySettings]
     quick: Mapping[str, Any]
     measure: Callable[[Any], Tables]
@@ -69,7 +92,11 @@ class Study:
 
 @dataclass(frozen=True, eq=False)
 class StudyResult:
-    """One run of a study: its settings, its tidy tables and the findings computed from them."""
+    """The result of one run of a study.
+
+    `tables` holds a pandas DataFrame for each CSV file, and `findings` holds the sentences that are computed
+    from those tables. `settings` holds the values that repeat the run.
+    """
 
     name: str
     settings: Mapping[str, Any]
@@ -78,11 +105,20 @@ class StudyResult:
     _study: Study = field(repr=False)
 
     @property
+    def definitions(self) -> dict[str, str]:
+        """The study's terms and assumptions, each with its explanation."""
+        return self._study.define(self._study.settings(**self.settings))
+
+    @property
     def figure_names(self) -> tuple[str, ...]:
+        """The names that `figure` accepts."""
         return tuple(self._study.plots)
 
     def figure(self, name: str | None = None) -> Figure:
-        """A new Matplotlib figure: the one named, or the study's first."""
+        """Draw one of the study's figures with Matplotlib.
+
+        If you give no name, it draws the first one.
+        """
         names = self.figure_names
         plot = self._study.plots[names[0 if name is None else position("figure", name, names)]]
         with styled():
@@ -91,7 +127,11 @@ class StudyResult:
         return figure
 
     def write(self, folder: Location) -> None:
-        """Write the CSV files, the figures, settings.json and findings.md: all of them or none."""
+        """Write the study's files into a folder.
+
+        They are the CSV files, the figures, settings.json and findings.md. If one of them cannot be written,
+        the folder stays as it was.
+        """
         folder = as_path(folder)
         protect_scenario_folder(folder, [f"{name}.csv" for name in self.tables])
         with atomic_folder(folder) as staging:
@@ -127,14 +167,31 @@ class StudyResult:
             "versions": {"relief-market": __version__} | {package: version(package) for package in _PACKAGES},
         }
 
+    def _explained_settings(self) -> list[Setting]:
+        used = self._study.settings(**self.settings)
+        return [
+            Setting(
+                name,
+                _in_words(getattr(used, name)),
+                _in_words(declared.default),
+                " ".join((declared.description or "").split()),
+            )
+            for name, declared in self._study.settings.model_fields.items()
+        ]
+
     def _markdown(self) -> str:
         study = self._study
         sections = {
             "Findings": self.findings,
-            "Definitions": [f"**{term}.** {meaning}" for term, meaning in study.definitions.items()],
+            "Definitions": [f"**{term}.** {meaning}" for term, meaning in self.definitions.items()],
             "Figures": [f"`{name}`: {plot.caption}" for name, plot in study.plots.items()],
+            "Settings": [
+                f"`{each.name}`: {each.meaning} In this run: {each.value}. Default: {each.default}."
+                for each in self._explained_settings()
+            ],
         }
         lines = [f"# {self.name}", "", study.question]
         for heading, items in sections.items():
-            lines += ["", f"## {heading}", "", *(f"- {item}" for item in items)]
+            if items:
+                lines += ["", f"## {heading}", "", *(f"- {item}" for item in items)]
         return "\n".join(lines) + "\n"

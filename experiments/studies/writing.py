@@ -28,11 +28,15 @@ def write_studies(
     scenario: Market | Location | None = None,
     notify: Callable[[str], None] | None = None,
 ) -> dict[str, StudyResult]:
-    """Write each study into `folder`/NAME and, if there are several, all of them into report.html.
+    """Run studies and write their files, as `relief experiment` does.
 
-    `seed` goes to the studies that draw random numbers. `progress` is called as each one is written.
-    With a `scenario`, a study that cannot use it is skipped and `notify` is told why, unless none can.
-    The results do not depend on `workers`; with more than one, a script must call this under
+    Each study is written into `folder`/NAME. Several studies are also gathered in `folder`/report.html.
+    `seed` goes to the studies that draw random numbers. `progress` is called after each study is written.
+
+    A study that cannot use the `scenario` is skipped, and `notify` is called with the reason. If no study can
+    use it, an `InputError` is raised.
+
+    The results do not depend on `workers`. With more than one worker, a script must call this function under
     `if __name__ == "__main__":`.
     """
     folder = as_path(folder)

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
+from equilibrium.toolkit import counted
 from experiments.figures.notebook import NotebookFigure
 from experiments.figures.style import plain
 from experiments.showing.palette import BLUE, RED
@@ -13,10 +14,12 @@ from experiments.studies.study import Tables
 
 ARRIVALS = {"default": "rounds_to_1e-6", "adaptive": "adaptive_rounds_to_1e-6"}
 _FLOOR = 1e-7
+_FEWEST_FOR_A_MIDDLE = 5
+"""With fewer starts, a band for the middle 80% of them would mean nothing."""
 
 
 def distance(tables: Tables) -> Figure:
-    return _bands(tables, "distance", "Distance to the equilibria", BLUE)
+    return _bands(tables, "distance", "Distance to equilibrium", BLUE)
 
 
 def residual(tables: Tables) -> Figure:
@@ -30,13 +33,18 @@ def _bands(tables: Tables, measure: str, label: str, colour: str) -> Figure:
     for index, (axes, rates) in enumerate(zip(grid, tables["rates"].itertuples(), strict=True)):
         own = bands[(bands.group == rates.group) & (bands.measure == measure)]
         shade: dict[str, Any] = {"color": colour, "linewidth": 0}
-        handles = [
-            *axes.plot(own["round"], own["median"], color=colour, linewidth=1.4, label="Median"),
-            axes.fill_between(own["round"], own.p10, own.p90, alpha=0.28, label="Middle 80%", **shade),
-            axes.fill_between(
-                own["round"], own.least, own.greatest, alpha=0.13, label=f"All {rates.starts} starts", **shade
-            ),
-        ]
+        handles: list[Any] = axes.plot(
+            own["round"], own["median"], color=colour, linewidth=1.4, label="Median"
+        )
+        if rates.starts >= _FEWEST_FOR_A_MIDDLE:
+            middle = axes.fill_between(
+                own["round"], own.p10, own.p90, alpha=0.28, label="Middle 80%", **shade
+            )
+            handles.append(middle)
+        starts = f"Range of {counted(rates.starts, 'start')}"
+        handles.append(
+            axes.fill_between(own["round"], own.least, own.greatest, alpha=0.13, label=starts, **shade)
+        )
         axes.set(yscale="log", ylim=(_FLOOR, 10), xlim=(0, own["round"][own.greatest > _FLOOR].max() + 1))
         axes.locator_params("x", nbins=5)
         plain_ticks(axes.xaxis)
@@ -61,7 +69,7 @@ def arrivals(tables: Tables) -> Figure:
         for row in summary[summary.rule == rule].itertuples():
             text = f"{row.median_rounds:,.0f}" if np.isfinite(row.median_rounds) else ""
             if row.arrived < row.starts:
-                text += f" ({row.arrived} of {row.starts} arrive)"
+                text += f" ({row.arrived} of {row.starts} reached it)"
             place = (1.01, groups.index(row.group) + offset)
             axes.text(*place, text, transform=axes.get_yaxis_transform(), va="center", size=9)
     axes.text(1.01, 1, "Median", transform=axes.transAxes, va="bottom", size=9, weight="bold")
@@ -91,6 +99,6 @@ def rates(tables: Tables) -> Figure:
     for axis in (axes.xaxis, axes.yaxis):
         plain_ticks(axis, [3, 10, 30, 100, 300, 1_000, 3_000])
     axes.set(xlim=ends, ylim=ends)
-    axes.set_title("Rounds to cut the distance tenfold", size=10.5)
+    axes.set_title("Rounds to divide the distance by 10", size=10.5)
     axes.legend(loc="lower right")
     return figure

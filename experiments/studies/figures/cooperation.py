@@ -35,7 +35,7 @@ def sweeps(tables: Tables) -> Figure:
         color=SKY,
         alpha=0.35,
         linewidth=0,
-        label="Rent, assumed unpaid",
+        label="Scarcity rent, assumed not paid",
     )
     savings.set(
         xlabel="Spare capacity (% of demand)",
@@ -43,7 +43,7 @@ def sweeps(tables: Tables) -> Figure:
         xlim=(0, spare.max()),
     )
     savings.set_ylim(0, 1.3 * savings.get_ylim()[1])
-    savings.legend(loc="upper left", ncols=2)
+    savings.legend(loc="upper left", ncols=2, columnspacing=1)
     title(savings, 0, "The coalition's saving in ebola-3")
 
     table = tables["by_congestion"]
@@ -52,5 +52,5 @@ def sweeps(tables: Tables) -> Figure:
         losses.plot(1e4 * table.congestion, excess, label=regime.capitalize(), clip_on=False, **series(index))
     losses.set(xlabel="Congestion at the shared hub ($10^{-4}$)", ylabel="% above the system optimum", ylim=0)
     losses.legend(loc="upper left")
-    title(losses, 1, "System cost with a cross effect")
+    title(losses, 1, "System cost in shared-hub")
     return figure

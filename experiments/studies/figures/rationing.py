@@ -32,7 +32,7 @@ def losses(tables: Tables) -> Figure:
     _draw_paths(over_time, tables["shock_paths"].query("ration == 'pro-rata'"))
     _draw_speeds(by_speed, tables["losses"].query("ration == 'pro-rata'"))
     _draw_losers(whose, tables["shock_organizations"].query("price_step == 1"))
-    for index, heading in enumerate(("Over time, pro rata", "By the speed of prices", "By ration rule")):
+    for index, heading in enumerate(("Over time, pro rata", "By price step", "By ration rule")):
         title(figure.axes[index], index, heading)
         if figure.axes[index].get_legend_handles_labels()[0]:
             figure.axes[index].legend()
@@ -55,7 +55,7 @@ def _draw_paths(axes: Axes, paths: pd.DataFrame) -> None:
 
 def _draw_speeds(axes: Axes, table: pd.DataFrame) -> None:
     speeds = table[table.agents == "default"]
-    axes.set(xscale="log", xlabel="Price step", ylabel="In all the rounds")
+    axes.set(xscale="log", xlabel="Price step", ylabel="Total over all the rounds")
     axes.plot(speeds.price_step, speeds.bumped, color=GREY, marker="s", label="Bumped")
     axes.plot(speeds.price_step, speeds.lost, color=BLACK, marker="o", markersize=4, label="Aid lost")
     axes.axhline(0, color="black", linewidth=0.8)

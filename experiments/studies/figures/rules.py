@@ -51,19 +51,19 @@ def _cell(axes: Axes, x: int, y: int, runs: pd.DataFrame, shade: LogNorm) -> Non
         colour = (0.99, 0.92, 0.78, 1.0)
         ink = "black"
         size = 8.5
-        text = f"{runs.converged.sum()} of {len(runs)} settle\n{runs.verdict[~runs.converged].mode()[0]}"
+        text = f"{runs.converged.sum()} of {len(runs)} converge\n{runs.verdict[~runs.converged].mode()[0]}"
     axes.add_patch(Rectangle((x - 0.5, y - 0.5), 1, 1, facecolor=colour, edgecolor="white", linewidth=2))
     axes.text(x, y, text, ha="center", va="center", color=ink, size=size)
 
 
 def frictions(tables: Tables) -> Figure:
-    figure, (noisy, stale) = panels(1, 2, 4.3)
+    figure, (noisy, delayed) = panels(1, 2, 4.3)
     runs = tables["runs"]
     market = runs.market.iloc[0]
     runs = runs[runs.market == market].query(USUAL)
     for index, ((rule, pace), own) in enumerate(runs.groupby(["rule", "pace"], sort=False)):
         label = rule if pace == 1 else f"{rule}, pace {pace:g}"
-        for axes, column, chosen in ((noisy, "noise", own.noise > 0), (stale, "delay", own.noise == 0)):
+        for axes, column, chosen in ((noisy, "noise", own.noise > 0), (delayed, "delay", own.noise == 0)):
             spread = (
                 own[chosen]
                 .groupby(column)
@@ -78,27 +78,27 @@ def frictions(tables: Tables) -> Figure:
     noisy.set(
         xscale="log",
         yscale="log",
-        xlabel="Noise in perceived costs",
-        ylabel="Late distance to the equilibria",
+        xlabel="Noise in the costs that organizations see",
+        ylabel="Late distance to equilibrium",
     )
-    stale.set(yscale="log", xlabel="Age of the prices seen (rounds)", xticks=runs.delay.unique())
+    delayed.set(yscale="log", xlabel="Delay of the prices seen (rounds)", xticks=runs.delay.unique())
     if runs.late_distance.max() > RUNAWAY:
-        stale.set_ylim(_TOLERANCE / 10, RUNAWAY)
+        delayed.set_ylim(_TOLERANCE / 10, RUNAWAY)
     plain_ticks(noisy.xaxis)
-    lines = list(stale.lines)
+    lines = list(delayed.lines)
     if runs.converged.any():
-        settled = 2 * runs.late_distance[runs.converged].max()
-        stale.axhline(settled, **GUIDE)
-        stale.text(
+        converged = 2 * runs.late_distance[runs.converged].max()
+        delayed.axhline(converged, **GUIDE)
+        delayed.text(
             0.99,
-            settled / 1.3,
-            "settled",
-            transform=stale.get_yaxis_transform(),
+            converged / 1.3,
+            "converged",
+            transform=delayed.get_yaxis_transform(),
             ha="right",
             va="top",
             size=9,
         )
     title(noisy, 0, f"Noise, {plain(market, 30)}")
-    title(stale, 1, f"Stale prices, {plain(market, 30)}")
+    title(delayed, 1, f"Delay, {plain(market, 30)}")
     legend_below(figure, lines)
     return figure

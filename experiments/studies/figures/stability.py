@@ -45,9 +45,9 @@ def fates(tables: Tables) -> Figure:
         axes.set(xscale="log", yscale="log", xlabel="Organizations' step")
         axes.set(xlim=_edges(codes.columns)[[0, -1]], ylim=_edges(codes.index)[[0, -1]])
         line = boundaries[boundaries.timing == timing]
-        (boundary,) = axes.plot(line.step, line.price_step, "k", linewidth=2, label="Linearized boundary")
+        (boundary,) = axes.plot(line.step, line.price_step, "k", linewidth=2, label="Predicted boundary")
         nearby = own[own.settles_from_nearby.fillna(False).astype(bool)]
-        (dots,) = axes.plot(nearby.step, nearby.price_step, "k.", markersize=4, label="Settles from nearby")
+        (dots,) = axes.plot(nearby.step, nearby.price_step, "k.", markersize=4, label="Converges from nearby")
         (star,) = axes.plot(
             ProjectedGradient().step,
             Tatonnement().step,
@@ -63,7 +63,7 @@ def fates(tables: Tables) -> Figure:
         title(axes, index, LABELS[timing])
     grid[0].set_ylabel("Carriers' price step")
     patches = [
-        Patch(color=colour, label=fate.capitalize())
+        Patch(color=colour, label="Converges" if fate == "settles" else fate.capitalize())
         for fate, colour in _FATES.items()
         if fate in set(cells.fate)
     ]

@@ -7,7 +7,7 @@ import pandas as pd
 
 from abm import ReliefModel, Run, simulate
 from equilibrium import Market, Outcome
-from equilibrium.toolkit import Array, amount, joined, sums
+from equilibrium.toolkit import Array, amount, counted, joined, sums
 from experiments.studies.rationing.settings import Settings
 
 COORDINATOR = "coordinator"
@@ -86,9 +86,9 @@ def about(values: Any, scale: float) -> str:
 def count_of_rest(runs: pd.DataFrame, labels: pd.Series) -> str:
     """How many runs came to rest. `labels` names each run, so that the others can be listed."""
     if runs.at_rest.all():
-        return f"Runs that came to rest: all {len(runs)}."
+        return f"Every run came to rest ({len(runs)} of {len(runs)})."
     others = (labels + " (" + runs.verdict + ")")[~runs.at_rest]
     return (
-        f"Runs that came to rest: {runs.at_rest.sum()} of {len(runs)}. "
+        f"Of {counted(len(runs), 'run')}, {runs.at_rest.sum()} came to rest. "
         f"The others are left out: {joined(others.unique(), most=5)}."
     )

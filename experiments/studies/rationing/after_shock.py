@@ -146,9 +146,10 @@ def conclude(tables: Tables) -> list[str]:
     steps = runs.price_step.map(lambda step: "" if pd.isna(step) else f" at a price step of {step:g}")
     losses = tables["losses"].query("at_rest > 0")
     findings = [
-        f"In the shock, {shock.carrier} can carry only {amount(shock.capacity_after)} of its "
-        f"{amount(shock.load_before)}. The old equilibrium delivers {about(shock.delivered_before, need)} "
-        f"a round, and the new one {about(shock.delivered_after, need)}. "
+        f"Before the shock, the load of {shock.carrier} is {amount(shock.load_before)}. After it, the "
+        f"capacity is only {amount(shock.capacity_after)}. The old equilibrium delivers "
+        f"{about(shock.delivered_before, need)} a round, and the new one "
+        f"{about(shock.delivered_after, need)}. "
         + count_of_rest(runs, runs.agents + " agents" + steps + " under " + runs.ration),
         _by_agents(losses, need),
         _by_speed(losses, need),
@@ -168,8 +169,8 @@ def _by_agents(losses: pd.DataFrame, need: float) -> str:
         sentences.append("A loss below 0 means that more arrived than the new equilibrium would deliver.")
     if ((usual.bumped - usual.lost).abs() > NEGLIGIBLE * need).any():
         sentences.append(
-            "Aid lost is not the freight bumped, because until then organizations book more or less than "
-            "they do at the equilibrium."
+            "The aid lost differs from the freight bumped. That is because, on the way, organizations do not "
+            "book the same amounts as at the equilibrium."
         )
     return " ".join(sentences)
 
@@ -178,15 +179,17 @@ def _by_speed(losses: pd.DataFrame, need: float) -> str:
     speeds = losses[(losses.agents == "default") & (losses.ration == _USUAL_RATION)]
     if len(speeds) < 2:
         return ""
-    each = (f"{about(row.lost, need)} at a step of {row.price_step:g}" for row in speeds.itertuples())
-    return f"By the speed of prices, the default agents lose {joined(each)}."
+    each = (f"{about(row.lost, need)} at a price step of {row.price_step:g}" for row in speeds.itertuples())
+    return f"Under {_USUAL_RATION}, the default agents lose {joined(each)}."
 
 
 def _by_ration(losses: pd.DataFrame, organizations: pd.DataFrame, need: float) -> str:
     usual = losses[losses.price_step == _USUAL_STEP]
     if usual.empty:
         return ""
-    sentences = [f"Across the ration rules, the default agents lose {about(usual.lost, need)} in all."]
+    sentences = [
+        f"Under the different ration rules, the default agents' total loss is {about(usual.lost, need)}."
+    ]
     own = organizations[organizations.price_step == _USUAL_STEP]
     lost = own.pivot_table("lost", "organization", "ration", sort=False)
     moved = lost.max(axis=1) - lost.min(axis=1)

@@ -21,7 +21,7 @@ import pandas as pd
 
 from abm.toolkit import RATION_RULES
 from equilibrium import Competition, InputError, Market, compete
-from equilibrium.toolkit import Array, Mask, NotClearedError, amount, joined
+from equilibrium.toolkit import Array, Mask, NotClearedError, amount, counted, joined
 from experiments.studies.rationing.accounts import (
     COORDINATOR,
     NEGLIGIBLE,
@@ -36,11 +36,11 @@ from experiments.studies.rationing.subject import Subject, solved
 from experiments.studies.scenario import NotApplicableError
 from experiments.studies.study import Tables
 
-TOPIC = "a cap against market power"
+TOPIC = "the effect of a cap on market power"
 TABLES = ("players", "power")
 
-_MOST_PLAYERS = 4
-_MOST_LANES = 100
+MOST_PLAYERS = 4
+MOST_LANES = 100
 _ROUNDING = 1e-6
 
 
@@ -52,11 +52,12 @@ def measure(subject: Subject, settings: Settings) -> Tables:
     free = _game(market, is_player, no_cap)
     if free.indispensable:
         raise NotApplicableError(
-            f"The minimums cannot be met without {joined(free.indispensable)}, so no markup is too high."
+            f"The minimums cannot be met without {joined(free.indispensable)}, so there is no limit to "
+            "the markups."
         )
     scarcity = free.competitive.surcharges[is_player]
-    dearest = free.nash if free.nash.found else free.cartel
-    highest = dearest.surcharges[is_player & (dearest.loads > 0)].max(initial=0.0)
+    strongest = free.nash if free.nash.found else free.cartel
+    highest = strongest.surcharges[is_player & (strongest.loads > 0)].max(initial=0.0)
     if highest <= _ROUNDING * no_cap:
         raise NotApplicableError("Even with no cap, the carriers add nothing to their costs.")
 
@@ -77,10 +78,11 @@ def _players(market: Market) -> Mask:
     is_open = market.capacity > 0
     is_limited = is_open & np.isfinite(market.capacity)
     is_player = is_limited if is_limited.any() else is_open
-    if is_player.sum() > _MOST_PLAYERS or market.lane_count > _MOST_LANES:
+    if is_player.sum() > MOST_PLAYERS or market.lane_count > MOST_LANES:
         raise NotApplicableError(
-            f"A game is solved at every cap, so it may have {_MOST_PLAYERS} players and {_MOST_LANES} open "
-            f"lanes. This one has {is_player.sum()} and {market.lane_count}. Try relief compete --player."
+            f"The study solves a game at every cap, so it allows at most {MOST_PLAYERS} players and "
+            f"{MOST_LANES} open lanes. This market has {counted(is_player.sum(), 'player')} and "
+            f"{counted(market.lane_count, 'open lane')}. Try relief compete --player."
         )
     return is_player
 
@@ -172,7 +174,7 @@ def _without_shortage(found: pd.DataFrame, need: float) -> str:
         cheaper = clear[clear.payments < free.payments - NEGLIGIBLE * free.total_cost]
         if not cheaper.empty:
             finding += (
-                f" A cap of {about(cheaper.cap, 0)} causes none, and lowers payments from "
+                f" A cap of {about(cheaper.cap, 0)} causes no shortage, and lowers payments from "
                 f"{amount(free.payments)} to as little as {about(cheaper.payments.min(), free.total_cost)}."
             )
         return finding
@@ -180,8 +182,8 @@ def _without_shortage(found: pd.DataFrame, need: float) -> str:
     is_competitive = abs(best.system_cost - competitive.system_cost) <= NEGLIGIBLE * competitive.system_cost
     return (
         f"Of the caps tried, {joined(map(amount, helpful.cap[::-1]))} raised the aid delivered with no "
-        f"shortage. The best, {amount(best.cap)}, delivers {about(best.delivered, need)}"
-        + (", and removes all the waste that the markups caused." if is_competitive else ".")
+        f"shortage. The best cap is {amount(best.cap)}, where {about(best.delivered, need)} is delivered."
+        + (" The system cost is then the same as under competition." if is_competitive else "")
     )
 
 
@@ -210,13 +212,14 @@ def _harm(rested: pd.DataFrame, other: pd.Series, name: str, need: float) -> str
 
     def where(is_worse: pd.Series) -> str:
         if not is_worse.any():
-            return "no rationed run"
+            return f"none of the {len(rested)} rationed runs"
         caps = about(rested.cap[is_worse], 0)
         return f"{is_worse.sum()} of the {len(rested)} rationed runs (cap {caps})"
 
     less_aid = where(rested.delivered < other.delivered - NEGLIGIBLE * need)
     more_cost = where(rested.system_cost > other.system_cost * (1 + NEGLIGIBLE))
     return (
-        f"Compared with {name}, which has a system cost of {amount(other.system_cost)}, less aid arrives in "
-        f"{less_aid}, and the system cost is higher in {more_cost}."
+        f"With {name}, {about(other.delivered, need)} is delivered at a system cost of "
+        f"{amount(other.system_cost)}. Less aid than that arrives in {less_aid}. The system cost is higher "
+        f"in {more_cost}."
     )

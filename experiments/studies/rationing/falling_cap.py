@@ -25,7 +25,7 @@ from experiments.studies.rationing.subject import Subject, solved
 from experiments.studies.scenario import NotApplicableError
 from experiments.studies.study import Tables
 
-TOPIC = "a falling cap"
+TOPIC = "the effect of a falling cap"
 TABLES = ("capped_limits", "caps", "cap_organizations")
 
 _SAME_BOOKINGS = 1e-3
@@ -109,10 +109,11 @@ def conclude(tables: Tables) -> list[str]:
     ideal = caps.query("allocation == @COORDINATOR and caps == 'falling'")
     free, lowest = ideal.iloc[0], ideal.iloc[-1]
     money = free.total_cost
-    prices = (f"{row.limit} ({amount(row.shadow_price)})" for row in limits.itertuples())
+    prices = (f"{row.limit} (shadow price {amount(row.shadow_price)})" for row in limits.itertuples())
     findings = [
-        f"The cap falls from the shadow price to 0 on {joined(prices, most=4)}. Under the ideal coordinator "
-        f"it only moves money. Payments go from {about(free.payments, money)} to "
+        f"Now a price cap falls from the shadow price to 0, for {joined(prices, most=4)}. Under the ideal "
+        f"coordinator, the cap changes only who gets the money. Payments go from "
+        f"{about(free.payments, money)} to "
         f"{about(lowest.payments, money)}, and profits from {about(free.profits, money)} to "
         f"{about(lowest.profits, money)}. The aid delivered stays at {about(ideal.delivered, need)}, and "
         f"the system cost at {about(ideal.system_cost, money)}."
@@ -136,10 +137,10 @@ def _under(ration: str, runs: pd.DataFrame, free: pd.Series, organizations: pd.D
     money = free.total_cost
     cap = f"{percent(share)} of the shadow price" if share else "0"
     finding = (
-        f"Under {ration}, a cap of {cap} delivers {about(end.delivered, need)} and bumps "
-        f"{about(end.bumped, need)}. Payments are {about(end.payments, money)}, profits "
-        f"{about(end.profits, money)} and the system cost {about(end.system_cost, money)}. With their "
-        f"penalties, the organizations bear {about(end.total_cost, money)}, against "
+        f"Under {ration} with a cap of {cap}, {about(end.delivered, need)} is delivered and "
+        f"{about(end.bumped, need)} is bumped. Payments are {about(end.payments, money)}, profits "
+        f"{about(end.profits, money)} and the system cost {about(end.system_cost, money)}. The "
+        f"organizations' total cost, with their penalties, is {about(end.total_cost, money)}, against "
         f"{about(free.total_cost, money)} with no cap."
     )
     worst = runs.loc[runs.delivered.idxmin()]
@@ -155,18 +156,22 @@ def _under(ration: str, runs: pd.DataFrame, free: pd.Series, organizations: pd.D
         if abs(moved[who]) > 10 * NEGLIGIBLE:
             finding += (
                 f" {who} gets {percent(met[ration][who])} of its need, "
-                f"in place of {percent(met[COORDINATOR][who])}."
+                f"against {percent(met[COORDINATOR][who])} under the coordinator."
             )
     return finding
 
 
 def _rest_points(runs: pd.DataFrame, need: float) -> str:
-    caps = runs.cap_share.map(lambda share: "the own caps" if pd.isna(share) else percent(share))
-    count = count_of_rest(runs, runs.allocation + " at " + caps)
+    caps = runs.cap_share.map(
+        lambda share: "the scenario's own caps" if pd.isna(share) else f"a cap of {percent(share)}"
+    )
+    count = "The ration rules were played at every cap. " + count_of_rest(
+        runs, runs.allocation + " at " + caps
+    )
     cases = runs[runs.at_rest].groupby(["caps", "cap_share", "allocation"], dropna=False)
     compared = (cases.size() > 1).sum()
     if not compared:
-        return f"{count} No cap has runs from two starts to compare, so there may be other rest points."
+        return f"{count} No two starts could be compared, so there may be other rest points."
     has_several = cases.rest_point.max() > 1
     if not has_several.any():
         return f"{count} Different starts led to the same bookings, though other rest points may exist."

@@ -47,18 +47,18 @@ def solved(market: Market) -> Solution:
 
 
 def _high_penalty(market: Market) -> float:
-    """Twice the dearest option in use or penalty stated, so that the equilibrium stays as it is."""
+    """Twice the highest cost in use or penalty stated, so that the equilibrium stays as it is."""
     solution = solved(market)
     problem = market.problem
     costs = problem.costs.marginal(solution.quantities) + problem.limits.charges(solution.all_prices)
-    dearest = costs[(solution.quantities > 0) | ~market.options.is_lane].max(initial=0.0)
-    return 2 * float(dearest) or 1.0
+    highest = costs[(solution.quantities > 0) | ~market.options.is_lane].max(initial=0.0)
+    return 2 * float(highest) or 1.0
 
 
 def conclude(tables: Tables) -> list[str]:
     market = tables["market"].iloc[0]
     name = f"The made-up market {market.market}" if market.is_made_up else f"The market {market.market}"
-    sentences = [f"{name} needs {amount(market.need)} in each round."]
+    sentences = [f"{name} has a total need of {amount(market.need)} in each round."]
     if market.demands_without_penalty:
         sentences.append(
             f"It has {counted(market.demands_without_penalty, 'demand')} with no penalty, so the study "
@@ -66,5 +66,5 @@ def conclude(tables: Tables) -> list[str]:
             "number. To choose your own, give the scenario an unmet_penalty."
         )
     if market.own_caps:
-        sentences.append("Its own price caps are lifted, except where a finding names them.")
+        sentences.append("Its own price caps are removed, except where a finding names them.")
     return [" ".join(sentences)]

@@ -5,8 +5,14 @@ from html import escape
 
 import pandas as pd
 import pytest
+from matplotlib.text import Text
 
 from experiments.studies import run_study
+
+
+def settled_in(texts):
+    """The texts that say "settled". A quoted value or a column name is not counted."""
+    return [text for text in texts if re.search(r'(?<!")\b(un)?settl(e|es|ed|ing)\b', text, re.IGNORECASE)]
 
 
 @pytest.fixture
@@ -18,11 +24,16 @@ def run_and_write(tmp_path):
         folder = tmp_path / name
         # Saving a figure costs more than most studies' runs, so test_command.py alone does it.
         replace(result, _study=replace(result._study, plots={})).write(folder)
+        texts = [result._study.question, *result.findings, *result.definitions, *result.definitions.values()]
+        texts += [plot.caption for plot in result._study.plots.values()]
         for figure in map(result.figure, result.figure_names):
             figure.set_layout_engine("none")
             figure.draw_without_rendering()
             assert all(axes.has_data() for axes in figure.axes)
             assert hasattr(figure, "_repr_png_")
+            texts += [text.get_text() for text in figure.findobj(Text)]
+        if name != "market-power":
+            assert settled_in(texts) == [], "only carriers who choose markups settle"
         for table_name, table in result.tables.items():
             written = pd.read_csv(folder / f"{table_name}.csv")
             assert list(written) == list(table)
@@ -36,6 +47,10 @@ def run_and_write(tmp_path):
         for finding in result.findings:
             assert finding in text
             assert not re.search(r"\b(nan|inf|None)\b", finding)
+        for meaning in result.definitions.values():
+            assert meaning in text
+        for setting, declared in result._study.settings.model_fields.items():
+            assert f"- `{setting}`: {' '.join(declared.description.split())} In this run: " in text
         shown = result._repr_html_()
         assert escape(result.findings[0][:100]) in shown
         assert "<table" in shown

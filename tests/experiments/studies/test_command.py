@@ -45,6 +45,8 @@ def test_all_runs_in_processes_and_writes_one_self_contained_report(tmp_path, mo
     for finding in results[0].findings + results[1].findings:
         assert finding in unescape(page)
         assert finding in printed
+    assert "The step is halved from 1/16 down to 1/256." in page
+    assert "How many times the largest step is halved. In this run: 4. Default: 5." in page
     assert "<b>" not in report([replace(results[0], findings=("<b>",))], tmp_path)
 
 
@@ -90,6 +92,39 @@ def test_mistakes_are_refused_before_any_work(arguments, message, tmp_path, monk
 def test_bad_settings_are_named(name, settings, message):
     with pytest.raises(InputError, match=message):
         run_study(name, **settings)
+
+
+@pytest.mark.parametrize("name", STUDY_NAMES)
+def test_every_setting_says_what_it_means(name):
+    for setting, declared in study_named(name).settings.model_fields.items():
+        assert (declared.description or "").endswith("."), setting
+
+
+@pytest.mark.parametrize(
+    ("name", "settings", "term", "words"),
+    [
+        ("convergence", {}, "Markets", "gets 21 random starts"),
+        ("convergence", {}, "Markets", "has 7 markets, and each market gets at most 3 of the starts."),
+        ("convergence", {"starts": 2}, "Markets", "gets 2 random starts"),
+        ("convergence", {"starts": 2}, "Markets", "groups has 1 market."),
+        ("convergence", {"starts": 4}, "Markets", "has 2 markets"),
+        ("convergence", {"starts": 1, "scenario": "ebola-2"}, "Markets", "you gave, with 1 random start."),
+        ("continuous-limit", {"halvings": 3}, "Agents' path", "down to 1/128"),
+        ("continuous-limit", {"scenario": "ebola-2"}, "Units", "to suit your market"),
+        ("stability", {"cells": 5, "scenario": "ebola-3"}, "Map", "5 × 5 cells"),
+        ("stability", {"scenario": "ebola-3"}, "Map", "one run on ebola-3"),
+        ("rules", {"starts": 9}, "Runs", "the same 9 random starts"),
+        ("shock", {"spacing": 70}, "The shocks", "70 rounds apart"),
+        ("cooperation", {"congestion": 2e-4}, "shared-hub", "0.0002 ×"),
+        ("policy", {"floor_share": 0.4}, "Set floors", "at least 40%"),
+        ("market-power", {"starts": 2, "rounds": 50}, "Profit-seeking agents", "2 runs of at most 50 rounds"),
+        ("rationing", {"cut": 0.3}, "The shock", "cut to 70%"),
+        ("rationing", {"starts": 1}, "Starts", "The only start"),
+    ],
+)
+def test_the_numbers_in_a_definition_are_those_of_the_run(name, settings, term, words):
+    study = study_named(name)
+    assert words in study.define(study.settings(**settings))[term]
 
 
 def test_a_settings_file_repeats_its_run():

@@ -14,7 +14,7 @@ def test_every_start_converges_at_the_rate_that_the_linearization_predicts(run_a
     assert runs.fitted_rate.to_numpy() == pytest.approx(runs.predicted_rate, abs=0.02)
     assert runs.price_difference.max() > 1, "some run should end at another price level than the solver's"
     assert (np.diff(bands[["least", "p10", "median", "p90", "greatest"]], axis=1) >= 0).all()
-    assert result.findings[0].startswith("6 of 6 ")
+    assert "in 6 of 6 runs" in result.findings[0]
 
     assert runs.adaptive_converged.all()
     assert runs.adaptive_final_distance.max() < 1e-7
@@ -29,12 +29,13 @@ def test_every_start_converges_at_the_rate_that_the_linearization_predicts(run_a
 def test_runs_that_are_cut_short_are_not_called_converged():
     result = run_study("convergence", starts=1, rounds=3)
     assert result.findings == (
-        "0 of 6 random starts reached a residual of 1e-09. The runs that did not are in "
+        "The default agents played from 1 random start in each of 6 groups of markets. They reached a "
+        "residual of 1e-09 in 0 of 6 runs. The runs that did not converge are in "
         "ebola-1-uncapacitated, ebola-1, ebola-2, ebola-3, random quadratic and random linear.",
-        "From the same starts, the adaptive rule reached 1e-09 in 0 of 6 runs.",
+        "From the same starts, the adaptive agents reached 1e-09 in 0 of 6 runs.",
     )
     assert result.tables["arrivals"].median_rounds.isna().all()
-    assert "0 of 1 arrive" in result.figure("adaptive").axes[0].texts[0].get_text()
+    assert "0 of 1 reached it" in result.figure("adaptive").axes[0].texts[0].get_text()
     assert len(result.figure("rates").axes[0].lines) == 1, "only the diagonal"
 
 

@@ -5,7 +5,9 @@ from experiments.studies import market_power
 
 
 def test_markups_match_closed_forms_and_only_the_cap_restrains_ebola_1(run_and_write):
-    result = run_and_write("market-power", points=2, rounds=50)
+    result = run_and_write(
+        "market-power", carriers=[2], spares=[0.2], scenarios=["ebola-1"], points=2, rounds=50
+    )
     markups, replies, ebola, agents = (
         result.tables[name] for name in ("markups", "replies", "ebola", "agents")
     )
@@ -20,6 +22,12 @@ def test_markups_match_closed_forms_and_only_the_cap_restrains_ebola_1(run_and_w
     assert any("adds 1.00 to the Nash surcharge" in finding for finding in result.findings)
     assert set(agents.verdict) == {"unsettled"}
     assert "settle in 0 of 1 run" in result.findings[-1]
+
+    # Settled markups with a large regret must not pass for an equilibrium.
+    stuck = agents.assign(verdict="settled", regret=1.5, surcharge_agents=35.0, surcharge_at_least_prices=9.0)
+    finding = market_power.conclude(result.tables | {"agents": stuck})[-1]
+    assert "markups that are not an equilibrium" in finding
+    assert finding.endswith("would give a surcharge of 9.00.")
 
     missed = {"nash_found": False} | dict.fromkeys(ebola.filter(like="_nash"), np.nan)
     tables = {name: table.assign(**missed) for name, table in result.tables.items()}

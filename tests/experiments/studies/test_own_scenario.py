@@ -38,7 +38,10 @@ def test_the_settings_repeat_a_run_after_the_file_has_gone(relief, tmp_path):
 
 
 def test_the_linearization_predicts_the_rate_with_limits_penalties_and_terms():
-    runs = run_study("convergence", scenario=MINE, starts=1).tables["runs"]
+    result = run_study("convergence", scenario=MINE, starts=1)
+    runs = result.tables["runs"]
+    assert "from 1 random start in mine." in result.findings[0]
+    assert "In this run: your own market. Default: not set." in result._markdown()
     assert list(runs.group) == ["mine"]
     assert runs.final_distance[0] < 1e-7
     assert runs.fitted_rate[0] == pytest.approx(runs.predicted_rate[0], abs=0.01)

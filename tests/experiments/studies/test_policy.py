@@ -55,14 +55,14 @@ def test_the_interventions_trade_off_and_the_agents_reach_each(run_and_write):
     assert "made up" in result.findings[0]
     assert "falls for Hill Towns" in result.findings[1]
     assert (
-        "for need met, enlarge the airport; for the worst-served place, set floors; for the worst-served "
-        "organization, reserve room; for freight cost, add a shared carrier;"
+        "For need met: enlarge the airport. For the worst-served place: set floors. For the worst-served "
+        "organization: reserve room. For freight cost: add a shared carrier."
     ) in result.findings[5]
     assert len(runs) == 10
     assert runs[runs.converged].flow_difference.max() < 0.01
     assert result.findings[-1].startswith("The adaptive agents reach 5 of the 5 equilibria")
     assert result.findings[-2].endswith(
-        "After 650 rounds they have not settled under: reserve room and set floors."
+        "After 650 rounds they have not converged for these choices: reserve room and set floors."
     )
 
 

@@ -3,7 +3,7 @@ import pytest
 
 
 def test_the_level_depends_on_the_step_and_the_range_opens_only_at_zero(run_and_write):
-    result = run_and_write("price-indeterminacy", spare_points=2)
+    result = run_and_write("price-indeterminacy", ebola_1_steps=[0.3, 0.5], spare_points=2)
     levels = result.tables["levels"].set_index("step")
     assert levels.shadow_price_1[0.3] == pytest.approx(1616.76, abs=0.005)
     assert np.ptp(levels.shadow_price_1) > 10

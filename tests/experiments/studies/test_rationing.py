@@ -23,7 +23,9 @@ def answer(question, market, **given):
 
 
 def test_capped_trucks(run_and_write):
-    result = run_and_write("rationing", scenario="capped-trucks", averaged_rounds=2)
+    result = run_and_write(
+        "rationing", scenario="capped-trucks", price_steps=[0.5, 1], points=3, averaged_rounds=2
+    )
     tables = result.tables
 
     # The airlift can take everything, so here all that is lost was bumped. Slow prices lose more.
@@ -99,12 +101,12 @@ def test_a_shared_limit_is_capped_and_first_come_is_averaged():
 
 
 def test_runs_that_are_not_at_rest_are_counted_and_give_no_figures():
-    result = run_study("rationing", quick=True, rounds=1)
+    result = run_study("rationing", quick=True, price_steps=[1], points=3, rounds=1)
     rationed = result.tables["caps"].query("allocation != 'coordinator'")
     assert rationed.delivered.isna().all()
     findings = " ".join(result.findings)
-    assert "Runs that came to rest: 0 of 9" in findings
-    assert "cannot tell about the aid lost after a shock" in findings
+    assert "Of 9 runs, 0 came to rest" in findings
+    assert "cannot measure the aid lost after a shock" in findings
     assert "No run came to rest" in result.figure("losses").texts[0].get_text()
 
 
@@ -119,7 +121,7 @@ def test_an_assumed_penalty_is_stated_and_leaves_the_equilibrium_alone():
     ("question", "market", "reason"),
     [
         (falling_cap, change(one_road(), {"capacity": "unlimited"}), "no price to cap"),
-        (against_markups, Market.from_arrays([[9]], [5] * 5, linear=1), "may have 4 players"),
+        (against_markups, Market.from_arrays([[9]], [5] * 5, linear=1), "at most 4 players"),
         (after_shock, one_road().replace(limits=[Limit("Floor", minimum=99, carrier="Trucks")]), "minimums"),
     ],
 )

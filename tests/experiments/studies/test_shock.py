@@ -27,7 +27,7 @@ def test_each_shock_leads_to_the_next_scenario_of_the_paper(run_and_write):
 def test_no_recovery_is_reported_where_there_was_no_time_for_one():
     result = run_study("shock", spacing=10)
     assert result.tables["recovery"][["rounds_to_1e-3", "price_overshoot"]].isna().all(axis=None)
-    assert all("do not recover" in finding for finding in result.findings)
+    assert all("does not recover" in finding for finding in result.findings)
     assert "not recovered" in [text.get_text() for text in result.figure("recovery").axes[-1].texts]
 
 

@@ -4,12 +4,12 @@ from abm import ReliefModel
 from equilibrium import load
 from experiments.studies.distance import EquilibriumSet
 from experiments.studies.linearization import SCHEMES
-from experiments.studies.stability import boundary, fate, linearized, settles_from_nearby
+from experiments.studies.stability import boundary, converges_from_nearby, fate, linearized
 
 
 @pytest.mark.slow
 def test_the_map_agrees_with_the_linearization_and_anticipation_cures_the_cycle(run_and_write):
-    result = run_and_write("stability", rounds=300)
+    result = run_and_write("stability")
     cells = result.tables["map"]
     assert {"settles", "cycles", "diverges"} <= set(cells.fate)
     assert (cells.radius[cells.fate == "settles"] < 1).all()
@@ -25,15 +25,15 @@ def test_the_map_agrees_with_the_linearization_and_anticipation_cures_the_cycle(
 
 
 @pytest.mark.parametrize("timing", ["simultaneous", "alternating"])
-def test_the_agents_settle_just_inside_the_boundary_and_not_just_outside(timing):
+def test_the_agents_converge_just_inside_the_boundary_and_not_just_outside(timing):
     market = load("ebola-2")
     line = boundary(linearized(market), timing)
     _, step, price_step = line.iloc[(line.step - 1).abs().argmin()]
-    assert settles_from_nearby(market, SCHEMES[timing], step, 0.85 * price_step, 600)
-    assert not settles_from_nearby(market, SCHEMES[timing], step, 1.1 * price_step, 300)
+    assert converges_from_nearby(market, SCHEMES[timing], step, 0.85 * price_step, 600)
+    assert not converges_from_nearby(market, SCHEMES[timing], step, 1.1 * price_step, 300)
 
 
-def test_the_radius_is_the_rate_at_which_the_real_agents_settle():
+def test_the_radius_is_the_rate_at_which_the_real_agents_converge():
     equilibria = EquilibriumSet(load("ebola-2"))
     market, scheme = equilibria.solution.market, SCHEMES["alternating"]
     model = ReliefModel(market, step=0.5, price_step=0.2, **scheme.options)
