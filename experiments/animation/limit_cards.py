@@ -71,7 +71,7 @@ class LimitCards(Panel):
             if not stage.present[1][node]:
                 gauge.show_no_bar("no open lane")
             elif np.isinf(bound):
-                gauge.show_no_bar("lifted", short_number(load, load))
+                gauge.show_no_bar("removed", short_number(load, load))
             elif film.floors[node]:
                 gauge.show_floor(load, bound)
             else:

@@ -61,7 +61,7 @@ def test_an_animation_follows_limits_and_a_penalty_that_arrives():
     animation = animate(airport_slots(), shocks=SHOCKS, rounds=5)
     before, after = words(animation.figure(0)), words(animation.figure(5))
     assert {"Liberia airport", "7,500 / 7,000", "Unmet demand", "not allowed"} <= set(before)
-    assert {f"{animation.run.limit_loads[0]:,.0f} / 5,000", "lifted", "not sent"} <= set(after)
+    assert {f"{animation.run.limit_loads[0]:,.0f} / 5,000", "removed", "not sent"} <= set(after)
 
 
 @pytest.mark.slow
