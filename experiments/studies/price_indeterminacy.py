@@ -17,7 +17,6 @@ from experiments.studies.study import Plot, Study, StudySettings, Tables
 
 _SCENARIOS = ("ebola-1", "ebola-3")
 _PENALTY = 60.0
-_NEAR_EQUILIBRIUM = 1e-5
 _MOST_SPARE = 0.3
 
 
@@ -74,13 +73,14 @@ def conclude(tables: Tables) -> list[str]:
     levels = tables["levels"]
     ranges = tables["ranges"]
     findings = []
-    for name, own in levels[levels.residual <= _NEAR_EQUILIBRIUM].groupby("scenario", sort=False):
+    for name, own in levels.groupby("scenario", sort=False):
         text = (
             f"In {name}, the paper's method was run at {counted(len(own), 'step size')} "
             f"({span(own.step, 'g')}). It ends with Carrier 1's shadow price at "
             f"{span(own.shadow_price_1, ',.2f')}, and with a bill of {span(own.bill / 1e6, '.1f')} million. "
-            f"Its flows are within {own.largest_flow_difference.max():.2g} of the equilibrium flows. The "
-            f"least valid shadow price is {own.least_shadow_price_1.iloc[0]:.2f}, which gives a bill of "
+            f"Its flows are within {own.largest_flow_difference.max():.2g} of the equilibrium flows, and its "
+            f"residual is at most {own.residual.max():.1e}. The least valid shadow price is "
+            f"{own.least_shadow_price_1.iloc[0]:.2f}, which gives a bill of "
             f"{money(own.least_bill.iloc[0])}."
         )
         for row in own.dropna(subset="printed_shadow_price_1").itertuples():
@@ -89,10 +89,6 @@ def conclude(tables: Tables) -> list[str]:
                 "as printed." if same else f"where the paper prints {row.printed_shadow_price_1:,.2f}."
             )
         findings.append(text)
-    if stray := int((levels.residual > _NEAR_EQUILIBRIUM).sum()):
-        findings.append(
-            f"In {counted(stray, 'run')} the method stopped at a residual above {_NEAR_EQUILIBRIUM:.0e}."
-        )
     return findings + [
         _as_spare_vanishes(str(name), own) for name, own in ranges.groupby("scenario", sort=False)
     ]
@@ -122,6 +118,7 @@ def _as_spare_vanishes(name: str, ranges: pd.DataFrame) -> str:
 def define(_: Settings) -> dict[str, str]:
     return {
         "Shadow price": terms.SHADOW_PRICE,
+        "Residual": terms.RESIDUAL,
         "Bill": "What all the organizations pay to the carriers.",
         "The paper's method": "The modified projection method with a fixed step. It begins with an even "
         "split of each demand and zero shadow prices. It stops when nothing moves by more than 1e-5.",

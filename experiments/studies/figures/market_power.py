@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
+from equilibrium.toolkit import span
 from experiments.showing.palette import BLACK, BLUE, COLOURS, GREY, ORANGE
 from experiments.studies.figures.axes import GUIDE, legend_below, panels, series, title
 from experiments.studies.study import Tables
@@ -69,6 +70,12 @@ def agents(tables: Tables) -> Figure:
         own = (table.verdict == "settled") == (verdict == "settled")
         axes.plot(
             table.surcharge_agents[own], row_of[own] + 0.3, marker, color=BLACK, label=f"Agents, {verdict}"
+        )
+    # A surcharge at the Nash level does not show an equilibrium, so the regret stands beside it.
+    axes.text(1.01, 1, "Agents' regret", transform=axes.transAxes, va="bottom", size=9, weight="bold")
+    for row, (_, regrets) in enumerate(table.groupby("market", sort=False).regret):
+        axes.text(
+            1.01, row + 0.3, span(regrets, ".2%"), transform=axes.get_yaxis_transform(), va="center", size=9
         )
     axes.set_yticks(rows, computed.market)
     axes.set(xlabel="Surcharge", ylim=(len(rows) - 0.4, -0.5))

@@ -91,11 +91,11 @@ def frictions(tables: Tables) -> Figure:
         delayed.axhline(converged, **GUIDE)
         delayed.text(
             0.99,
-            converged / 1.3,
-            "converged",
+            1.2 * converged,
+            "converged below this line",
             transform=delayed.get_yaxis_transform(),
             ha="right",
-            va="top",
+            va="bottom",
             size=9,
         )
     title(noisy, 0, f"Noise, {plain(market, 30)}")

@@ -28,6 +28,8 @@ def test_markups_match_closed_forms_and_only_the_cap_restrains_ebola_1(run_and_w
     finding = market_power.conclude(result.tables | {"agents": stuck})[-1]
     assert "markups that are not an equilibrium" in finding
     assert finding.endswith("would give a surcharge of 9.00.")
+    figure = market_power.STUDY.plots["agents"].draw({"agents": stuck})
+    assert [text.get_text() for text in figure.axes[0].texts] == ["Agents' regret", *["150.00%"] * 3]
 
     missed = {"nash_found": False} | dict.fromkeys(ebola.filter(like="_nash"), np.nan)
     tables = {name: table.assign(**missed) for name, table in result.tables.items()}

@@ -1,6 +1,8 @@
 import numpy as np
 import pytest
 
+from experiments.studies import price_indeterminacy
+
 
 def test_the_level_depends_on_the_step_and_the_range_opens_only_at_zero(run_and_write):
     result = run_and_write("price-indeterminacy", ebola_1_steps=[0.3, 0.5], spare_points=2)
@@ -9,6 +11,12 @@ def test_the_level_depends_on_the_step_and_the_range_opens_only_at_zero(run_and_
     assert np.ptp(levels.shadow_price_1) > 10
     assert levels.largest_flow_difference.max() < 0.01
     assert "1,616.76, as printed" in result.findings[0]
+
+    # A run that stops far from the equilibrium is still counted, and its residual is stated.
+    rough = result.tables | {"levels": result.tables["levels"].assign(residual=[0.02, 1e-6])}
+    finding = price_indeterminacy.conclude(rough)[0]
+    assert "2 step sizes" in finding
+    assert "residual is at most 2.0e-02" in finding
 
     for _, own in result.tables["ranges"].groupby(["scenario", "carrier"]):
         firm = own[own.unmet_penalty.isna()].set_index("spare")
