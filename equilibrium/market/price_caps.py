@@ -12,6 +12,9 @@ CAPS_ASSUME = (
     "value it most, as if a coordinator knew everyone's costs. So the cap changes what is paid, and not "
     "what is carried."
 )
+_REMOVE_THE_CAP = (
+    'Remove the cap from the scenario or the shock. To remove all caps, use --set "price_cap=none".'
+)
 
 
 def refuse_price_caps(market: Market, tool: str, remedy: str) -> None:
@@ -47,9 +50,5 @@ def require_penalties_under_caps(market: Market) -> None:
         )
 
 
-def refuse_caps_with_markups(market: Market) -> None:
-    refuse_price_caps(
-        market,
-        "A game in which carriers choose markups",
-        'Remove the cap from the scenario or the shock. To remove all caps, use --set "price_cap=none".',
-    )
+def refuse_caps_with_markups(market: Market, remedy: str = _REMOVE_THE_CAP) -> None:
+    refuse_price_caps(market, "A game in which carriers choose markups", remedy)

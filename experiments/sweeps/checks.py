@@ -98,6 +98,7 @@ def _require_a_run_without_caps(market: Market, choices: Choices) -> None:
     for key, values in choices.items():
         if key.name == "price_cap":
             fewer[key] = list({isinstance(value, str) or isinf(value): value for value in values}.values())
+    remedy = 'To remove all price caps, write price_cap = "none" under [fixed].'
     fault = None
     for settings in _combinations(fewer, "price_cap", "shocks"):
         changes = {key: value for key, value in settings.items() if key.changes_market}
@@ -108,14 +109,12 @@ def _require_a_run_without_caps(market: Market, choices: Choices) -> None:
             return  # The other parameters may fix this, so it is left to the runs.
         try:
             for stage in stages:
-                refuse_caps_with_markups(stage)
+                refuse_caps_with_markups(stage, remedy)
         except InputError as error:
-            fault = str(error).partition(" Remove the cap")[0]
+            fault = error
         else:
             return
-    raise InputError(
-        f'Every run would fail. {fault} To remove all price caps, write price_cap = "none" under [fixed].'
-    )
+    raise InputError(f"Every run would fail. {fault}")
 
 
 def _stages(market: Market, shocks: list[str]) -> list[Market]:
