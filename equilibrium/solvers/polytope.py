@@ -57,7 +57,7 @@ class Polytope:
             _pivot(directions, directions[stopper].copy(), chosen)
             free[chosen] = stopper
         raise ArithmeticError(
-            "The search for the least shadow prices did not finish, because rounding errors made the "
+            "The search for the lowest shadow prices did not finish, because rounding errors made the "
             "simplex method repeat its steps."
         )
 

@@ -6,6 +6,7 @@ become cheaper and no price negative, so the rest is a few small linear programs
 
 The work is done on *charges*. A limit's charge is its price times its largest weight: what it adds to
 a unit of freight. Unlike the price, that does not change with the limit's unit.
+Price caps play no part in the choice.
 """
 
 from collections.abc import Callable

@@ -4,6 +4,8 @@ A used lane costs no more than any option of the same demand. So if one carrier'
 its rivals' must follow once their margin is used up. Those margins are the lengths of a graph on
 the carriers, and how far each price can move is a shortest path. Measuring from prices that are
 already valid keeps every length non-negative, so rounding cannot create a negative cycle.
+
+The least prices are the ones reported, because prices tend to them as a little spare capacity vanishes.
 """
 
 from typing import NamedTuple

@@ -196,7 +196,7 @@ def _coalition(row: Any, members: pd.DataFrame) -> str:
 def define(settings: Settings) -> dict[str, str]:
     return {
         "Shadow price": terms.SHADOW_PRICE,
-        "Equilibrium": "Everyone takes prices as given. The study uses the least valid shadow prices. With "
+        "Equilibrium": "Everyone takes prices as given. The study uses the lowest valid shadow prices. With "
         "higher ones, a coalition would save more.",
         "System cost": "All the carriers' costs plus the organizations' own transaction costs. Payments are "
         "not counted, because what one party pays, another receives.",

@@ -131,7 +131,7 @@ def _play(game: Competition, seed: int, rounds: int) -> dict[str, Any]:
         # An agent's posted price already holds its markup.
         "surcharge_agents": float(np.average(run.shadow_prices, weights=run.loads)),
         **_surcharges(game),
-        "surcharge_at_least_prices": _surcharge(judged),
+        "surcharge_at_lowest_prices": _surcharge(judged),
     }
 
 
@@ -212,12 +212,12 @@ def _on_agents(own: pd.DataFrame) -> str:
     not_nash = settled[settled.regret > REGRET_TOLERANCE]
     if len(not_nash):
         finding += f" In {counted(len(not_nash), 'run')} they settle at markups that are not an equilibrium."
-    above_least = not_nash[not_nash.surcharge_agents - not_nash.surcharge_at_least_prices > _NOTICEABLE]
+    above_least = not_nash[not_nash.surcharge_agents - not_nash.surcharge_at_lowest_prices > _NOTICEABLE]
     if len(above_least):
         finding += (
-            " Their shadow prices stay above the least valid ones, and the regret is worked out at the least "
+            " Their shadow prices stay above the lowest valid ones, and the regret is worked out at the lowest "
             "ones. At those prices, the same markups would give a surcharge of "
-            f"{span(above_least.surcharge_at_least_prices, '.2f')}."
+            f"{span(above_least.surcharge_at_lowest_prices, '.2f')}."
         )
     return finding
 
@@ -226,12 +226,12 @@ def define(settings: Settings) -> dict[str, str]:
     return {
         "Markup": "In the paper, carriers take prices as given. Here each carrier adds a markup to all its "
         f"prices, to earn the most profit. The markup is from 0 to a cap of {settings.cap:g}. The market "
-        "then clears at its least valid shadow prices. The cap limits only the markup, not the shadow price.",
+        "then clears at its lowest valid shadow prices. The cap limits only the markup, not the shadow price.",
         "Shadow price": terms.SHADOW_PRICE,
         "Surcharge": "The markup plus the shadow price, averaged over all the freight that is carried.",
         "Competitive": "No carrier adds a markup.",
         "Regret": "The most that one carrier could gain by changing its markup alone, as a share of all the "
-        "carriers' profits. It is worked out at the least valid shadow prices.",
+        "carriers' profits. It is worked out at the lowest valid shadow prices.",
         "Nash": "Markups from which no carrier gains by changing its own alone: their regret is at most "
         "1e-6. In the search, carriers take turns to choose their best markup, from five different starts. "
         "The search can miss an equilibrium. If it finds several and only one figure is given, that figure "
@@ -248,11 +248,11 @@ def define(settings: Settings) -> dict[str, str]:
         "Settled": "The agents have stopped changing their markups, because no trial earns more, and the "
         "market has cleared. That does not prove an equilibrium. The study calls their markups an "
         f"equilibrium only if the regret is at most {REGRET_TOLERANCE:.1%}. Where capacity equals demand, "
-        "the agents' shadow prices can stay above the least valid ones. The regret can then be large, even "
+        "the agents' shadow prices can stay above the lowest valid ones. The regret can then be large, even "
         "if the surcharge is the Nash one.",
         "Tables": 'A spare of "inf" means that there is no limit. The Nash figures are empty where no '
-        "equilibrium was found. In agents.csv, surcharge_at_least_prices is what the agents' last markups "
-        "would give at the least valid shadow prices.",
+        "equilibrium was found. In agents.csv, surcharge_at_lowest_prices is what the agents' last markups "
+        "would give at the lowest valid shadow prices.",
     }
 
 

@@ -21,7 +21,7 @@ ONE_ROAD_DEFINITION = (
 
 
 def certified(market: Market) -> Solution:
-    """The equilibrium at its least prices. A study never builds on one that the residual rejects."""
+    """The equilibrium at its lowest prices. A study never builds on one that the residual rejects."""
     solution = solve(market, tol=1e-12)
     if not solution.converged:
         raise RuntimeError(f"{market.name} was solved only to a residual of {solution.residual:.1e}.")

@@ -112,9 +112,9 @@ def conclude(tables: Tables) -> list[str]:
     findings = [f"The largest difference between a printed flow and the equilibrium is {joined(gaps)}."]
     findings += [
         f"In {row.scenario} the shadow prices are not unique. The printed ones are about "
-        f"{row.printed_level_above_least:,.0f} above the least valid ones, and they give an "
+        f"{row.printed_level_above_least:,.0f} above the lowest valid ones, and they give an "
         f"equilibrium too (residual {row.residual_at_printed_level:.1g}). The printed bill is "
-        f"{money(row.printed_bill)}. At the least prices it is {money(row.computed_bill)}."
+        f"{money(row.printed_bill)}. At the lowest prices it is {money(row.computed_bill)}."
         for row in scenarios[~scenarios.prices_unique].itertuples()
     ]
     slips = comparison[comparison.cause.str.contains("slip")]
@@ -141,7 +141,7 @@ def conclude(tables: Tables) -> list[str]:
         disputed = ours.party[np.sign(ours.gain.to_numpy()) != np.sign(theirs.gain.to_numpy())]
         verdict = f"the opposite for {joined(disputed)}" if len(disputed) else "the same winners and losers"
         findings.append(
-            f"{event}. At the least shadow prices, {joined(changes)}. The printed numbers show {verdict}, "
+            f"{event}. At the lowest shadow prices, {joined(changes)}. The printed numbers show {verdict}, "
             f"with changes of up to {money(theirs.gain.abs().max())}."
         )
     return findings

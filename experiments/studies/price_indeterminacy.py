@@ -79,7 +79,7 @@ def conclude(tables: Tables) -> list[str]:
             f"({span(own.step, 'g')}). It ends with Carrier 1's shadow price at "
             f"{span(own.shadow_price_1, ',.2f')}, and with a bill of {span(own.bill / 1e6, '.1f')} million. "
             f"Its flows are within {own.largest_flow_difference.max():.2g} of the equilibrium flows, and its "
-            f"residual is at most {own.residual.max():.1e}. The least valid shadow price is "
+            f"residual is at most {own.residual.max():.1e}. The lowest valid shadow price is "
             f"{own.least_shadow_price_1.iloc[0]:.2f}, which gives a bill of "
             f"{money(own.least_bill.iloc[0])}."
         )

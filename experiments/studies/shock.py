@@ -113,7 +113,7 @@ def conclude(tables: Tables) -> list[str]:
     for row in recovery[recovery.price_above_least > 0.05].itertuples():
         findings.append(
             f"After {row.event}, {row.carrier_rule} carriers keep prices {row.price_above_least:.2f} above "
-            "the least valid ones. With no spare capacity, nothing makes those prices fall again."
+            "the lowest valid ones. With no spare capacity, nothing makes those prices fall again."
         )
     return findings
 

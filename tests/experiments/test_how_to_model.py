@@ -12,7 +12,7 @@ from experiments.cli import main
 
 DOCS = Path(__file__).parents[2] / "docs"
 STEP = re.compile(
-    r"(?P<adding>Add a row to the )?sheet `(?P<sheet>\w+)`|(?P<table>(?:^\|.*\n)+)"
+    r"(?P<adding>Add a row to the\s)?sheet\s`(?P<sheet>\w+)`|(?P<table>(?:^\|.*\n)+)"
     r"|```sh\n(?P<commands>[^`]*)```|```python\n(?P<code>[^`]*)```",
     re.MULTILINE,
 )

@@ -44,7 +44,7 @@ def flows(tables: Tables) -> Figure:
 def entry(tables: Tables) -> Figure:
     figure, grid = panels(2, 2, 4.8, sharey="row", height_ratios=[3, 4])
     sources = {
-        "computed": ("at the least prices", 1e3, "thousands"),
+        "computed": ("at the lowest prices", 1e3, "thousands"),
         "printed": ("as printed", 1e6, "millions"),
     }
     groups = tables["entry"].groupby(["event", "source"], sort=False)

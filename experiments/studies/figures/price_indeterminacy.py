@@ -49,7 +49,7 @@ def levels(tables: Tables) -> Figure:
             markersize=12,
             label="Printed in the paper",
         ),
-        Line2D([], [], color="0.35", linestyle="dashed", linewidth=1.4, label="At the least valid prices"),
+        Line2D([], [], color="0.35", linestyle="dashed", linewidth=1.4, label="At the lowest valid prices"),
     ]
     legend_below(figure, handles)
     return figure

@@ -41,7 +41,7 @@ def responses(tables: Tables) -> Figure:
         axes.set_ylabel(label)
     plain_ticks(grid[0].yaxis)
     figure.align_ylabels()
-    levels = Line2D([], [], label="Capacity, least valid price, or residual of 0.001", **GUIDE)
+    levels = Line2D([], [], label="Capacity, lowest valid price, or residual of 0.001", **GUIDE)
     legend_below(figure, [*handles, levels])
     return figure
 

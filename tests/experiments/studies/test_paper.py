@@ -80,7 +80,7 @@ def test_the_pages_summary(tables, page):
     assert (np.sign(gains.printed) == np.sign(gains.computed)).all()
     costs = [EBOLA_ANSWERS[name]["total_costs"][0] for name in ("ebola-2", "ebola-3")]
     printed = [PRINTED[name]["total cost"][0] for name in ("ebola-2", "ebola-3")]
-    assert f"by {costs[1] / costs[0] - 1:.1%} at the least prices" in page
+    assert f"by {costs[1] / costs[0] - 1:.1%} at the lowest prices" in page
     assert f"{printed[1] / printed[0]:.0f}-fold" in page
 
 
