@@ -24,7 +24,9 @@ def test_markups_match_closed_forms_and_only_the_cap_restrains_ebola_1(run_and_w
     assert "settle in 0 of 1 run" in result.findings[-1]
 
     # Settled markups with a large regret must not pass for an equilibrium.
-    stuck = agents.assign(verdict="settled", regret=1.5, surcharge_agents=35.0, surcharge_at_lowest_prices=9.0)
+    stuck = agents.assign(
+        verdict="settled", regret=1.5, surcharge_agents=35.0, surcharge_at_lowest_prices=9.0
+    )
     finding = market_power.conclude(result.tables | {"agents": stuck})[-1]
     assert "markups that are not an equilibrium" in finding
     assert finding.endswith("would give a surcharge of 9.00.")
