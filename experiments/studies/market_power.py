@@ -215,8 +215,8 @@ def _on_agents(own: pd.DataFrame) -> str:
     above_least = not_nash[not_nash.surcharge_agents - not_nash.surcharge_at_lowest_prices > _NOTICEABLE]
     if len(above_least):
         finding += (
-            " Their shadow prices stay above the lowest valid ones, and the regret is worked out at the lowest "
-            "ones. At those prices, the same markups would give a surcharge of "
+            " Their shadow prices stay above the lowest valid ones, and the regret is worked out at the "
+            "lowest ones. At those prices, the same markups would give a surcharge of "
             f"{span(above_least.surcharge_at_lowest_prices, '.2f')}."
         )
     return finding
@@ -226,7 +226,8 @@ def define(settings: Settings) -> dict[str, str]:
     return {
         "Markup": "In the paper, carriers take prices as given. Here each carrier adds a markup to all its "
         f"prices, to earn the most profit. The markup is from 0 to a cap of {settings.cap:g}. The market "
-        "then clears at its lowest valid shadow prices. The cap limits only the markup, not the shadow price.",
+        "then clears at its lowest valid shadow prices. The cap limits only the markup, not the shadow "
+        "price.",
         "Shadow price": terms.SHADOW_PRICE,
         "Surcharge": "The markup plus the shadow price, averaged over all the freight that is carried.",
         "Competitive": "No carrier adds a markup.",

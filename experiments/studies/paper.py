@@ -151,7 +151,7 @@ def define(_: StudySettings) -> dict[str, str]:
     return {
         "Printed": "The number as it stands in section 4 of Nagurney (2017).",
         "Computed": "The number at our equilibrium, which the residual confirms. Where several sets of "
-        "shadow prices are valid, we use the least.",
+        "shadow prices are valid, we use the lowest.",
         "Residual": terms.RESIDUAL,
         "Shadow price": terms.SHADOW_PRICE,
         "Bill": "What all the organizations pay to the carriers.",

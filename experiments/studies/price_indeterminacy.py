@@ -107,10 +107,10 @@ def _as_spare_vanishes(name: str, ranges: pd.DataFrame) -> str:
     )
     return (
         f"In {name}, the shadow prices are unique at {unique.sum()} of the {len(unique)} levels of spare "
-        f"capacity above zero. With no spare capacity, they {top}. Their least values then differ by at most "
-        f"{np.abs(nearest.least.to_numpy() - tight.least.to_numpy()).max():.1e} from the prices at a spare "
-        f"capacity of {roomy.spare.min():.4%}. With a penalty of {_PENALTY:g} for unmet demand and no spare "
-        "capacity, the carriers' greatest shadow prices are "
+        f"capacity above zero. With no spare capacity, they {top}. Their lowest values then differ by at "
+        f"most {np.abs(nearest.least.to_numpy() - tight.least.to_numpy()).max():.1e} from the prices at a "
+        f"spare capacity of {roomy.spare.min():.4%}. With a penalty of {_PENALTY:g} for unmet demand and no "
+        "spare capacity, the carriers' greatest shadow prices are "
         f"{joined(f'{price:.2f}' for price in capped.greatest)}."
     )
 

@@ -27,7 +27,7 @@ def levels(tables: Tables) -> Figure:
         least = {prices: own.least_shadow_price_1.iloc[0], bills: own.least_bill.iloc[0] / 1e6}
         for axes, value in least.items():
             axes.axhline(value, color=style["color"], linestyle=(4 * index, (4, 4)), linewidth=1.4)
-            words = f"least in {name}: {value:.2f}"
+            words = f"lowest in {name}: {value:.2f}"
             axes.text(0.03 + 0.5 * index, 0.07, words, transform=axes.transAxes, size=9)
     for index, (axes, words) in enumerate(
         ((prices, "Carrier 1's shadow price"), (bills, "Total paid to carriers"))
