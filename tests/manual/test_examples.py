@@ -9,7 +9,7 @@ import pytest
 from abm import ReliefModel, simulate
 from equilibrium.market.ebola import BUILT_IN
 from experiments.cli import main
-from experiments.sweeps import load_sweep
+from experiments.sweeps import load_sweep, run_sweep
 from experiments.version import __version__
 from tests.manual.pages import PAGES, ROOT, blocks, read
 
@@ -46,13 +46,27 @@ def test_commands_succeed(page, tmp_path, monkeypatch):
         assert stopped.value.code == 0, line
 
 
+def sweep_files(folder):
+    """Each example of the page on sweeps, saved beside the tutorial's rule."""
+    [rule] = [code for code in blocks("docs/tutorial.md", "python") if "class Switcher" in code]
+    (folder / "mine.py").write_text(rule.split("mine = ")[0], encoding="utf-8")
+    for number, text in enumerate(blocks("docs/sweeps.md", "toml")):
+        (folder / f"{number}.toml").write_text(text, encoding="utf-8")
+        yield folder / f"{number}.toml"
+
+
 def test_the_sweep_files_load(tmp_path):
-    sizes = []
-    for text in blocks("docs/sweeps.md", "toml"):
-        (tmp_path / "sweep.toml").write_text(text, encoding="utf-8")
-        sizes.append(len(load_sweep(tmp_path / "sweep.toml")))
-    assert sizes == [120, 3, 8 * (2 + 2)]
-    assert "= 120 runs" in read("docs/sweeps.md")
+    assert [len(load_sweep(path)) for path in sweep_files(tmp_path)] == [120, 3, 8 * (2 + 2), 3]
+    assert "= 120 runs" in " ".join(read("docs/sweeps.md").split())
+
+
+@pytest.mark.slow
+def test_the_sweeps_end_as_the_page_says(tmp_path):
+    first, *_, own_rule = sweep_files(tmp_path)
+    statuses = run_sweep(first, tmp_path / "first", workers=1).table().status
+    assert dict(statuses.value_counts()) == {"converged": 110, "infeasible": 10}
+    statuses = run_sweep(own_rule, tmp_path / "own", workers=1).table().status
+    assert list(statuses) == ["converged", "converged", "cycling"]
 
 
 @pytest.mark.parametrize("rule", ["projected-gradient", "adaptive"])

@@ -83,7 +83,7 @@ def test_lesson_2():
             "Trucks' shadow price": prices[0],
             "Boats' shadow price": prices[1],
             **{f"{name}' load": load for name, load in zip(markets[0].carriers, loads, strict=True)},
-            "Real cost": [real_cost(market) for market in markets],
+            "System cost": [real_cost(market) for market in markets],
             "Saved by one more unit by truck": saved([1, 0, 0]),
             "Saved by one more unit by boat": saved([0, 1, 0]),
             "Trucks collect": prices[0] * loads[0],

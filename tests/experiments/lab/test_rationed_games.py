@@ -45,7 +45,7 @@ def test_the_notes():
             "Delivered": [each.delivered[0] for each in results],
             "Bill": [each.bills[0] for each in results],
             "Penalty": [each.penalties[0] for each in results],
-            "Real cost": [each.bills[0] + each.penalties[0] for each in results],
+            "Total cost": [each.bills[0] + each.penalties[0] for each in results],
             "Points": [each.organization_points[0] for each in results],
             "Surcharges paid to Trucks": [each.profits[0] / 6 for each in results],
         },
