@@ -11,7 +11,7 @@ from tests.scenarios import EXTREMES, tiny
 SCENARIOS = EXTREMES | {f"seed {seed}": tiny(seed) for seed in range(4)}
 
 
-@pytest.mark.parametrize("group", ["reports", "markups", "lab"])
+@pytest.mark.parametrize("group", ["reports", pytest.param("markups", marks=pytest.mark.slow), "lab"])
 @pytest.mark.parametrize("name", SCENARIOS)
 def test_each_command_and_screen_answers(name, group):
     assert faults(SCENARIOS[name], group) == []
