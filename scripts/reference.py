@@ -23,8 +23,9 @@ def page() -> str:
     lines = [
         "# Python reference",
         "",
-        "These names keep working in later releases. Names that are not listed are internal.",
-        "`help(name)` explains each one in full, and so does the site that `make docs` builds.",
+        "These names keep working in later releases, with the attributes that their docstrings describe.",
+        "All other names are internal. `help(name)` shows a docstring, and so does the site that",
+        "`make docs` builds.",
     ]
     for package in map(importlib.import_module, PACKAGES):
         lines += ["", f"## {package.__name__}", "", _first_line(package), ""]

@@ -13,8 +13,7 @@ from experiments.cli import main
 from experiments.studies import STUDY_NAMES, run_study, write_studies, writing
 from experiments.studies.catalogue import study_named
 from experiments.studies.report import report
-
-DOCS = Path(__file__).parents[3] / "docs"
+from tests.manual.pages import section, spans
 
 
 def relief(*arguments):
@@ -155,8 +154,7 @@ def test_a_failure_while_writing_leaves_the_earlier_results(tmp_path, monkeypatc
 def test_the_help_and_the_manual_cover_the_study(name, capsys):
     assert relief("--help") == 0
     assert re.search(rf"^ +{name}  ", capsys.readouterr().out, re.MULTILINE)
-    manual = (DOCS / "experiments.md").read_text(encoding="utf-8")
-    section = manual.split(f"\n## {name}\n")[1].split("\n## ")[0]
+    settings, figures = re.split(r"Figures?:", section("docs/experiments.md", name))
     study = study_named(name)
-    for word in (*study.plots, *study.settings.model_fields):
-        assert f"`{word}`" in section
+    assert set(spans(settings.partition("Settings:")[2])) == set(study.settings.model_fields)
+    assert set(spans(figures)) == set(study.plots)
