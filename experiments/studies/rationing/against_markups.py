@@ -81,7 +81,7 @@ def _players(market: Market) -> Mask:
     if is_player.sum() > MOST_PLAYERS or market.lane_count > MOST_LANES:
         raise NotApplicableError(
             f"The study solves a game at every cap, so it allows at most {MOST_PLAYERS} players and "
-            f"{MOST_LANES} open lanes. This market has {counted(is_player.sum(), 'player')} and "
+            f"{MOST_LANES} open lanes. This market has {counted(int(is_player.sum()), 'player')} and "
             f"{counted(market.lane_count, 'open lane')}. Try relief compete --player."
         )
     return is_player
