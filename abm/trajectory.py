@@ -110,6 +110,11 @@ class Trajectory:
         """Whether a carrier or a limit had a price cap in some round."""
         return any(market.has_price_caps for _, market in self.stages)
 
+    @property
+    def may_have_queues(self) -> bool:
+        """Whether prices could stop at a cap in some round. Only a ration rule makes them do so."""
+        return bool(self.ration) and self.has_price_caps
+
     def market_at(self, round: int) -> Market:
         """The market as it was in a round."""
         return next(market for first, market in reversed(self.stages) if first <= round)

@@ -140,7 +140,7 @@ class Film:
     @property
     def caps_hold(self) -> bool:
         """Whether prices can stop at a cap, so that the agents may rest away from the solver's answer."""
-        return bool(self.ration) and self.run.trajectory.has_price_caps
+        return self.run.trajectory.may_have_queues
 
     def shares_of_need(self, frame: Frame) -> tuple[float, float]:
         """The share that is delivered and the share that is bumped, in a run with a ration rule."""

@@ -74,7 +74,7 @@ def plot_trajectory(trajectory: Trajectory, judgement: Judgement | None = None) 
     if market.limits:
         _draw_limits(axes["limit loads"], axes["limit prices"], trajectory, solutions, aim)
     axes["residual"].semilogy(trajectory.rounds, np.clip(trajectory.residuals, 1e-16, 1e100), color="black")
-    rest = "a rest point, rationed or competitive" if _caps_hold(trajectory) else "an equilibrium"
+    rest = "a rest point, rationed or competitive" if trajectory.may_have_queues else "an equilibrium"
     axes["residual"].set_title("Distance from competition (residual)" if games else f"Residual (0 at {rest})")
 
     quantity = with_unit("Quantity", plain(market.units.quantity))
@@ -95,7 +95,7 @@ def _heading(trajectory: Trajectory) -> str:
     heading = f"{plain(trajectory.stages[-1][1].name, 60)}: the agents, round by round"
     if trajectory.ration:
         heading += f"\nRation rule: {plain(trajectory.ration)}"
-    if _caps_hold(trajectory):
+    if trajectory.may_have_queues:
         heading += ". Under a price cap, the competitive equilibrium is only a comparison."
     return heading
 
@@ -103,11 +103,6 @@ def _heading(trajectory: Trajectory) -> str:
 def _equilibrium(trajectory: Trajectory) -> str:
     """The solver's answer in words. A rationed run can rest elsewhere, so it gets the full name."""
     return "competitive equilibrium" if trajectory.ration else "equilibrium"
-
-
-def _caps_hold(trajectory: Trajectory) -> bool:
-    """Only a ration rule makes the agents' prices stop at their caps."""
-    return bool(trajectory.ration) and trajectory.has_price_caps
 
 
 def _draw_flows(axes: Axes, trajectory: Trajectory, solutions: Sequence[Solution], aim: str) -> None:
@@ -170,7 +165,7 @@ def _draw_carriers(
     if games:
         _draw_surcharges(prices, f"Surcharges{some}", trajectory, shown, labels, games)
         return
-    title = "Surcharges" if _caps_hold(trajectory) else "Shadow prices"
+    title = "Surcharges" if trajectory.may_have_queues else "Shadow prices"
     aim = _equilibrium(trajectory) if _certified(solutions) else ""
     _draw_prices(prices, title + some, trajectory, path, labels, stages, aim)
 
@@ -259,7 +254,7 @@ def _draw_prices(
     keys = [f"dashed: {which}"] if ranges else []
     if not path.shadow_price.any() and not np.any(least):
         axes.set_ylim(-0.05, 1)
-    if _caps_hold(trajectory) and draw_caps(axes, trajectory, [stage.price_cap for stage in stages]):
+    if trajectory.may_have_queues and draw_caps(axes, trajectory, [stage.price_cap for stage in stages]):
         keys.append("band: price cap")
     axes.set_title(_with_keys(title, keys))
 
