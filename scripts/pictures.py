@@ -1,9 +1,7 @@
 """Redraw the pictures in docs/images from the product itself: `python scripts/pictures.py [NAME ...]`."""
 
 import io
-import os
 import secrets
-import shutil
 import subprocess
 import sys
 from collections.abc import Callable, Iterator
@@ -19,7 +17,7 @@ from playwright.sync_api import Page, ViewportSize, sync_playwright
 
 from experiments.figures.style import save_figure
 from experiments.lab.benchmark import Client
-from experiments.lab.launch import Launched, launched
+from experiments.lab.launch import Launched, find_browser, launched
 from experiments.lab.rehearsal import students
 from experiments.lab.teaching.lessons import LESSONS
 from experiments.studies import run_study
@@ -118,21 +116,15 @@ class ScriptedGame:
             self.round += 1
 
 
-def browser_path() -> str:
-    names = [os.environ.get("RELIEF_BROWSER") or "chromium", "chromium-browser", "google-chrome", "chrome"]
-    for name in names:
-        if path := shutil.which(name):
-            return path
-    sys.exit(
-        "The pictures of the lab need a browser, and none was found. "
-        "Install Chromium, or set RELIEF_BROWSER to the path of Chrome or Edge."
-    )
-
-
 @contextmanager
 def lab_and_page(size: ViewportSize) -> Iterator[tuple[Launched, Page]]:
     """A new lab on loopback, and an empty browser page of this size."""
-    executable = browser_path()
+    executable = find_browser()
+    if executable is None:
+        sys.exit(
+            "The pictures of the lab need a browser, and none was found. "
+            "Install Chromium, or set RELIEF_BROWSER to the path of Chrome or Edge."
+        )
     with (
         TemporaryDirectory(ignore_cleanup_errors=True) as folder,
         launched(Path(folder, "lab.db")) as lab,

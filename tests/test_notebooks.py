@@ -2,7 +2,6 @@
 
 import re
 import time
-from pathlib import Path
 from queue import Empty
 
 import nbformat
@@ -13,7 +12,8 @@ from jupyter_client.kernelspec import KernelSpecManager
 from nbclient import NotebookClient
 from nbformat.v4 import new_code_cell, new_notebook
 
-ROOT = Path(__file__).parents[1]
+from tests.manual.pages import ROOT, anchors, read
+
 PATHS = sorted((ROOT / "notebooks").glob("*.ipynb"))
 WITHOUT_WIDGETS = f"""
 import sys
@@ -65,7 +65,7 @@ def test_notebooks_are_stored_without_outputs():
 
 def test_links_lead_to_pages_that_the_documented_command_serves():
     """JupyterLab opens nothing outside the folder that it is given, or else the one in which it starts."""
-    manual = (ROOT / "docs" / "notebooks.md").read_text(encoding="utf-8")
+    manual = read("docs/notebooks.md")
     [folder] = re.findall(r"^jupyter lab\b([^#\n]*)", manual, flags=re.MULTILINE)
     served = (ROOT / folder.strip()).resolve()
     prose = [
@@ -80,8 +80,7 @@ def test_links_lead_to_pages_that_the_documented_command_serves():
         # A reader who started JupyterLab elsewhere can still find the file.
         assert page.relative_to(ROOT.resolve()).as_posix() in text
         if anchor:
-            headings = re.findall(r"^#+ (.*)", page.read_text(encoding="utf-8"), flags=re.MULTILINE)
-            assert anchor in [re.sub(r"[^\w\- ]", "", each.lower()).replace(" ", "-") for each in headings]
+            assert anchor in anchors(page)
 
 
 @pytest.mark.slow

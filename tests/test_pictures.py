@@ -1,15 +1,14 @@
 """scripts/pictures.py, which redraws the manual's pictures."""
 
-import os
 import re
 import runpy
-from pathlib import Path
 
 import pytest
 import typer
 from PIL import Image
 
-ROOT = Path(__file__).parents[1]
+from tests.experiments.lab.test_browser import require_browser
+from tests.manual.pages import PAGES, ROOT, read
 
 
 @pytest.fixture(scope="module")
@@ -19,8 +18,7 @@ def script():
 
 def test_the_same_pictures_are_stored_drawn_and_shown(script):
     stored = {path.name for path in (ROOT / "docs" / "images").glob("[!.]*")}
-    pages = [ROOT / "README.md", *(ROOT / "docs").rglob("*.md")]
-    text = "\n".join(page.read_text(encoding="utf-8") for page in pages)
+    text = "\n".join(map(read, PAGES))
     shown = set(re.findall(r"\]\([^)]*images/([^)\s]+)", text))
     assert stored == set(script["PICTURES"]) == shown
 
@@ -41,11 +39,7 @@ def test_a_missing_browser_is_reported_before_anything_is_drawn(script, tmp_path
 
 @pytest.mark.slow
 def test_the_phones_are_drawn_from_a_real_lab(script, tmp_path):
-    try:
-        script["browser_path"]()
-    except SystemExit as error:
-        give_up = pytest.fail if os.environ.get("RELIEF_REQUIRE_BROWSER") == "1" else pytest.skip
-        give_up(str(error))
+    require_browser()
     script["main"](["lab-phones.png"], tmp_path)
     assert [path.name for path in tmp_path.iterdir()] == ["lab-phones.png"]
     with Image.open(tmp_path / "lab-phones.png") as row:

@@ -11,8 +11,8 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.experiments.lab.test_browser import PHONE, browser  # noqa: F401
+from tests.manual.pages import PAGES, ROOT, read
 
-ROOT = Path(__file__).parents[1]
 README = """# Home
 
 See [a step](docs/theory.md#1-the-step_size), and [how to cite](CITATION.cff).
@@ -42,7 +42,7 @@ $$
 |---|---|
 | `a_name_that_is_far_too_wide_for_the_screen_of_a_phone` | `and_a_meaning_that_is_just_as_wide` |
 """
-PAGES = {
+SMALL_MANUAL = {
     "README.md": README,
     "CITATION.cff": "title: Ours\n",
     "docs/theory.md": THEORY,
@@ -78,15 +78,16 @@ def make_docs(folder, pages):
 
 
 def test_no_page_shows_a_picture_from_the_network():
-    pages = [ROOT / "README.md", *(ROOT / "docs").rglob("*.md")]
     from_outside = re.compile(r"(!\[[^]]*\]\(|src=.)(https?:)?//")
-    assert [page.name for page in pages if from_outside.search(page.read_text(encoding="utf-8"))] == []
+    assert [page for page in PAGES if from_outside.search(read(page))] == []
 
 
 @pytest.mark.slow
 def test_broken_links_bad_formulas_and_unlisted_pages_fail_the_build(tmp_path):
     glossary = "\n\n".join(["# Glossary", *FAULTS.values()])
-    done = make_docs(tmp_path, PAGES | {"docs/glossary.md": glossary, "docs/unlisted.md": "# Unlisted\n"})
+    done = make_docs(
+        tmp_path, SMALL_MANUAL | {"docs/glossary.md": glossary, "docs/unlisted.md": "# Unlisted\n"}
+    )
     assert done.returncode != 0
     assert "Open build/site" not in done.stdout
     warnings = [line for line in done.stderr.splitlines() if "WARNING" in line]
@@ -96,7 +97,7 @@ def test_broken_links_bad_formulas_and_unlisted_pages_fail_the_build(tmp_path):
 
 @pytest.mark.slow
 def test_the_site_has_navigation_formulas_and_search_with_no_network(tmp_path, browser):  # noqa: F811
-    done = make_docs(tmp_path, PAGES)
+    done = make_docs(tmp_path, SMALL_MANUAL)
     assert done.returncode == 0, done.stderr
     [home] = re.findall(r"Open (\S+)", done.stdout)
     page = browser.new_page(offline=True, **PHONE)
@@ -112,7 +113,7 @@ def test_the_site_has_navigation_formulas_and_search_with_no_network(tmp_path, b
         *("Looking up", "Reference", "Python docstrings", "Glossary"),
     ]
     download = page.get_by_role("link", name="how to cite").get_attribute("href")
-    assert ((tmp_path / home).parent / download).read_text(encoding="utf-8") == PAGES["CITATION.cff"]
+    assert ((tmp_path / home).parent / download).read_text(encoding="utf-8") == SMALL_MANUAL["CITATION.cff"]
 
     page.get_by_role("link", name="a step").click()
     expect(page.locator(":target h2")).to_contain_text("1. The step_size")

@@ -1,6 +1,8 @@
 """A real `relief lab` in a process of its own, on loopback, for the benchmark and the tests."""
 
+import os
 import re
+import shutil
 import subprocess
 import sys
 from collections.abc import Iterator
@@ -27,3 +29,12 @@ def launched(database: Path, port: int = 0) -> Iterator[Launched]:
             yield Launched(process, int(link[1]), link[2])
         finally:
             process.kill()
+
+
+def find_browser() -> str | None:
+    """The path of Chrome or Chromium, for programs that open the lab's pages. RELIEF_BROWSER may name one."""
+    names = [os.environ.get("RELIEF_BROWSER") or "chromium", "chromium-browser", "google-chrome", "chrome"]
+    for name in names:
+        if path := shutil.which(name):
+            return path
+    return None

@@ -22,6 +22,12 @@ def section(page, heading):
     return re.split(r"\n#+ ", re.split(rf"\n#+ {re.escape(heading)}\n", read(page))[1])[0]
 
 
+def anchors(page):
+    """What a link may name after its #."""
+    headings = re.findall(r"^#+ (.*)", read(page), flags=re.MULTILINE)
+    return {re.sub(r"[^\w\- ]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
 def spans(text):
     """What stands in backticks, outside blocks of code."""
     return re.findall(r"`([^`]+)`", _BLOCK.sub("", text))

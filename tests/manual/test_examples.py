@@ -11,7 +11,7 @@ from equilibrium.market.ebola import BUILT_IN
 from experiments.cli import main
 from experiments.sweeps import load_sweep, run_sweep
 from experiments.version import __version__
-from tests.manual.pages import PAGES, ROOT, blocks, read
+from tests.manual.pages import PAGES, ROOT, anchors, blocks, read
 
 
 @pytest.mark.parametrize(
@@ -80,10 +80,6 @@ def test_the_reference_is_current():
 
 
 def test_links_to_headings_lead_somewhere():
-    def anchors(page):
-        headings = re.findall(r"^#+ (.*)", read(page), flags=re.MULTILINE)
-        return {re.sub(r"[^\w\- ]", "", heading.lower()).replace(" ", "-") for heading in headings}
-
     pages = [ROOT / page for page in PAGES]
     links = [(page, *link) for page in pages for link in re.findall(r"\]\(([^)#:]*)#([^)]+)\)", read(page))]
     assert links

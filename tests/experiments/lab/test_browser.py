@@ -3,13 +3,13 @@
 import csv
 import os
 import re
-import shutil
 
 import pytest
 from openpyxl import load_workbook
 from playwright.sync_api import expect, sync_playwright
 
 from equilibrium import Units, load, save
+from experiments.lab.launch import find_browser
 from tests.changes import strained
 from tests.experiments.lab.people import lesson
 from tests.experiments.lab.test_homework import LESSON
@@ -28,12 +28,16 @@ UNUSED_FEATURES = [
 expect.set_options(timeout=180_000)
 
 
-@pytest.fixture(scope="module")
-def browser():
-    names = [os.environ.get("RELIEF_BROWSER") or "chromium", "chromium-browser", "google-chrome", "chrome"]
-    if (path := next(filter(None, map(shutil.which, names)), None)) is None:
+def require_browser():
+    if (path := find_browser()) is None:
         give_up = pytest.fail if os.environ.get("RELIEF_REQUIRE_BROWSER") == "1" else pytest.skip
         give_up("No Chromium found. Install it, or set RELIEF_BROWSER to the path of Chrome or Edge.")
+    return path
+
+
+@pytest.fixture(scope="module")
+def browser():
+    path = require_browser()
     with sync_playwright() as playwright:
         switches = ["--disable-gpu", "--disable-quic", f"--disable-features={','.join(UNUSED_FEATURES)}"]
         yield playwright.chromium.launch(executable_path=path, args=switches)
